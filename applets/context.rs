@@ -1,0 +1,265 @@
+//! What an applet is given: its operands, environment and streams, and ways to report trouble.
+
+use crate::Applet;
+use std::prelude::v1::*;
+use sys::io::{Reader, Write, Writer};
+use sys::program::Multicall;
+use sys::{Errno, Fd};
+use text::options::{Field, Order, Stop};
+use text::{Arg, Charset, Show, text};
+
+pub type Status = u8;
+pub type Result<T = ()> = std::result::Result<T, Error>;
+
+pub enum Error {
+    /// Printed after the applet's name.
+    Message(Box<Message>),
+    /// A system call failed, and nothing says yet on what.
+    System(Errno),
+    /// The output failed, so there is no point in going on to the next operand.
+    Write(Errno),
+    /// End now with this status. Whatever there was to say has been said.
+    Exit(Status),
+}
+
+/// Boxed, so that a `Result` travels in registers.
+pub struct Message(pub Vec<u8>);
+
+impl Error {
+    #[inline(never)]
+    pub fn new(template: &str, values: &[&dyn Show]) -> Error {
+        Error::Message(Box::new(Message(text::show::filled(template, values))))
+    }
+}
+
+impl From<Errno> for Error {
+    fn from(errno: Errno) -> Error {
+        Error::System(errno)
+    }
+}
+
+impl Show for Error {
+    fn show(&self, out: &mut Vec<u8>) {
+        match self {
+            Error::Message(message) => message.0.show(out),
+            Error::System(errno) => errno.show(out),
+            Error::Write(errno) => text::put!(out, "write error: {}", errno),
+            Error::Exit(_) => {}
+        }
+    }
+}
+
+/// An [`Error`] from a template, as for [`text::text!`].
+#[macro_export]
+macro_rules! fail {
+    ($template:literal $(, $value:expr)* $(,)?) => {{
+        const { assert!(::text::show::count_holes($template) == <[&str]>::len(&[$(stringify!($value)),*])) };
+        $crate::context::Error::new($template, &[$(&$value),*])
+    }};
+}
+
+/// Writes a template to an [`Output`], as for [`text::put!`].
+#[macro_export]
+macro_rules! print {
+    ($out:expr, $($template:tt)*) => {{
+        ::text::put!($out.buffer(), $($template)*);
+        $out.spill()
+    }};
+}
+
+/// Says what a failed system call was about.
+pub trait About<T> {
+    /// `NAME: cause`
+    fn about(self, name: &[u8]) -> Result<T>;
+    /// `cannot ACTION 'NAME': cause`
+    fn cannot(self, action: &str, name: &[u8]) -> Result<T>;
+}
+
+impl<T> About<T> for sys::Result<T> {
+    fn about(self, name: &[u8]) -> Result<T> {
+        self.map_err(|errno| fail!("{}: {}", name, errno))
+    }
+
+    fn cannot(self, action: &str, name: &[u8]) -> Result<T> {
+        self.map_err(|errno| fail!("cannot {} '{}': {}", action, name, errno))
+    }
+}
+
+/// A buffered stream whose failures are [`Error::Write`].
+pub struct Output(Writer);
+
+impl Output {
+    pub fn new(fd: Fd) -> Output {
+        Output(Writer::new(fd))
+    }
+
+    pub fn fd(&self) -> Fd {
+        self.0.fd()
+    }
+
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8]) -> Result {
+        self.0.write_all(bytes).map_err(Error::Write)
+    }
+
+    /// Writes `bytes` and then `end`.
+    pub fn line(&mut self, bytes: &[u8], end: u8) -> Result {
+        self.write(bytes)?;
+        self.0.buffer.push(end);
+        Ok(())
+    }
+
+    /// What is not yet written. Append to it freely, then call [`Output::spill`].
+    #[inline]
+    pub fn buffer(&mut self) -> &mut Vec<u8> {
+        &mut self.0.buffer
+    }
+
+    /// Flushes if a block has gathered.
+    #[inline]
+    pub fn spill(&mut self) -> Result {
+        self.0.spill().map_err(Error::Write)
+    }
+
+    pub fn flush(&mut self) -> Result {
+        self.0.flush().map_err(Error::Write)
+    }
+}
+
+/// A file operand, or standard input for `-`.
+pub struct Input {
+    pub name: Arg,
+    pub reader: Reader,
+}
+
+impl Input {
+    pub fn open(name: Arg) -> sys::Result<Input> {
+        Ok(Input {
+            name,
+            reader: if name == b"-" { Reader::new(Fd::STDIN) } else { Reader::owning(sys::fs::open(name)?) },
+        })
+    }
+}
+
+pub struct Context {
+    pub applet: &'static Applet,
+    /// The arguments that are not options.
+    pub operands: Vec<Arg>,
+    /// Where each operand stood, to compare with the positions of options. Those after `--` have `u32::MAX`.
+    pub operand_positions: Vec<u32>,
+    pub env: Vec<Arg>,
+    pub charset: Charset,
+    pub out: Output,
+    /// Runs other commands, falling back on this binary's own.
+    pub multicall: &'static Multicall,
+    /// An error has been reported, so a status of 0 becomes the applet's failure status.
+    pub failed: bool,
+}
+
+impl Context {
+    pub(crate) fn new(applet: &'static Applet, args: &[Arg], env: Vec<Arg>, multicall: &'static Multicall) -> Context {
+        Context {
+            applet,
+            operands: args.to_vec(),
+            operand_positions: Vec::new(),
+            charset: Charset::of_locale(|name| sys::program::variable(&env, name)),
+            env,
+            out: Output::new(Fd::STDOUT),
+            multicall,
+            failed: false,
+        }
+    }
+
+    /// Moves the options among the operands into `fields`. An `Unparsed` applet that first has to rewrite an
+    /// obsolete form, such as `tar xf`, calls [`Context::parse_as`] itself.
+    pub fn parse(&mut self, fields: &mut [&mut dyn Field<'static>]) -> Result {
+        self.parse_as(self.applet.declaration.order, fields)
+    }
+
+    pub fn parse_as(&mut self, order: Order, fields: &mut [&mut dyn Field<'static>]) -> Result {
+        let args = std::mem::take(&mut self.operands);
+        self.operand_positions.clear();
+        let parsed = match args[..] {
+            [b"--help"] => Err(Stop::Help),
+            [b"--version"] => Err(Stop::Version),
+            _ => text::options::Declaration { order, ..self.applet.declaration }.parse(&args, fields, &mut |operand| {
+                self.operands.extend(operand.value);
+                self.operand_positions.push(operand.position);
+            }),
+        };
+        match parsed {
+            Ok(rest) => {
+                self.operands.extend(rest);
+                self.operand_positions.resize(self.operands.len(), u32::MAX);
+                return Ok(());
+            }
+            Err(Stop::Invalid(message)) => return Err(self.misuse(fail!("{}", message))),
+            Err(Stop::Help) => self.out.write(&self.applet.help())?,
+            Err(Stop::Version) => print!(self.out, "{} (pith) {}\n", self.applet.name(), env!("CARGO_PKG_VERSION"))?,
+        }
+        Err(Error::Exit(0))
+    }
+
+    /// Adds the pointer to `--help` to an error in the command line.
+    pub fn misuse(&self, error: Error) -> Error {
+        fail!("{}\nTry '{} --help' for more information.", error, self.applet.name())
+    }
+
+    /// Checks that there are from `least` to `most` operands.
+    pub fn expect_operands(&self, least: usize, most: usize) -> Result {
+        match self.operands.get(most) {
+            Some(extra) => Err(self.misuse(fail!("extra operand '{}'", extra))),
+            None if self.operands.len() < least => Err(self.misuse(fail!("missing operand"))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn variable(&self, name: &str) -> Option<Arg> {
+        sys::program::variable(&self.env, name)
+    }
+
+    /// Prints a message, after any output so far, and leaves the status alone.
+    pub fn warn(&mut self, error: Error) {
+        let lost_output = self.out.flush().err();
+        let _ = Fd::STDERR.write_all(&text!("{}: {}\n", self.applet.name(), error));
+        if let Some(error) = lost_output {
+            self.report(error);
+        }
+    }
+
+    /// Prints a message, and makes the applet fail in the end.
+    pub fn report(&mut self, error: Error) {
+        self.failed = true;
+        self.warn(error);
+    }
+
+    /// Reports a failure that concerns one operand, so that the next can be tried. Any other is passed on.
+    pub fn carry_on(&mut self, result: Result) -> Result {
+        match result {
+            Err(error @ (Error::Message(_) | Error::System(_))) => self.report(error),
+            other => return other,
+        }
+        Ok(())
+    }
+
+    /// Calls `action` on each operand, reporting its failures.
+    pub fn for_each_operand(&mut self, action: &mut dyn FnMut(Arg, &mut Context) -> Result) -> Result<Status> {
+        for operand in self.operands.clone() {
+            let result = action(operand, self);
+            self.carry_on(result)?;
+        }
+        Ok(0)
+    }
+
+    /// Calls `action` on each file operand, or on standard input if there is none. Failures to open or read a
+    /// file are reported with its name.
+    pub fn for_each_input(&mut self, action: &mut dyn FnMut(&mut Input, &mut Context) -> Result) -> Result<Status> {
+        if self.operands.is_empty() {
+            self.operands.push(b"-");
+        }
+        self.for_each_operand(&mut |name, cx| match action(&mut Input::open(name).about(name)?, cx) {
+            Err(Error::System(errno)) => Err(errno).about(name),
+            result => result,
+        })
+    }
+}

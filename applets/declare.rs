@@ -1,0 +1,87 @@
+//! How an applet is declared, and how one is started.
+
+use crate::context::{Context, Error, Result, Status};
+use std::prelude::v1::*;
+use sys::program::Multicall;
+use text::options::Declaration;
+use text::{Arg, put};
+
+/// Declares the file's applet: its `APPLET`, and the `Options` that its `run` function receives.
+///
+/// The rows are those of [`text::options!`]. After the usage may come an [`Order`](text::options::Order) other
+/// than `Anywhere`, and `failure N` for an applet whose errors do not exit with 1.
+#[macro_export]
+macro_rules! applet {
+    ($(#[doc = $about:literal])* $name:ident $usage:literal $(, failure $failure:literal)? { $($rows:tt)* }) => {
+        $crate::applet! { $(#[doc = $about])* $name $usage Anywhere $(, failure $failure)? { $($rows)* } }
+    };
+    ($(#[doc = $about:literal])* $name:ident $usage:literal $order:ident $(, failure $failure:literal)? { $($rows:tt)* }) => {
+        ::text::options! { $(#[doc = $about])* Declared, stringify!($name), $usage, $order { $($rows)* } }
+
+        type Options = Declared<'static>;
+
+        pub static APPLET: $crate::Applet = $crate::Applet {
+            declaration: Options::DECLARATION,
+            failure: [$($failure,)? 1][0],
+            main: |cx| {
+                let mut options = Options::default();
+                options.fields(|fields| cx.parse(fields))?;
+                run(&options, cx)
+            },
+        };
+    };
+}
+
+/// Lists a group's applets, each the module of that name.
+#[macro_export]
+macro_rules! group {
+    ($($module:ident)*) => {
+        pub static APPLETS: &[&$crate::Applet] = &[$(&$module::APPLET),*];
+    };
+}
+
+pub struct Applet {
+    pub declaration: Declaration,
+    /// The exit status after an error.
+    pub failure: Status,
+    pub main: fn(&mut Context) -> Result<Status>,
+}
+
+impl Applet {
+    pub fn name(&self) -> &'static str {
+        self.declaration.name
+    }
+
+    pub fn help(&self) -> Vec<u8> {
+        let options = if self.declaration.letters.is_empty() { "" } else { " [OPTION]..." };
+        let mut help = text::text!("Usage: {}{} {}", self.name(), options, self.declaration.usage());
+        help.truncate(help.trim_ascii_end().len());
+        put!(&mut help, "\n");
+        self.declaration.describe("", &mut help);
+        help
+    }
+
+    /// Runs the applet on the arguments after its name.
+    pub fn run(&'static self, args: &[Arg], env: Vec<Arg>, multicall: &'static Multicall) -> Status {
+        let mut cx = Context::new(self, args, env, multicall);
+        let result = (self.main)(&mut cx);
+        let status = result.unwrap_or_else(|error| cx.conclude(error));
+        match cx.out.flush() {
+            Ok(()) if status == 0 && cx.failed => self.failure,
+            Ok(()) => status,
+            Err(error) => cx.conclude(error),
+        }
+    }
+}
+
+impl Context {
+    fn conclude(&mut self, error: Error) -> Status {
+        match error {
+            Error::Exit(status) => status,
+            error => {
+                self.report(error);
+                self.applet.failure
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Tools for files and directories.
+
+mod dirname;
+
+crate::group! { dirname }

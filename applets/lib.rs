@@ -1,0 +1,46 @@
+//! The applets: one file each, in groups that are Cargo features.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+pub mod context;
+pub mod declare;
+
+#[cfg(feature = "files")]
+mod files;
+#[cfg(feature = "process")]
+mod process;
+#[cfg(feature = "text")]
+#[path = "text/mod.rs"]
+mod text_tools;
+
+pub use declare::Applet;
+
+/// What nearly every applet needs.
+pub mod prelude {
+    pub use crate::context::{About, Context, Error, Input, Result, Status};
+    pub use crate::{applet, fail, print};
+    pub use std::prelude::v1::*;
+    pub use sys::io::{BufRead, Read, Reader, Write, Writer};
+    pub use sys::{Errno, Fd, File};
+    pub use text::options::{Given, Last, Times};
+    pub use text::{Arg, Charset, Show, put, text};
+}
+
+/// Each group's feature, with its applets.
+pub static GROUPS: &[(&str, &[&Applet])] = &[
+    #[cfg(feature = "files")]
+    ("files", files::APPLETS),
+    #[cfg(feature = "text")]
+    ("text", text_tools::APPLETS),
+    #[cfg(feature = "process")]
+    ("process", process::APPLETS),
+];
+
+pub fn all() -> impl Iterator<Item = &'static Applet> {
+    GROUPS.iter().flat_map(|(_, applets)| applets.iter().copied())
+}
+
+pub fn find(name: &[u8]) -> Option<&'static Applet> {
+    all().find(|applet| applet.name().as_bytes() == name)
+}

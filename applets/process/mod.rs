@@ -1,0 +1,5 @@
+//! Tools for processes and their surroundings.
+
+mod printenv;
+
+crate::group! { printenv }

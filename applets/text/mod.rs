@@ -1,0 +1,5 @@
+//! Filters and other tools for text.
+
+mod rev;
+
+crate::group! { rev }

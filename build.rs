@@ -1,0 +1,12 @@
+//! Links without libc. The flags live here, not in `.cargo/config.toml`, so that `cargo install` gets them too.
+
+fn main() {
+    println!("cargo:rerun-if-changed=build.rs");
+    // Cross builds call lld directly, and it adds no start files or libraries by itself.
+    let flags = std::env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
+    if !flags.contains("linker-flavor=ld.lld") {
+        for flag in ["-nostartfiles", "-nostdlib", "-static", "-no-pie"] {
+            println!("cargo:rustc-link-arg-bins={flag}");
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! Clocks and sleeping.
+
+use crate::{Errno, Result};
+use rustix::time::{ClockId, Timespec, clock_gettime};
+use std::time::Duration;
+
+/// A moment, counted from the start of 1970 in UTC.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Time {
+    pub seconds: i64,
+    pub nanos: u32,
+}
+
+pub fn now() -> Time {
+    let now = clock_gettime(ClockId::Realtime);
+    Time { seconds: now.tv_sec, nanos: now.tv_nsec as u32 }
+}
+
+/// The time since boot, which never jumps.
+pub fn monotonic() -> Duration {
+    let now = clock_gettime(ClockId::Monotonic);
+    Duration::new(now.tv_sec as u64, now.tv_nsec as u32)
+}
+
+/// Sleeps until the time is up, or a signal handler has run.
+pub fn sleep(duration: Duration) -> Result<()> {
+    rustix::event::poll(&mut [], Some(&timespec(duration))).map(drop).map_err(Errno::from)
+}
+
+pub(crate) fn timespec(duration: Duration) -> Timespec {
+    // Even a 32-bit kernel without 64-bit time takes this many seconds, which is 68 years.
+    Timespec { tv_sec: duration.as_secs().min(i32::MAX as u64) as i64, tv_nsec: duration.subsec_nanos() as _ }
+}

@@ -1,0 +1,20 @@
+//! The kernel's services, as safe functions on bytes and plain numbers. No other crate makes a system call.
+
+#![no_std]
+
+pub mod clock;
+mod errno;
+mod fd;
+pub mod fs;
+pub mod io;
+pub mod memory;
+pub mod process;
+pub mod program;
+mod raw;
+pub mod signal;
+pub mod terminal;
+
+pub use errno::{Errno, Result};
+pub use fd::{Fd, File, Whence, pipe};
+
+use rustix::runtime_448b8ad740e2a26f as runtime;

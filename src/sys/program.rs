@@ -1,0 +1,187 @@
+//! Starting programs, and falling back on the ones inside this binary.
+
+use crate::process::{self, Pid};
+use crate::{Errno, Result, fs, raw, runtime};
+use std::ffi::CStr;
+use std::mem::MaybeUninit;
+use std::prelude::v1::*;
+use text::Arg;
+use text::bytes::{split, words};
+use text::path::base_name;
+
+/// Where commands are looked for when `PATH` is not set.
+pub const DEFAULT_PATH: &[u8] = b"/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
+
+/// The commands inside this binary: the applets, and the shell under its names.
+pub struct Multicall {
+    pub provides: fn(name: &[u8]) -> bool,
+    /// Runs the command that the first argument names, and returns its status.
+    pub run: fn(args: Vec<Arg>, env: Vec<Arg>) -> u8,
+}
+
+/// Arguments or an environment, as the kernel wants them: each followed by NUL.
+#[derive(Default, Clone)]
+pub struct Strings(pub Vec<u8>);
+
+impl Strings {
+    pub fn of(strings: &[&[u8]]) -> Strings {
+        let mut packed = Strings::default();
+        strings.iter().for_each(|string| packed.push(string));
+        packed
+    }
+
+    pub fn push(&mut self, string: &[u8]) {
+        self.0.extend_from_slice(string);
+        self.0.push(0);
+    }
+
+    fn pointers(&self) -> Vec<*const u8> {
+        let mut pointers = Vec::with_capacity(64);
+        let mut rest = &self.0[..];
+        while let Some((string, after)) = text::bytes::split_once(rest, 0) {
+            pointers.push(string.as_ptr());
+            rest = after;
+        }
+        pointers.push(std::ptr::null());
+        pointers
+    }
+
+    /// For a process that is about to become another command, and so never frees them.
+    pub fn leak(self) -> Vec<Arg> {
+        let mut strings: Vec<Arg> = split(self.0.leak(), 0).collect();
+        strings.pop();
+        strings
+    }
+}
+
+struct Launch<'a> {
+    path: &'a CStr,
+    args: Vec<*const u8>,
+    env: Vec<*const u8>,
+    error: Option<Errno>,
+}
+
+impl Launch<'_> {
+    fn exec(&self) -> Errno {
+        // SAFETY: both lists end in null, and point into `Strings` that outlive this.
+        unsafe { runtime::execve(self.path, self.args.as_ptr(), self.env.as_ptr()) }.into()
+    }
+}
+
+/// Replaces this process with the file at `path`. Returns only if that fails.
+pub fn exec(path: &[u8], args: &Strings, env: &Strings) -> Errno {
+    let launch = |path: &CStr| Err(Launch { path, args: args.pointers(), env: env.pointers(), error: None }.exec());
+    let Err(error) = fs::with_path::<std::convert::Infallible, Errno>(path, launch);
+    error
+}
+
+/// Runs the file at `path` in a new process, more cheaply than a fork and an exec.
+#[inline(never)]
+pub fn spawn(path: &[u8], args: &Strings, env: &Strings) -> Result<Pid> {
+    /// Large enough for a signal frame with the widest vector registers.
+    #[repr(align(16))]
+    struct Stack([MaybeUninit<u8>; 16 << 10]);
+
+    unsafe extern "C" fn child(launch: *mut u8) -> ! {
+        // SAFETY: the parent passed its `Launch`, and sleeps until this process execs or exits.
+        let launch = unsafe { &mut *launch.cast::<Launch>() };
+        launch.error = Some(launch.exec());
+        process::exit(127)
+    }
+
+    fs::with_path(path, |path| {
+        let mut launch = Launch { path, args: args.pointers(), env: env.pointers(), error: None };
+        let mut stack = Stack([MaybeUninit::uninit(); _]);
+        let top = stack.0.as_mut_ptr_range().end.cast();
+        // SAFETY: nothing else uses that stack.
+        let pid = unsafe { raw::clone_sharing_memory(top, child, (&raw mut launch).cast()) }? as Pid;
+        launch.error.map_or(Ok(pid), |error| process::wait_for(pid).and(Err(error)))
+    })
+}
+
+/// The value of `name` in a list of `NAME=VALUE` entries.
+pub fn variable<'a>(env: &[&'a [u8]], name: &str) -> Option<&'a [u8]> {
+    env.iter().find_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"="))
+}
+
+/// The path that `name` would have in each directory of a `PATH`.
+pub fn candidates<'a>(search_path: &'a [u8], name: &'a [u8]) -> impl Iterator<Item = Vec<u8>> + 'a {
+    split(search_path, b':')
+        .map(|directory| text::path::join(if directory.is_empty() { b"." } else { directory }, name))
+}
+
+pub fn is_executable(path: &[u8]) -> bool {
+    fs::status(path).is_ok_and(|status| !status.is_directory()) && fs::check_access(path, fs::Access::EXEC_OK).is_ok()
+}
+
+/// Whether text that starts like this is a binary file and no script.
+pub fn looks_binary(start: &[u8]) -> bool {
+    let lines = if start.starts_with(b"#!") { 2 } else { 1 };
+    start.starts_with(b"\x7fELF")
+        || split(&start[..start.len().min(80)], b'\n').take(lines).any(|line| line.contains(&0))
+}
+
+impl Multicall {
+    /// Turns this process into one of the binary's commands, as an exec would.
+    pub fn become_command(&self, args: Strings, env: Strings) -> ! {
+        crate::signal::reset_caught();
+        crate::fd::close_private();
+        let args = args.leak();
+        process::set_name(base_name(args.first().copied().unwrap_or_default()));
+        process::exit((self.run)(args, env.leak()))
+    }
+
+    /// For a script that the kernel refused with `error`: the start of the command line with which this binary
+    /// runs it. That covers a script with no `#!`, and one whose interpreter is missing and is provided here.
+    pub fn interpreter_for(&self, path: &[u8], error: Errno) -> Option<Strings> {
+        if !matches!(error, Errno::ENOEXEC | Errno::ENOENT) {
+            return None;
+        }
+        let mut start = Vec::new();
+        fs::open(path).ok()?.append(&mut start, 256).ok()?;
+        let Some(line) = start.strip_prefix(b"#!").filter(|_| error == Errno::ENOENT) else {
+            return (error == Errno::ENOEXEC && !looks_binary(&start)).then(|| Strings::of(&[b"bash"]));
+        };
+        let line = split(line, b'\n').next()?.trim_ascii();
+        let interpreter = words(line).next()?;
+        let argument = line[interpreter.len()..].trim_ascii();
+        let command = match base_name(interpreter) {
+            name if (self.provides)(name) => &[name, argument][..if argument.is_empty() { 1 } else { 2 }],
+            b"env" if (self.provides)(argument) => &[argument],
+            _ => return None,
+        };
+        Some(Strings::of(command))
+    }
+
+    /// As [`exec`], also for the scripts that [`Multicall::interpreter_for`] covers.
+    pub fn exec_file(&self, path: &[u8], args: &[&[u8]], env: &Strings) -> Errno {
+        let error = exec(path, &Strings::of(args), env);
+        let Some(mut command) = self.interpreter_for(path, error) else { return error };
+        command.push(path);
+        args.iter().skip(1).for_each(|arg| command.push(arg));
+        self.become_command(command, env.clone())
+    }
+
+    /// Replaces this process with the command `name`: the first on the `PATH` in `env`, or else this binary's own.
+    /// Returns only if that fails.
+    pub fn exec_command(&self, name: &[u8], args: &[&[u8]], env: &[&[u8]]) -> Errno {
+        let packed = Strings::of(env);
+        if name.contains(&b'/') || name.is_empty() {
+            return self.exec_file(name, args, &packed);
+        }
+        let mut failure = Errno::ENOENT;
+        for path in candidates(variable(env, "PATH").unwrap_or(DEFAULT_PATH), name) {
+            match self.exec_file(&path, args, &packed) {
+                Errno::ENOENT | Errno::ENOTDIR => {}
+                Errno::EACCES => failure = Errno::EACCES,
+                error => return error,
+            }
+        }
+        if (self.provides)(name) {
+            let mut command = Strings::of(&[name]);
+            args.iter().skip(1).for_each(|arg| command.push(arg));
+            self.become_command(command, packed);
+        }
+        failure
+    }
+}

@@ -1,0 +1,108 @@
+//! Searching, cutting and sorting byte strings.
+
+use std::prelude::v1::*;
+
+/// The position of the first `byte`.
+#[inline]
+pub fn find_byte(text: &[u8], byte: u8) -> Option<usize> {
+    if text.len() < 16 { text.iter().position(|&each| each == byte) } else { memchr::memchr(byte, text) }
+}
+
+/// The position of the last `byte`.
+pub fn rfind_byte(text: &[u8], byte: u8) -> Option<usize> {
+    memchr::memrchr(byte, text)
+}
+
+/// The position of the first `needle`.
+pub fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
+    let Some((&first, rest)) = needle.split_first() else { return Some(0) };
+    let mut at = 0;
+    loop {
+        at += find_byte(&text[at..], first)? + 1;
+        if text[at..].starts_with(rest) {
+            return Some(at - 1);
+        }
+    }
+}
+
+/// The position of the last `needle`.
+pub fn rfind(text: &[u8], needle: &[u8]) -> Option<usize> {
+    let Some((&first, rest)) = needle.split_first() else { return Some(text.len()) };
+    let mut end = text.len();
+    loop {
+        end = rfind_byte(&text[..end], first)?;
+        if text[end + 1..].starts_with(rest) {
+            return Some(end);
+        }
+    }
+}
+
+/// What comes before and after the first `separator`.
+pub fn split_once(text: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
+    find_byte(text, separator).map(|at| (&text[..at], &text[at + 1..]))
+}
+
+/// The pieces between `separator`s, empty ones too.
+pub fn split(text: &[u8], separator: u8) -> impl DoubleEndedIterator<Item = &[u8]> + Clone {
+    text.split(move |&byte| byte == separator)
+}
+
+/// The runs between white space.
+pub fn words(text: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> + Clone {
+    text.split(|&byte| is_space(byte)).filter(|word| !word.is_empty())
+}
+
+/// C's `isspace`, which unlike Rust's counts the vertical tab.
+pub fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+/// The longest prefix whose bytes all pass `test`, and the rest.
+#[inline]
+pub fn span(text: &[u8], test: impl Fn(u8) -> bool) -> (&[u8], &[u8]) {
+    text.split_at(text.iter().position(|&byte| !test(byte)).unwrap_or(text.len()))
+}
+
+/// Sorts stably. Every caller shares this one small routine, where the standard sorts cost
+/// kilobytes for each element type and ordering.
+pub fn sort_by<T>(items: &mut [T], is_less: impl Fn(&T, &T) -> bool) {
+    let order = sorted_order(items.len(), &|a, b| is_less(&items[a], &items[b]));
+    permute(order, &mut |a, b| items.swap(a, b));
+}
+
+/// The indices `0..len` in order, by merge sort.
+fn sorted_order(len: usize, is_less: &dyn Fn(usize, usize) -> bool) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..len).collect();
+    let mut merged = order.clone();
+    let mut run = 1;
+    while run < len {
+        for start in (0..len).step_by(2 * run) {
+            let (middle, end) = (len.min(start + run), len.min(start + 2 * run));
+            let (mut left, mut right) = (start, middle);
+            for slot in &mut merged[start..end] {
+                let takes_right = left == middle || right < end && is_less(order[right], order[left]);
+                let side = if takes_right { &mut right } else { &mut left };
+                *slot = order[*side];
+                *side += 1;
+            }
+        }
+        std::mem::swap(&mut order, &mut merged);
+        run *= 2;
+    }
+    order
+}
+
+/// Brings the item at `order[n]` to place `n`, cycle by cycle.
+fn permute(mut order: Vec<usize>, swap: &mut dyn FnMut(usize, usize)) {
+    for start in 0..order.len() {
+        let mut at = start;
+        loop {
+            let from = std::mem::replace(&mut order[at], at);
+            if from == start {
+                break;
+            }
+            swap(at, from);
+            at = from;
+        }
+    }
+}

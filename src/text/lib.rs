@@ -1,0 +1,21 @@
+//! Text handling with no I/O. Text is bytes; a [`Charset`] says what a character is.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+pub mod bytes;
+pub mod charset;
+pub mod escape;
+pub mod glob;
+pub mod number;
+pub mod options;
+pub mod path;
+pub mod quote;
+pub mod show;
+pub mod stack;
+
+pub use charset::Charset;
+pub use show::Show;
+
+/// A command-line argument or environment entry. It lives as long as the process.
+pub type Arg = &'static [u8];

@@ -1,0 +1,397 @@
+//! The one option parser. A command declares its options once, with [`options!`](crate::options!), and that
+//! declaration yields the struct that holds them, the parser's tables and the help text.
+
+use crate::bytes::{span, split, split_once};
+use crate::show::Left;
+use crate::{put, text};
+use std::prelude::v1::*;
+
+/// Declares a struct of options and its `DECLARATION`. A row is `field: Type = "letters", "long names", "help";`
+///
+/// Either kind of name may be empty. Long names are separated by `|`, and end in `=VALUE` for an option that needs
+/// a value or `[=VALUE]` for one that may have it. The letter `#` stands for a run of digits, as in `head -5`.
+/// `Type` is any [`Field`]; it may borrow the arguments as `'a`.
+#[macro_export]
+macro_rules! options {
+    ($(#[doc = $about:literal])* $struct:ident, $name:expr, $usage:literal, $order:ident {
+        $($field:ident: $type:ty = $letters:literal, $long:literal, $help:literal;)*
+    }) => {
+        #[derive(Default)]
+        struct $struct<'a> {
+            $($field: $type,)*
+            arguments: core::marker::PhantomData<&'a [u8]>,
+        }
+
+        impl<'a> $struct<'a> {
+            const DECLARATION: $crate::options::Declaration = $crate::options::Declaration {
+                name: $name,
+                letters: concat!($($letters, ",",)*),
+                long_names: concat!($($long, ",",)*),
+                help: concat!($usage, "\0", $($about, "\n",)* $("\0", $help,)*),
+                with_value: $crate::options::value_mask(&[$($long),*]),
+                order: $crate::options::Order::$order,
+            };
+
+            #[inline(always)]
+            fn fields<R>(&mut self, parse: impl FnOnce(&mut [&mut dyn $crate::options::Field<'a>]) -> R) -> R {
+                let Self { $($field,)* arguments: core::marker::PhantomData } = self;
+                parse(&mut [$($field),*])
+            }
+        }
+    };
+}
+
+/// Where options may stand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    /// Anywhere before `--`, as in most GNU tools.
+    Anywhere,
+    /// Before the first operand, as in commands that run another.
+    First,
+    /// As `First`, with no long options but `--help`.
+    Builtin,
+    /// As `Builtin`, and options may start with `+` too.
+    Signed,
+    /// Nowhere: the command reads its own arguments, and the rows only document them.
+    Unparsed,
+}
+
+/// A command's name, options and help. The lists are packed into strings because pointers would outweigh them.
+pub struct Declaration {
+    pub name: &'static str,
+    /// For each option its letters, and a comma.
+    pub letters: &'static str,
+    /// For each option its long names and value, and a comma.
+    pub long_names: &'static str,
+    /// The usage, the description, and each option's help, separated by NUL.
+    pub help: &'static str,
+    /// A bit for each option that can take a value.
+    pub with_value: u128,
+    pub order: Order,
+}
+
+#[doc(hidden)]
+pub const fn value_mask(long_names: &[&str]) -> u128 {
+    let (mut mask, mut index) = (0, 0);
+    while index < long_names.len() {
+        let mut rest = long_names[index].as_bytes();
+        while let [first, tail @ ..] = rest {
+            mask |= ((*first == b'=') as u128) << index;
+            rest = tail;
+        }
+        index += 1;
+    }
+    mask
+}
+
+/// One occurrence of an option.
+#[derive(Clone, Copy)]
+pub struct Given<'a> {
+    pub value: Option<&'a [u8]>,
+    /// Counts options and operands from 1, for commands in which their order matters.
+    pub position: u32,
+    /// Whether it started with `+`.
+    pub plus: bool,
+}
+
+/// What can hold an option.
+pub trait Field<'a> {
+    /// Returns false if the value is not valid.
+    fn record(&mut self, given: Given<'a>) -> bool;
+}
+
+/// A type that an option's value can be read as, for `Option<T>` and `Vec<T>` fields.
+pub trait Value<'a>: Sized {
+    /// An optional value that was left out arrives as empty text.
+    fn parse(text: &'a [u8]) -> Option<Self>;
+}
+
+/// The position of an option's last occurrence, or 0. Of options that override each other, the greatest wins.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Last(pub u32);
+
+impl Last {
+    pub fn given(self) -> bool {
+        self.0 > 0
+    }
+}
+
+/// How many times an option was given.
+#[derive(Clone, Copy, Default)]
+pub struct Times(pub u32);
+
+/// Whether an option was given as `-x`, and as `+x`.
+#[derive(Clone, Copy, Default)]
+pub struct Signs {
+    pub minus: bool,
+    pub plus: bool,
+}
+
+impl<'a> Field<'a> for bool {
+    fn record(&mut self, _: Given<'a>) -> bool {
+        *self = true;
+        true
+    }
+}
+
+impl<'a> Field<'a> for Last {
+    fn record(&mut self, given: Given<'a>) -> bool {
+        self.0 = given.position;
+        true
+    }
+}
+
+impl<'a> Field<'a> for Times {
+    fn record(&mut self, _: Given<'a>) -> bool {
+        self.0 += 1;
+        true
+    }
+}
+
+impl<'a> Field<'a> for Signs {
+    fn record(&mut self, given: Given<'a>) -> bool {
+        *(if given.plus { &mut self.plus } else { &mut self.minus }) = true;
+        true
+    }
+}
+
+impl<'a, T: Value<'a>> Field<'a> for Option<T> {
+    fn record(&mut self, given: Given<'a>) -> bool {
+        *self = T::parse(given.value.unwrap_or_default());
+        self.is_some()
+    }
+}
+
+impl<'a, T: Value<'a>> Field<'a> for Vec<T> {
+    fn record(&mut self, given: Given<'a>) -> bool {
+        T::parse(given.value.unwrap_or_default()).map(|value| self.push(value)).is_some()
+    }
+}
+
+impl<'a> Field<'a> for Vec<Given<'a>> {
+    fn record(&mut self, given: Given<'a>) -> bool {
+        self.push(given);
+        true
+    }
+}
+
+impl<'a> Value<'a> for &'a [u8] {
+    fn parse(text: &'a [u8]) -> Option<Self> {
+        Some(text)
+    }
+}
+
+macro_rules! integer_values {
+    ($($type:ty)*) => {$(
+        impl Value<'_> for $type {
+            fn parse(text: &[u8]) -> Option<Self> {
+                crate::number::parse_signed(text)?.try_into().ok()
+            }
+        }
+    )*};
+}
+integer_values!(i32 i64 u32 u64 usize);
+
+/// Why parsing stopped early.
+pub enum Stop {
+    Help,
+    Version,
+    /// With the message.
+    Invalid(Vec<u8>),
+}
+
+/// One option, unpacked.
+pub struct Row {
+    pub letters: &'static [u8],
+    names: &'static [u8],
+    /// Empty, `=VALUE` or `[=VALUE]`.
+    pub value: &'static [u8],
+    pub help: &'static [u8],
+}
+
+impl Row {
+    pub fn long_names(&self) -> impl Iterator<Item = &'static [u8]> + use<> {
+        split(self.names, b'|').filter(|name| !name.is_empty())
+    }
+
+    /// Such as `-n, --lines=N`.
+    pub fn synopsis(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        for &letter in self.letters {
+            if letter == b'#' { put!(&mut out, "-NUM, ") } else { put!(&mut out, "-{}, ", letter) }
+        }
+        self.long_names().for_each(|name| put!(&mut out, "--{}, ", name));
+        out.truncate(out.len().saturating_sub(2));
+        match self.value {
+            [b'=', name @ ..] if self.names.is_empty() => put!(&mut out, " {}", name),
+            [b'[', b'=', name @ ..] if self.names.is_empty() => put!(&mut out, "[{}", name),
+            value => put!(&mut out, "{}", value),
+        }
+        out
+    }
+}
+
+impl Declaration {
+    fn help_parts(&self) -> impl Iterator<Item = &'static [u8]> + use<> {
+        split(self.help.as_bytes(), 0)
+    }
+
+    /// What follows the name on a command line.
+    pub fn usage(&self) -> &'static [u8] {
+        self.help_parts().next().unwrap_or_default()
+    }
+
+    /// The lines of the description. The first is a summary.
+    pub fn about(&self) -> impl Iterator<Item = &'static [u8]> + use<> {
+        let about = self.help_parts().nth(1).unwrap_or_default();
+        split(about.trim_ascii_end(), b'\n').map(|line| line.strip_prefix(b" ").unwrap_or(line))
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row> + use<> {
+        let names = split(self.letters.as_bytes(), b',').zip(split(self.long_names.as_bytes(), b','));
+        names.zip(self.help_parts().skip(2)).map(|((letters, long), help)| {
+            let (names, value) = span(long, |byte| byte != b'=' && byte != b'[');
+            Row { letters, names, value, help }
+        })
+    }
+
+    /// The description and a line for each option, every line after `indent`.
+    pub fn describe(&self, indent: &str, out: &mut Vec<u8>) {
+        self.about().for_each(|line| put!(out, "{}{}\n", indent, line));
+        let width = self.rows().map(|row| row.synopsis().len()).max().map(|widest| widest.min(28));
+        let Some(width) = width else { return };
+        put!(out, "{}\n", indent);
+        self.rows().for_each(|row| put!(out, "{}  {}  {}\n", indent, Left(row.synopsis(), width), row.help));
+    }
+
+    /// Records the options of `args` in `fields`, and returns the operands after the last option.
+    /// Operands among the options go to `operand`, with their positions.
+    pub fn parse<'a, 'list>(
+        &self,
+        args: &'list [&'a [u8]],
+        fields: &mut [&mut dyn Field<'a>],
+        operand: &mut dyn FnMut(Given<'a>),
+    ) -> Result<&'list [&'a [u8]], Stop> {
+        let mut parser = Parser { declaration: self, rest: args, fields, position: 0 };
+        let has_long = matches!(self.order, Order::Anywhere | Order::First);
+        while let [arg, rest @ ..] = parser.rest {
+            let all = std::mem::replace(&mut parser.rest, rest);
+            match arg {
+                _ if self.order == Order::Unparsed => return Ok(all),
+                [b'-', b'-'] => break,
+                [b'-', b'-', long @ ..] if has_long => parser.long(long)?,
+                [b'-', b'-', long @ ..] if long == b"help" => return Err(Stop::Help),
+                [b'-', _, ..] => parser.letters(arg)?,
+                [b'+', _, ..] if self.order == Order::Signed => parser.letters(arg)?,
+                _ if self.order == Order::Anywhere => operand(parser.given(Some(arg), false)),
+                _ => return Ok(all),
+            }
+        }
+        Ok(parser.rest)
+    }
+
+    fn index_of(&self, letter: u8) -> Option<usize> {
+        let mut index = 0;
+        for byte in self.letters.bytes() {
+            match byte {
+                b',' => index += 1,
+                _ if byte == letter => return Some(index),
+                _ => {}
+            }
+        }
+        None
+    }
+}
+
+struct Parser<'parse, 'list, 'field, 'a> {
+    declaration: &'parse Declaration,
+    rest: &'list [&'a [u8]],
+    fields: &'parse mut [&'field mut dyn Field<'a>],
+    position: u32,
+}
+
+impl<'a> Parser<'_, '_, '_, 'a> {
+    fn given(&mut self, value: Option<&'a [u8]>, plus: bool) -> Given<'a> {
+        self.position += 1;
+        Given { value, position: self.position, plus }
+    }
+
+    fn record(&mut self, index: usize, value: Option<&'a [u8]>, plus: bool, name: &[u8]) -> Result<(), Stop> {
+        let given = self.given(value, plus);
+        if self.fields[index].record(given) {
+            return Ok(());
+        }
+        let dashes = if name.len() > 1 { "--" } else { "-" };
+        Err(Stop::Invalid(text!("invalid argument '{}' for '{}{}'", value.unwrap_or_default(), dashes, name)))
+    }
+
+    fn letters(&mut self, arg: &'a [u8]) -> Result<(), Stop> {
+        let declaration = self.declaration;
+        let (sign, mut cluster) = (arg[0], &arg[1..]);
+        let invalid = |letter: u8, problem: &str| {
+            Stop::Invalid(match declaration.order {
+                Order::Builtin | Order::Signed => text!("{}{}: {}", sign, letter, problem),
+                _ => text!("{} -- '{}'", problem, letter),
+            })
+        };
+        while let [letter, rest @ ..] = cluster {
+            if letter.is_ascii_digit()
+                && let Some(index) = declaration.index_of(b'#')
+            {
+                let (digits, rest) = span(cluster, |byte| byte.is_ascii_digit());
+                self.record(index, Some(digits), false, b"")?;
+                cluster = rest;
+                continue;
+            }
+            let index = declaration.index_of(*letter).filter(|_| *letter != b'#');
+            let index = index.ok_or_else(|| invalid(*letter, "invalid option"))?;
+            cluster = rest;
+            let mut value = None;
+            if declaration.with_value >> index & 1 == 1 {
+                let is_optional = || {
+                    declaration.long_names.as_bytes().contains(&b'[')
+                        && declaration.rows().nth(index).is_some_and(|row| row.value.starts_with(b"["))
+                };
+                if !cluster.is_empty() {
+                    value = Some(std::mem::take(&mut cluster));
+                } else if !is_optional() {
+                    let next = self.rest.split_off_first();
+                    value = Some(*next.ok_or_else(|| invalid(*letter, "option requires an argument"))?);
+                }
+            }
+            self.record(index, value, sign == b'+', &[*letter])?;
+        }
+        Ok(())
+    }
+
+    fn long(&mut self, arg: &'a [u8]) -> Result<(), Stop> {
+        let (name, mut value) = split_once(arg, b'=').map_or((arg, None), |(name, value)| (name, Some(value)));
+        let invalid = |problem: &str| Err(Stop::Invalid(text!("option '--{}' {}", name, problem)));
+        let (mut found, mut candidates) = (None, 0);
+        for (index, row) in self.declaration.rows().enumerate() {
+            if row.long_names().any(|each| each == name) {
+                (found, candidates) = (Some((index, row)), 1);
+                break;
+            } else if row.long_names().any(|each| each.starts_with(name)) {
+                (found, candidates) = (Some((index, row)), candidates + 1);
+            }
+        }
+        let Some((index, row)) = found else {
+            return Err(match arg {
+                b"help" => Stop::Help,
+                b"version" => Stop::Version,
+                _ => Stop::Invalid(text!("unrecognized option '--{}'", arg)),
+            });
+        };
+        match row.value {
+            _ if candidates > 1 => return invalid("is ambiguous"),
+            [] if value.is_some() => return invalid("doesn't allow an argument"),
+            [b'=', ..] if value.is_none() => match self.rest.split_off_first() {
+                Some(next) => value = Some(next),
+                None => return invalid("requires an argument"),
+            },
+            _ => {}
+        }
+        self.record(index, value, false, name)
+    }
+}
