@@ -5,6 +5,7 @@
 
 pub mod context;
 pub mod declare;
+pub mod walk;
 
 #[cfg(feature = "files")]
 mod files;

@@ -7,6 +7,7 @@ pub mod bytes;
 pub mod charset;
 pub mod escape;
 pub mod glob;
+pub mod mode;
 pub mod number;
 pub mod options;
 pub mod path;
