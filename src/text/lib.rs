@@ -6,11 +6,13 @@
 pub mod bytes;
 pub mod charset;
 pub mod escape;
+pub mod float;
 pub mod glob;
 pub mod mode;
 pub mod number;
 pub mod options;
 pub mod path;
+pub mod printf;
 pub mod quote;
 pub mod show;
 pub mod stack;
