@@ -4,12 +4,7 @@ use crate::{Errno, Result};
 use rustix::time::{ClockId, Timespec, clock_gettime};
 use std::time::Duration;
 
-/// A moment, counted from the start of 1970 in UTC.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Time {
-    pub seconds: i64,
-    pub nanos: u32,
-}
+pub use text::time::Time;
 
 pub fn now() -> Time {
     let now = clock_gettime(ClockId::Realtime);

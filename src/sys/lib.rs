@@ -2,17 +2,20 @@
 
 #![no_std]
 
+pub mod accounts;
 pub mod clock;
 mod errno;
 mod fd;
 pub mod fs;
 pub mod io;
 pub mod memory;
+pub mod net;
 pub mod process;
 pub mod program;
 mod raw;
 pub mod signal;
 pub mod terminal;
+pub mod zone;
 
 pub use errno::{Errno, Result};
 pub use fd::{Fd, File, Whence, pipe};

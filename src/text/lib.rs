@@ -16,6 +16,7 @@ pub mod printf;
 pub mod quote;
 pub mod show;
 pub mod stack;
+pub mod time;
 
 pub use charset::Charset;
 pub use show::Show;

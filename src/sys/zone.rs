@@ -1,0 +1,26 @@
+//! Finding the time zone.
+
+use std::prelude::v1::*;
+use text::time::Zone;
+
+/// No zone file comes near this size.
+const LARGEST_FILE: usize = 1 << 20;
+
+/// The zone that a value of `TZ` names: a zoneinfo file, or else a POSIX rule. With no value it is the system's
+/// zone, or UTC if there is none.
+pub fn load(tz: Option<&[u8]>) -> Zone {
+    match tz.map(|tz| tz.strip_prefix(b":").unwrap_or(tz)) {
+        None => read(b"/etc/localtime").unwrap_or_else(Zone::utc),
+        Some(b"" | b"UTC" | b"UTC0") => Zone::utc(),
+        Some(name) => {
+            let directory = if name.starts_with(b"/") { "" } else { "/usr/share/zoneinfo/" };
+            read(&text::text!("{}{}", directory, name)).unwrap_or_else(|| Zone::from_rule(name))
+        }
+    }
+}
+
+fn read(path: &[u8]) -> Option<Zone> {
+    let (file, mut data) = (crate::fs::open(path).ok()?, Vec::new());
+    while data.len() < LARGEST_FILE && file.append(&mut data, 4096).ok()? > 0 {}
+    Zone::from_tzif(&data)
+}
