@@ -5,6 +5,7 @@
 
 pub mod context;
 pub mod declare;
+pub mod size;
 pub mod walk;
 
 #[cfg(feature = "files")]
