@@ -14,6 +14,7 @@ pub mod options;
 pub mod path;
 pub mod printf;
 pub mod quote;
+pub mod regex;
 pub mod show;
 pub mod stack;
 pub mod time;
