@@ -1,5 +1,6 @@
 //! Tools for processes and their surroundings.
 
+mod date;
 mod printenv;
 
-crate::group! { printenv }
+crate::group! { date printenv }

@@ -11,6 +11,16 @@ pub fn now() -> Time {
     Time { seconds: now.tv_sec, nanos: now.tv_nsec as u32 }
 }
 
+pub fn set(time: Time) -> Result<()> {
+    Ok(rustix::time::clock_settime(ClockId::Realtime, Timespec { tv_sec: time.seconds, tv_nsec: time.nanos as _ })?)
+}
+
+/// The smallest step that [`now`] takes.
+pub fn resolution() -> Time {
+    let step = rustix::time::clock_getres(ClockId::Realtime);
+    Time { seconds: step.tv_sec, nanos: step.tv_nsec as u32 }
+}
+
 /// The time since boot, which never jumps.
 pub fn monotonic() -> Duration {
     let now = clock_gettime(ClockId::Monotonic);

@@ -1,7 +1,7 @@
 //! Finding the time zone.
 
 use std::prelude::v1::*;
-use text::time::Zone;
+use text::time::{Time, Zone};
 
 /// No zone file comes near this size.
 const LARGEST_FILE: usize = 1 << 20;
@@ -17,6 +17,11 @@ pub fn load(tz: Option<&[u8]>) -> Zone {
             read(&text::text!("{}{}", directory, name)).unwrap_or_else(|| Zone::from_rule(name))
         }
     }
+}
+
+/// Reads a date as `date -d` does, relative to the present.
+pub fn parse_date(text: &[u8], zone: &Zone) -> Option<Time> {
+    text::time::parse(text, crate::clock::now(), zone, &|name| load(Some(name)))
 }
 
 fn read(path: &[u8]) -> Option<Zone> {

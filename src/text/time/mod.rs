@@ -1,9 +1,12 @@
 //! Dates and times: the Gregorian calendar, time zones, and `strftime`.
 
 mod format;
+mod parse;
 mod rule;
+mod tokens;
 mod zone;
 
+pub use parse::parse;
 pub use zone::{Offset, Zone};
 
 pub const DAY: i64 = 86_400;
