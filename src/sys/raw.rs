@@ -134,3 +134,10 @@ pub(crate) fn groups(buffer: &mut [u32]) -> Result<usize> {
     // SAFETY: the kernel writes no more entries than the length given.
     unsafe { call(number, [buffer.len(), buffer.as_mut_ptr() as usize]) }
 }
+
+/// rustix has no `fchmodat2`, the `chmod` that can refuse to follow a link.
+pub(crate) fn set_own_mode(directory: Fd, path: &std::ffi::CStr, mode: u32) -> Result<()> {
+    let arguments = [directory.0 as usize, path.as_ptr() as usize, mode as usize, kernel::AT_SYMLINK_NOFOLLOW as usize];
+    // SAFETY: the one pointer leads to a C string.
+    unsafe { call(kernel::__NR_fchmodat2, arguments) }.map(drop)
+}

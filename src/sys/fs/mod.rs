@@ -1,11 +1,18 @@
 //! Files by name. The `_at` functions take a directory, which may be [`Fd::CWD`].
 
+mod attributes;
+mod content;
 mod directory;
+mod names;
 mod status;
+mod volume;
 
+pub use attributes::{NOW, Target, UNCHANGED, has_extended_attribute};
 pub use directory::{Directory, Entry};
+pub use names::*;
 pub use rustix::fs::{Access, FileType, OFlags};
 pub use status::{Status, link_status, status, status_at};
+pub use volume::{Mount, Volume, mounts, sync_all};
 
 use crate::errno::{Errno, Result, uninterrupted};
 use crate::{Fd, File};
@@ -64,11 +71,16 @@ pub fn memory_file() -> Result<File> {
 }
 
 /// Whether the effective user has this access.
-#[inline(never)]
 pub fn check_access(path: &[u8], access: Access) -> Result<()> {
-    match with_path(path, |path| rustix::fs::accessat(rustix::fs::CWD, path, access, AtFlags::EACCESS)) {
+    check_access_at(Fd::CWD, path, access)
+}
+
+#[inline(never)]
+pub fn check_access_at(directory: Fd, path: &[u8], access: Access) -> Result<()> {
+    let check = |flags| with_path(path, |path| rustix::fs::accessat(directory.borrow(), path, access, flags));
+    match check(AtFlags::EACCESS) {
         // Older kernels lack the call that takes flags, and older seccomp filters refuse it.
-        Err(Errno::ENOSYS | Errno::EPERM) => with_path(path, |path| rustix::fs::access(path, access)),
+        Err(Errno::ENOSYS | Errno::EPERM) => check(AtFlags::empty()),
         result => result,
     }
 }
@@ -84,6 +96,10 @@ pub fn read_link_at(directory: Fd, path: &[u8]) -> Result<Vec<u8>> {
 #[inline(never)]
 pub fn change_directory(path: &[u8]) -> Result<()> {
     with_path(path, |path| rustix::process::chdir(path))
+}
+
+pub fn enter_directory(directory: Fd) -> Result<()> {
+    Ok(rustix::process::fchdir(directory.borrow())?)
 }
 
 pub fn current_directory() -> Result<Vec<u8>> {

@@ -1,0 +1,79 @@
+//! Mounted file systems.
+
+use super::with_path;
+use crate::Result;
+use std::prelude::v1::*;
+use text::bytes::{split, words};
+use text::number::{parse_unsigned, take_digits};
+
+pub use rustix::fs::sync as sync_all;
+
+/// A `statfs` result, with the same types on every architecture.
+#[derive(Clone, Copy)]
+pub struct Volume {
+    pub magic: u32,
+    pub id: u64,
+    pub transfer_size: u64,
+    pub block_size: u64,
+    pub blocks: u64,
+    pub free_blocks: u64,
+    /// Those that others than root may use.
+    pub available_blocks: u64,
+    pub inodes: u64,
+    pub free_inodes: u64,
+    pub longest_name: u64,
+}
+
+impl Volume {
+    /// The file system that holds `path`.
+    #[inline(never)]
+    pub fn of(path: &[u8]) -> Result<Volume> {
+        let found = with_path(path, |path| rustix::fs::statfs(path))?;
+        // SAFETY: the id is two C integers, which rustix keeps private.
+        let [high, low]: [u32; 2] = unsafe { std::mem::transmute(found.f_fsid) };
+        Ok(Volume {
+            magic: found.f_type as _,
+            id: u64::from(high) << 32 | u64::from(low),
+            transfer_size: found.f_bsize as _,
+            block_size: if found.f_frsize == 0 { found.f_bsize } else { found.f_frsize } as _,
+            blocks: found.f_blocks as _,
+            free_blocks: found.f_bfree as _,
+            available_blocks: found.f_bavail as _,
+            inodes: found.f_files as _,
+            free_inodes: found.f_ffree as _,
+            longest_name: found.f_namelen as _,
+        })
+    }
+}
+
+#[derive(Clone)]
+pub struct Mount {
+    pub device: u64,
+    pub source: Vec<u8>,
+    pub target: Vec<u8>,
+    pub kind: Vec<u8>,
+}
+
+/// The table of mounts, oldest first. It needs `/proc`.
+pub fn mounts() -> Result<Vec<Mount>> {
+    Ok(split(&super::read(b"/proc/self/mountinfo")?, b'\n').filter_map(parse_mount).collect())
+}
+
+fn parse_mount(line: &[u8]) -> Option<Mount> {
+    let mut fields = words(line);
+    let (major, minor) = text::bytes::split_once(fields.nth(2)?, b':')?;
+    let target = unescape(fields.nth(1)?);
+    fields.find(|field| field == b"-")?;
+    let device = super::device_number(parse_unsigned(major)?, parse_unsigned(minor)?);
+    Some(Mount { device, target, kind: unescape(fields.next()?), source: unescape(fields.next()?) })
+}
+
+/// The kernel writes blanks and backslashes in octal.
+fn unescape(mut field: &[u8]) -> Vec<u8> {
+    let mut plain = Vec::new();
+    while let Some(&byte) = field.split_off_first() {
+        let code = if byte == b'\\' { take_digits(&mut field, 8, 3) } else { None };
+        plain.push(code.map_or(byte, |code| code as u8));
+    }
+    plain
+}
