@@ -5,7 +5,10 @@
 
 pub mod context;
 pub mod declare;
+pub mod inodes;
+pub mod quoting;
 pub mod size;
+pub mod transfer;
 pub mod walk;
 
 #[cfg(feature = "files")]

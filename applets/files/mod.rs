@@ -1,5 +1,47 @@
 //! Tools for files and directories.
 
-mod dirname;
+mod ask;
+mod backup;
+mod canonical;
+mod copy;
+mod place;
+mod remove;
 
-crate::group! { dirname }
+mod basename;
+mod cat;
+mod chmod;
+mod cp;
+mod dirname;
+mod link;
+mod ln;
+mod mkdir;
+mod mkfifo;
+mod mknod;
+mod mktemp;
+mod mv;
+mod readlink;
+mod realpath;
+mod rm;
+mod rmdir;
+mod sync;
+mod unlink;
+
+use sys::fs::{FileType, Status};
+
+crate::group! {
+    basename cat chmod cp dirname link ln mkdir mkfifo mknod mktemp mv readlink realpath rm rmdir sync unlink
+}
+
+fn kind_name(status: &Status) -> &'static str {
+    match status.kind() {
+        FileType::RegularFile if status.size == 0 => "regular empty file",
+        FileType::RegularFile => "regular file",
+        FileType::Directory => "directory",
+        FileType::Symlink => "symbolic link",
+        FileType::Fifo => "fifo",
+        FileType::Socket => "socket",
+        FileType::CharacterDevice => "character special file",
+        FileType::BlockDevice => "block special file",
+        FileType::Unknown => "weird file",
+    }
+}

@@ -141,3 +141,9 @@ pub(crate) fn set_own_mode(directory: Fd, path: &std::ffi::CStr, mode: u32) -> R
     // SAFETY: the one pointer leads to a C string.
     unsafe { call(kernel::__NR_fchmodat2, arguments) }.map(drop)
 }
+
+/// rustix's `close` drops the result.
+pub(crate) fn close(fd: Fd) -> Result<()> {
+    // SAFETY: no pointers.
+    unsafe { call(kernel::__NR_close, [fd.0 as usize]) }.map(drop)
+}

@@ -2,11 +2,18 @@
 
 use super::OFlags;
 use crate::errno::uninterrupted;
-use crate::{Errno, Fd, Result};
+use crate::{Errno, Fd, File, Result};
 use rustix::fs::{Advice, SeekFrom};
 
 /// Large enough to make the calls few, and small enough for any `size_t`.
 const LARGEST_COPY: u64 = 1 << 30;
+
+impl File {
+    /// Closes a file that was written. Network file systems tell of a failed write only now.
+    pub fn close_checked(self) -> Result<()> {
+        crate::raw::close(self.keep())
+    }
+}
 
 impl Fd {
     /// Has the kernel copy up to `most` bytes from a regular file to `target`, and returns how many it did.

@@ -1,0 +1,94 @@
+use crate::prelude::*;
+use crate::transfer::transfer;
+use text::show::Right;
+
+applet! {
+    /// Copy files to standard output.
+    cat "[FILE]..." {
+        all: bool = "A", "show-all", "as -vET";
+        number_nonblank: bool = "b", "number-nonblank", "number the lines that are not empty";
+        controls_and_ends: bool = "e", "", "as -vE";
+        ends: bool = "E", "show-ends", "show $ at the end of each line";
+        number: bool = "n", "number", "number all lines";
+        squeeze: bool = "s", "squeeze-blank", "print one of each run of empty lines";
+        controls_and_tabs: bool = "t", "", "as -vT";
+        tabs: bool = "T", "show-tabs", "show tabs as ^I";
+        _unbuffered: bool = "u", "", "write without delay (always so)";
+        controls: bool = "v", "show-nonprinting", "show other bytes in ^ and M- notation";
+    }
+}
+
+/// Lines run on from one file into the next.
+#[derive(Default)]
+struct Decorator {
+    controls: bool,
+    ends: bool,
+    tabs: bool,
+    lines: u64,
+    within_line: bool,
+    after_empty_line: bool,
+    /// With `-E`, a carriage return is shown only if a newline follows.
+    held_return: bool,
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let mut decorator = Decorator {
+        controls: opts.controls || opts.all || opts.controls_and_ends || opts.controls_and_tabs,
+        ends: opts.ends || opts.all || opts.controls_and_ends,
+        tabs: opts.tabs || opts.all || opts.controls_and_tabs,
+        ..Decorator::default()
+    };
+    let decorates =
+        decorator.controls || decorator.ends || decorator.tabs || opts.number || opts.number_nonblank || opts.squeeze;
+    let output = cx.out.fd().status().about(b"standard output")?;
+    cx.for_each_input(&mut |input, cx| {
+        let source = input.reader.fd();
+        if output.is_regular() {
+            let status = source.status()?;
+            if status.is_same_file(&output) && source.seek(sys::Whence::Current, 0)? < status.size {
+                return Err(fail!("{}: input file is output file", input.name));
+            }
+        }
+        if !decorates {
+            return transfer(source, cx.out.fd(), u64::MAX).map(drop);
+        }
+        while let block @ [_, ..] = input.reader.fill_buf()? {
+            let len = block.len();
+            block.iter().for_each(|&byte| decorator.add(byte, opts, cx.out.buffer()));
+            input.reader.consume(len);
+            cx.out.flush()?;
+        }
+        Ok(())
+    })?;
+    cx.out.write(if decorator.held_return { b"\r" } else { b"" }).map(|()| 0)
+}
+
+impl Decorator {
+    fn add(&mut self, byte: u8, opts: &Options, out: &mut Vec<u8>) {
+        let is_end = byte == b'\n';
+        if !std::mem::replace(&mut self.within_line, !is_end) {
+            if std::mem::replace(&mut self.after_empty_line, is_end) && is_end && opts.squeeze {
+                return;
+            }
+            if if opts.number_nonblank { !is_end } else { opts.number } {
+                self.lines += 1;
+                put!(out, "{}\t", Right(self.lines, 6));
+            }
+        }
+        if std::mem::take(&mut self.held_return) {
+            (if is_end { "^M" } else { "\r" }).show(out);
+        }
+        match byte {
+            b' '..=b'~' => out.push(byte),
+            b'\n' if self.ends => "$\n".show(out),
+            b'\t' if self.tabs => "^I".show(out),
+            b'\r' if self.ends && !self.controls => self.held_return = true,
+            _ if is_end || byte == b'\t' || !self.controls => out.push(byte),
+            _ => {
+                (if byte.is_ascii() { "" } else { "M-" }).show(out);
+                let low = byte & 0x7F;
+                if low.is_ascii_control() { put!(out, "^{}", low ^ 0x40) } else { out.push(low) }
+            }
+        }
+    }
+}
