@@ -8,12 +8,16 @@ mod errno;
 mod fd;
 pub mod fs;
 pub mod io;
+pub mod line;
+pub mod lock;
 pub mod memory;
 pub mod net;
+pub mod privileges;
 pub mod process;
 pub mod program;
 mod raw;
 pub mod signal;
+pub mod system;
 pub mod terminal;
 pub mod zone;
 

@@ -156,6 +156,15 @@ impl Signal {
         self.exchange_action(None) == Ok(true)
     }
 
+    pub fn is_blocked(self) -> bool {
+        Blocked::all().0.contains(self.to_kernel())
+    }
+
+    pub fn set_blocked(self, blocked: bool) {
+        let mut restored = Blocked::all();
+        if blocked { restored.0.insert(self.to_kernel()) } else { restored.0.remove(self.to_kernel()) }
+    }
+
     fn exchange_action(self, new: Option<KernelSigaction>) -> Result<bool> {
         // SAFETY: the one handler only stores to atomics.
         let old = unsafe { runtime::kernel_sigaction(self.to_kernel(), new) }?;

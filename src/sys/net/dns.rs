@@ -30,7 +30,8 @@ struct Resolver {
     attempts: usize,
 }
 
-pub fn look_up(host: &[u8]) -> Result<Vec<IpAddr>, Error> {
+/// The name that was found, with its search domain, and its addresses.
+pub fn look_up(host: &[u8]) -> Result<(Vec<u8>, Vec<IpAddr>), Error> {
     let resolver = Resolver::load();
     let mut names = Vec::new();
     if !host.ends_with(b".") {
@@ -50,7 +51,7 @@ pub fn look_up(host: &[u8]) -> Result<Vec<IpAddr>, Error> {
             }
         }
         if !found.is_empty() {
-            return Ok(found);
+            return Ok((name.clone(), found));
         }
     }
     Err(failure)

@@ -1,6 +1,9 @@
 //! Connecting to a host by name.
 
 mod dns;
+mod interfaces;
+
+pub use interfaces::{Address, own_addresses};
 
 use crate::{Errno, File};
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
@@ -9,6 +12,8 @@ use std::prelude::v1::*;
 use text::Show;
 use text::bytes::{span, split, split_once, words};
 use text::number::parse_unsigned;
+
+const HOSTS: &[u8] = b"/etc/hosts";
 
 pub enum Error {
     UnknownService,
@@ -34,7 +39,7 @@ impl Show for Error {
 pub fn connect(host: &[u8], service: &[u8], datagram: bool) -> Result<File, Error> {
     let port = find_port(service, datagram).ok_or(Error::UnknownService)?;
     let mut failure = Error::UnknownHost;
-    for address in addresses(host)? {
+    for address in resolve(host)?.1 {
         match open(SocketAddr::new(address, port), datagram) {
             Ok(socket) => return Ok(socket),
             Err(Errno::EINTR) => return Err(Error::System(Errno::EINTR)),
@@ -47,32 +52,36 @@ pub fn connect(host: &[u8], service: &[u8], datagram: bool) -> Result<File, Erro
     Err(failure)
 }
 
-/// The addresses that a literal or a name stands for: from `/etc/hosts`, or else from DNS.
-pub fn addresses(host: &[u8]) -> Result<Vec<IpAddr>, Error> {
+/// The full name and the addresses of a literal or a name: from `/etc/hosts`, or else from DNS.
+pub fn resolve(host: &[u8]) -> Result<(Vec<u8>, Vec<IpAddr>), Error> {
     if let Some(address) = parse_address(host) {
-        return Ok(vec![address]);
+        return Ok((host.to_vec(), vec![address]));
     }
-    let mut found = Vec::new();
-    for_each_line(b"/etc/hosts", &mut |address, names| {
+    let (mut full_name, mut found) = (None, Vec::new());
+    for_each_line(HOSTS, &mut |address, names| {
         if words(names).any(|name| name.eq_ignore_ascii_case(host)) {
+            full_name.get_or_insert_with(|| words(names).next().unwrap_or_default().to_vec());
             found.extend(parse_address(address));
         }
     });
-    match &host.strip_suffix(b".").unwrap_or(host).to_ascii_lowercase()[..] {
-        _ if !found.is_empty() => Ok(found),
-        b"localhost" => Ok(vec![Ipv4Addr::LOCALHOST.into(), Ipv6Addr::LOCALHOST.into()]),
+    match full_name {
+        Some(name) if !found.is_empty() => Ok((name, found)),
+        _ if host.strip_suffix(b".").unwrap_or(host).eq_ignore_ascii_case(b"localhost") => {
+            Ok((host.to_vec(), vec![Ipv4Addr::LOCALHOST.into(), Ipv6Addr::LOCALHOST.into()]))
+        }
         _ => dns::look_up(host),
     }
 }
 
-/// The first name on the first line of `/etc/hosts` that has `host`, and the other names there.
-pub fn names_in_hosts_file(host: &[u8]) -> Vec<Vec<u8>> {
+/// The other names that `/etc/hosts` gives a host, with spaces between them.
+pub fn aliases(full_name: &[u8]) -> Vec<u8> {
     let mut found = Vec::new();
-    for_each_line(b"/etc/hosts", &mut |_, names| {
-        if found.is_empty() && words(names).any(|name| name.eq_ignore_ascii_case(host)) {
-            words(names).for_each(|name| found.push(name.to_vec()));
+    for_each_line(HOSTS, &mut |_, names| {
+        if words(names).next() == Some(full_name) {
+            words(names).skip(1).for_each(|name| text::put!(&mut found, "{} ", name));
         }
     });
+    found.pop();
     found
 }
 

@@ -227,11 +227,12 @@ impl Items {
                 (&fixed, None)
             }
             Some(Named::Local(is_summer)) => (zone, is_summer),
-            None => (zone, Some(today.offset.is_summer).filter(|_| !is_absolute)),
+            None => (zone, Some(today.offset.is_summer).filter(|_| keeps_clock)),
         };
         let mut seconds = zone.resolve(&civil, is_summer);
-        // That refuses 30 February, and a time that the clocks skip.
-        if zone.local(Time::at(seconds)).civil != civil && (is_absolute || keeps_clock) {
+        // That refuses 30 February, a time that the clocks skip, and a summer time in winter.
+        let found = zone.local(Time::at(seconds));
+        if found.civil != civil || is_summer.is_some_and(|wanted| wanted != found.offset.is_summer) {
             return None;
         }
         if let (Some((which, day)), None) = (self.weekday, self.month_and_day) {

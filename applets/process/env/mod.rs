@@ -1,0 +1,139 @@
+mod split;
+
+use super::command;
+use crate::prelude::*;
+use sys::signal::{Action, Signal};
+use text::bytes::split_once;
+use text::options::Order;
+use text::show::Left;
+
+applet! {
+    /// Run a command in a changed environment, or print the environment.
+    env "[-] [NAME=VALUE]... [COMMAND [ARG]...]" Unparsed, failure 125 {
+        empty: bool = "i", "ignore-environment", "start with no variables, as - does";
+        zero: bool = "0", "null", "end each line with NUL, not newline";
+        unset: Vec<&'a [u8]> = "u", "unset=NAME", "remove a variable";
+        directory: Option<&'a [u8]> = "C", "chdir=DIR", "run the command in DIR";
+        _split: bool = "S", "split-string=TEXT", "split TEXT into arguments, for #! lines";
+        block: Vec<Given<'a>> = "", "block-signal[=LIST]", "block signals";
+        default: Vec<Given<'a>> = "", "default-signal[=LIST]", "unblock signals and reset their action";
+        ignore: Vec<Given<'a>> = "", "ignore-signal[=LIST]", "ignore signals";
+        list: bool = "", "list-signal-handling", "list the blocked and ignored signals";
+        debug: bool = "v", "debug", "describe each step";
+    }
+}
+
+fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+    split::expand_arguments(cx)?;
+    let mut opts = Options::default();
+    opts.fields(|fields| cx.parse_as(Order::First, fields))?;
+    let operands = std::mem::take(&mut cx.operands);
+    let command = change_environment(&opts, &operands, cx)?;
+    if command.is_empty() {
+        if opts.directory.is_some() {
+            return Err(cx.misuse(fail!("must specify command with --chdir (-C)")));
+        }
+        return cx.env.iter().try_for_each(|entry| cx.out.line(entry, if opts.zero { 0 } else { b'\n' })).and(Ok(0));
+    }
+    if opts.zero {
+        return Err(cx.misuse(fail!("cannot specify --null (-0) with command")));
+    }
+    change_signals(&opts)?;
+    if let Some(directory) = opts.directory {
+        trace(&opts, &text!("chdir:    '{}'", directory));
+        sys::fs::change_directory(directory).cannot("change directory to", directory)?;
+    }
+    trace(&opts, &text!("executing: {}", command[0]));
+    command.iter().enumerate().for_each(|(index, arg)| trace(&opts, &text!("   arg[{}]= '{}'", index, arg)));
+    let errno = cx.multicall.exec_command(command[0], command, &cx.env);
+    cx.warn(fail!("'{}': {}", command[0], errno));
+    if errno == Errno::ENOENT && command[0].iter().any(u8::is_ascii_whitespace) {
+        cx.warn(fail!("use -[v]S to pass options in shebang lines"));
+    }
+    Ok(if errno == Errno::ENOENT { 127 } else { 126 })
+}
+
+fn trace(opts: &Options, line: &[u8]) {
+    if opts.debug {
+        let _ = Fd::STDERR.write_all(&text!("{}\n", line));
+    }
+}
+
+/// Returns the operands after the assignments.
+fn change_environment<'a>(opts: &Options, mut operands: &'a [Arg], cx: &mut Context) -> Result<&'a [Arg]> {
+    let is_named = |entry: &[u8], name: &[u8]| entry.strip_prefix(name).is_some_and(|rest| rest.starts_with(b"="));
+    let has_dash = matches!(operands, [b"-", ..]);
+    operands = &operands[has_dash.into()..];
+    if opts.empty || has_dash {
+        trace(opts, b"cleaning environ");
+        cx.env.clear();
+    } else {
+        for name in &opts.unset {
+            trace(opts, &text!("unset:    {}", name));
+            if name.is_empty() || name.contains(&b'=') {
+                return Err(Errno::EINVAL).cannot("unset", name);
+            }
+            cx.env.retain(|entry| !is_named(entry, name));
+        }
+    }
+    while let [assignment, rest @ ..] = operands
+        && let Some((name, _)) = split_once(assignment, b'=')
+    {
+        trace(opts, &text!("setenv:   {}", assignment));
+        match cx.env.iter_mut().find(|entry| is_named(entry, name)) {
+            Some(entry) => *entry = assignment,
+            None => cx.env.push(assignment),
+        }
+        operands = rest;
+    }
+    Ok(operands)
+}
+
+/// The position of the last of these options that covers `signal`, or 0, and whether that one names it.
+fn last_mention(options: &[Given<'static>], signal: Signal) -> Result<(u32, bool)> {
+    let mut last = (0, false);
+    for given in options {
+        if given.value.is_none() {
+            last = (given.position, false);
+        }
+        for name in command::items(given.value.as_slice()) {
+            if Signal::parse(name).filter(|named| named.0 > 0).ok_or_else(|| fail!("'{}': invalid signal", name))?
+                == signal
+            {
+                last = (given.position, true);
+            }
+        }
+    }
+    Ok(last)
+}
+
+fn change_signals(opts: &Options) -> Result {
+    if opts.default.len() + opts.ignore.len() + opts.block.len() == 0 && !opts.list {
+        return Ok(());
+    }
+    for signal in Signal::all() {
+        let Some(name) = signal.name() else { continue };
+        let default = last_mention(&opts.default, signal)?;
+        let (ignore, block) = (last_mention(&opts.ignore, signal)?, last_mention(&opts.block, signal)?);
+        if let (1.., is_named) = default.max(ignore)
+            && let Err(errno) = signal.set_action(if ignore > default { Action::Ignore } else { Action::Default })
+            && is_named
+        {
+            return Err(fail!("failed to set signal action for signal {}: {}", u32::from(signal.0), errno));
+        }
+        if block != default {
+            signal.set_blocked(block > default);
+        }
+        let handling = match (signal.is_blocked(), signal.is_ignored()) {
+            (true, true) => "BLOCK,IGNORE",
+            (true, false) => "BLOCK",
+            (false, true) => "IGNORE",
+            (false, false) => continue,
+        };
+        if opts.list {
+            let number = text::show::Right(u32::from(signal.0), 2);
+            let _ = Fd::STDERR.write_all(&text!("{} ({}): {}\n", Left(name, 10), number, handling));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,179 @@
+//! What each column holds for a process.
+
+use super::Bsd;
+use super::column::Field;
+use crate::prelude::*;
+use crate::process::table::{self, Process, Stat, TICKS_PER_SECOND};
+use sys::accounts::Names;
+use text::show::{Right, Zeros};
+use text::time::{DAY, Time, Zone};
+
+/// What is the same for every process.
+pub struct Facts {
+    users: Names,
+    groups: Names,
+    zone: Zone,
+    /// In KiB.
+    total_memory: i64,
+    boot: i64,
+    names_only: bool,
+    with_environment: bool,
+}
+
+impl Facts {
+    pub fn new(bsd: &Bsd, cx: &Context) -> Facts {
+        Facts {
+            users: Names::of_users(),
+            groups: Names::of_groups(),
+            zone: sys::zone::load(cx.variable("TZ")),
+            total_memory: table::labelled(&sys::fs::read(b"/proc/meminfo").unwrap_or_default(), "MemTotal", 0),
+            boot: table::boot_millis() / 1000,
+            names_only: bsd.has(b'c'),
+            with_environment: bsd.has(b'e'),
+        }
+    }
+
+    /// 0 for a field that is only text. Times are in ticks, and shares in thousandths.
+    fn number(&self, field: Field, process: &Process) -> i64 {
+        let ticks = process.get(Stat::UserTime) + process.get(Stat::SystemTime);
+        process.get(match field {
+            Field::Id => return process.id.into(),
+            Field::Thread => return process.thread.into(),
+            Field::UserId | Field::RealUserId => return process.user(field == Field::UserId).into(),
+            Field::GroupId | Field::RealGroupId => return process.group(field == Field::GroupId).into(),
+            Field::Time | Field::Seconds | Field::ShortTime => return ticks,
+            Field::Elapsed | Field::ElapsedSeconds => return process.age(),
+            Field::ProcessorShare | Field::WholeProcessorShare => {
+                return (ticks * 1000).checked_div(process.age()).unwrap_or(0);
+            }
+            Field::Resident | Field::MemoryShare => return process.memory("VmRSS"),
+            Field::Writable => return process.memory("VmData") + process.memory("VmStk"),
+            Field::Urgency => return 39 - process.get(Stat::Priority),
+            Field::OldPriority => return 60 + process.get(Stat::Priority),
+            Field::Start | Field::LongStart | Field::ShortStart | Field::BsdStart => Stat::StartTime,
+            Field::Virtual | Field::Pages => Stat::VirtualBytes,
+            Field::Parent => Stat::Parent,
+            Field::ProcessGroup => Stat::Group,
+            Field::Session => Stat::Session,
+            Field::ForegroundGroup => Stat::ForegroundGroup,
+            Field::Niceness => Stat::Niceness,
+            Field::Priority => Stat::Priority,
+            Field::RealTimePriority => Stat::RealTimePriority,
+            Field::Class => Stat::Policy,
+            Field::Threads => Stat::Threads,
+            Field::Processor => Stat::Processor,
+            Field::Flags => Stat::Flags,
+            Field::MajorFaults => Stat::MajorFaults,
+            Field::MinorFaults => Stat::MinorFaults,
+            Field::Terminal => Stat::Terminal,
+            _ => return 0,
+        })
+    }
+
+    pub fn sort_key(&mut self, field: Field, process: &Process) -> (i64, Vec<u8>) {
+        let text = if field >= Field::User { self.text(field, process, b"") } else { Vec::new() };
+        (self.number(field, process), text)
+    }
+
+    /// `branches` are drawn before a command.
+    pub fn text(&mut self, field: Field, process: &Process, branches: &[u8]) -> Vec<u8> {
+        let number = self.number(field, process);
+        let (seconds, policy) = (number / TICKS_PER_SECOND, process.get(Stat::Policy));
+        let shown = match field {
+            Field::User | Field::RealUser => return self.users.or_number(process.user(field == Field::User)),
+            Field::Group | Field::RealGroup => return self.groups.or_number(process.group(field == Field::Group)),
+            Field::Name | Field::Arguments => return text!("{}{}", branches, self.command(field, process)),
+            Field::Executable => return process.executable().unwrap_or_else(dash),
+            Field::Terminal => return terminal_name(number),
+            Field::State => return vec![process.state],
+            Field::FullState => return full_state(process),
+            Field::WaitChannel => {
+                return Some(process.file("wchan")).filter(|name| name.len() > 1).unwrap_or_else(dash);
+            }
+            Field::Time | Field::Elapsed => return clock(seconds, field == Field::Time),
+            Field::ShortTime => return text!("{}:{}", Right(seconds / 60, 3), Zeros(seconds % 60, 2)),
+            Field::Start | Field::LongStart | Field::ShortStart | Field::BsdStart => return self.start(field, seconds),
+            Field::ProcessorShare => return percentage(number),
+            Field::MemoryShare => return percentage((number * 1000 / self.total_memory.max(1)).min(999)),
+            Field::Class => {
+                return text::bytes::words(b"TS FF RR B ISO IDL DLN").nth(policy as usize).unwrap_or(b"?").to_vec();
+            }
+            Field::Address => return dash(),
+            Field::Niceness if !matches!(policy, 0 | 3) => return dash(),
+            Field::RealTimePriority if policy == 0 => return dash(),
+            Field::Seconds | Field::ElapsedSeconds => seconds,
+            Field::WholeProcessorShare => (number / 10).min(99),
+            Field::Virtual => number / 1024,
+            Field::Pages => number / sys::system::page_size() as i64,
+            Field::Flags => number >> 6 & 7,
+            _ => number,
+        };
+        text!("{}", shown)
+    }
+
+    fn command(&self, field: Field, process: &Process) -> Vec<u8> {
+        if field == Field::Name || self.names_only {
+            return process.name.clone();
+        }
+        let environment = if self.with_environment { process.joined("environ") } else { Vec::new() };
+        text!("{}{}{}", process.command_line(), if environment.is_empty() { "" } else { " " }, environment)
+    }
+
+    fn start(&self, field: Field, after_boot: i64) -> Vec<u8> {
+        let (start, now) = (self.zone.local(Time::at(self.boot + after_boot)), self.zone.local(sys::clock::now()));
+        let is_recent = now.time.seconds - start.time.seconds <= DAY;
+        let format = match field {
+            Field::LongStart => "%c",
+            Field::Start if is_recent => "%T",
+            Field::Start => "%b %d",
+            Field::BsdStart if is_recent => "%R",
+            Field::BsdStart => "%b %e",
+            _ if start.civil.year != now.civil.year => "%Y",
+            _ if start.civil.days() != now.civil.days() => "%b%d",
+            _ => "%R",
+        };
+        let mut out = Vec::new();
+        start.format(format.as_bytes(), &mut out);
+        out
+    }
+}
+
+fn dash() -> Vec<u8> {
+    vec![b'-']
+}
+
+fn percentage(thousandths: i64) -> Vec<u8> {
+    if thousandths > 999 { text!("{}", thousandths / 10) } else { text!("{}.{}", thousandths / 10, thousandths % 10) }
+}
+
+/// `[[DD-]HH:]MM:SS`
+fn clock(seconds: i64, always_hours: bool) -> Vec<u8> {
+    let mut out = if seconds >= DAY { text!("{}-", seconds / DAY) } else { Vec::new() };
+    if always_hours || seconds >= 3600 {
+        put!(&mut out, "{}:", Zeros(seconds / 3600 % 24, 2));
+    }
+    put!(&mut out, "{}:{}", Zeros(seconds / 60 % 60, 2), Zeros(seconds % 60, 2));
+    out
+}
+
+fn terminal_name(device: i64) -> Vec<u8> {
+    const PSEUDO_TERMINALS: i64 = 136;
+    if device >> 8 & 0xFFF == PSEUDO_TERMINALS {
+        return text!("pts/{}", device & 0xFF | device >> 12 & 0xFFF00);
+    }
+    let path = if device == 0 { None } else { sys::line::find_device(device as u64) };
+    path.as_deref().and_then(|path| path.strip_prefix(b"/dev/")).unwrap_or(b"?").to_vec()
+}
+
+fn full_state(process: &Process) -> Vec<u8> {
+    let marks = [
+        (true, process.state),
+        (process.get(Stat::Niceness) < 0, b'<'),
+        (process.get(Stat::Niceness) > 0, b'N'),
+        (process.memory("VmLck") > 0, b'L'),
+        (process.id_of(Stat::Session) == process.id, b's'),
+        (process.get(Stat::Threads) > 1, b'l'),
+        (process.get(Stat::Group) == process.get(Stat::ForegroundGroup), b'+'),
+    ];
+    marks.iter().filter(|(applies, _)| *applies).map(|&(_, mark)| mark).collect()
+}

@@ -1,0 +1,51 @@
+//! The machine, and this process's share of it.
+
+use crate::{Result, raw};
+use linux_raw_sys::general as kernel;
+use std::prelude::v1::*;
+use std::time::Duration;
+
+/// The kernel's name, the host's name, the kernel's release and version, and the machine's type.
+pub fn names() -> [Vec<u8>; 5] {
+    let all = rustix::system::uname();
+    [all.sysname(), all.nodename(), all.release(), all.version(), all.machine()].map(|name| name.to_bytes().to_vec())
+}
+
+pub fn set_host_name(name: &[u8]) -> Result<()> {
+    Ok(rustix::system::sethostname(name)?)
+}
+
+/// How many processors this process may run on.
+pub fn usable_processors() -> u32 {
+    rustix::thread::sched_getaffinity(None).map_or(1, |set| set.count())
+}
+
+pub fn page_size() -> u64 {
+    rustix::param::page_size() as u64
+}
+
+/// The time since boot, counting any spent suspended.
+pub fn uptime() -> Duration {
+    let now = rustix::time::clock_gettime(rustix::time::ClockId::Boottime);
+    Duration::new(now.tv_sec as u64, now.tv_nsec as u32)
+}
+
+pub fn niceness() -> Result<i32> {
+    Ok(rustix::process::getpriority_process(None)?)
+}
+
+pub fn set_niceness(niceness: i32) -> Result<()> {
+    Ok(rustix::process::setpriority_process(None, niceness)?)
+}
+
+pub fn change_root(path: &[u8]) -> Result<()> {
+    crate::fs::with_path(path, |path| rustix::process::chroot(path))
+}
+
+/// Raises `ALRM` after `delay` and then every `interval`. A zero delay cancels that.
+pub fn set_alarm(delay: Duration, interval: Duration) -> Result<()> {
+    let words = |time: Duration| [time.as_secs().min(i32::MAX as u64) as usize, time.subsec_micros() as usize];
+    let timer = [words(interval), words(delay)];
+    // SAFETY: rustix has no `setitimer`. It reads two `timeval`s, each of two words.
+    unsafe { raw::call(kernel::__NR_setitimer, [kernel::ITIMER_REAL as usize, timer.as_ptr() as usize, 0]) }.map(drop)
+}
