@@ -3,6 +3,7 @@ use super::table::{self, NAME_LEN, Process, Stat, TICKS_PER_SECOND};
 use crate::prelude::*;
 use std::time::Duration;
 use sys::signal::Signal;
+use text::bytes::equal_ignoring_case;
 use text::options::Order;
 use text::regex::{Flags, Regex, Syntax};
 
@@ -104,7 +105,7 @@ fn is_named(process: &Process, name: &[u8], regex: Option<&Regex>, opts: &Option
         None if is_cut && opts.exact => return false,
         _ => (&process.name[..], if is_cut { &name[..name.len().min(NAME_LEN)] } else { name }),
     };
-    regex.map_or(own == name || opts.ignore_case && own.eq_ignore_ascii_case(name), |regex| regex.is_match(own))
+    regex.map_or(own == name || opts.ignore_case && equal_ignoring_case(own, name), |regex| regex.is_match(own))
 }
 
 fn send(signal: Signal, process: &Process, target: i32, opts: &Options, cx: &mut Context) -> bool {

@@ -4,7 +4,7 @@ use sys::accounts::User;
 use sys::privileges::{self, Ambient, Request, control};
 use sys::process;
 use sys::signal::Signal;
-use text::bytes::words;
+use text::bytes::{equal_ignoring_case, words};
 
 applet! {
     /// Run a command as another user, or with other privileges.
@@ -176,7 +176,7 @@ impl Edit {
         let mut edit = Edit::default();
         for item in command::items(list.as_slice()) {
             let name = &item[1..];
-            let bit = words(names).position(|each| each.eq_ignore_ascii_case(name));
+            let bit = words(names).position(|each| equal_ignoring_case(each, name));
             let bit = bit.or_else(|| text::number::parse_unsigned(name.strip_prefix(b"cap_")?)).filter(|&bit| bit < 64);
             edit = match (item[0], if name == b"all" { Some(all) } else { bit.map(|bit| 1 << bit) }) {
                 (b'+', Some(bits)) => Edit { raise: edit.raise | bits, lower: edit.lower & !bits },

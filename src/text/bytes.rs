@@ -38,6 +38,7 @@ pub fn rfind(text: &[u8], needle: &[u8]) -> Option<usize> {
 }
 
 /// What comes before and after the first `separator`.
+#[inline(never)]
 pub fn split_once(text: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
     find_byte(text, separator).map(|at| (&text[..at], &text[at + 1..]))
 }
@@ -48,8 +49,23 @@ pub fn split(text: &[u8], separator: u8) -> impl DoubleEndedIterator<Item = &[u8
 }
 
 /// The runs between white space.
-pub fn words(text: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> + Clone {
-    text.split(|&byte| is_space(byte)).filter(|word| !word.is_empty())
+pub fn words(text: &[u8]) -> Words<'_> {
+    Words(text)
+}
+
+/// A type of its own, so that all callers share one copy of the loop.
+#[derive(Clone)]
+pub struct Words<'a>(&'a [u8]);
+
+impl<'a> Iterator for Words<'a> {
+    type Item = &'a [u8];
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let word;
+        (word, self.0) = span(span(self.0, is_space).1, |byte| !is_space(byte));
+        Some(word).filter(|word| !word.is_empty())
+    }
 }
 
 /// C's `isspace`, which unlike Rust's counts the vertical tab.
@@ -105,4 +121,10 @@ fn permute(mut order: Vec<usize>, swap: &mut dyn FnMut(usize, usize)) {
             at = from;
         }
     }
+}
+
+/// Whether the two differ at most in the case of ASCII letters. The standard method is inlined, at length.
+#[inline(never)]
+pub fn equal_ignoring_case(a: &[u8], b: &[u8]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.eq_ignore_ascii_case(b))
 }

@@ -5,7 +5,7 @@ use crate::{Errno, Fd, clock};
 use core::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::prelude::v1::*;
 use std::time::Duration;
-use text::bytes::{split, split_once, words};
+use text::bytes::{equal_ignoring_case, split, split_once, words};
 use text::number::parse_unsigned;
 
 const PORT: u16 = 53;
@@ -146,7 +146,7 @@ fn query(name: &[u8], kind: u8) -> Option<Vec<u8>> {
 
 /// Whether `reply` has the id and the question of `query`.
 fn answers(reply: &[u8], query: &[u8]) -> bool {
-    reply.get(HEADER_LEN..query.len()).is_some_and(|question| question.eq_ignore_ascii_case(&query[HEADER_LEN..]))
+    reply.get(HEADER_LEN..query.len()).is_some_and(|question| equal_ignoring_case(question, &query[HEADER_LEN..]))
         && reply[..2] == query[..2]
         && reply[2] & IS_REPLY != 0
 }

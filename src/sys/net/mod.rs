@@ -10,7 +10,7 @@ use core::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use rustix::net::{AddressFamily, SocketFlags, SocketType};
 use std::prelude::v1::*;
 use text::Show;
-use text::bytes::{span, split, split_once, words};
+use text::bytes::{equal_ignoring_case, span, split, split_once, words};
 use text::number::parse_unsigned;
 
 const HOSTS: &[u8] = b"/etc/hosts";
@@ -59,14 +59,14 @@ pub fn resolve(host: &[u8]) -> Result<(Vec<u8>, Vec<IpAddr>), Error> {
     }
     let (mut full_name, mut found) = (None, Vec::new());
     for_each_line(HOSTS, &mut |address, names| {
-        if words(names).any(|name| name.eq_ignore_ascii_case(host)) {
+        if words(names).any(|name| equal_ignoring_case(name, host)) {
             full_name.get_or_insert_with(|| words(names).next().unwrap_or_default().to_vec());
             found.extend(parse_address(address));
         }
     });
     match full_name {
         Some(name) if !found.is_empty() => Ok((name, found)),
-        _ if host.strip_suffix(b".").unwrap_or(host).eq_ignore_ascii_case(b"localhost") => {
+        _ if equal_ignoring_case(host.strip_suffix(b".").unwrap_or(host), b"localhost") => {
             Ok((host.to_vec(), vec![Ipv4Addr::LOCALHOST.into(), Ipv6Addr::LOCALHOST.into()]))
         }
         _ => dns::look_up(host),

@@ -2,7 +2,7 @@
 
 use super::big::Big;
 use super::{Float, Format, Kind};
-use crate::bytes::{is_space, span};
+use crate::bytes::{equal_ignoring_case, is_space, span};
 use crate::number::take_digits;
 
 pub struct Parsed {
@@ -32,7 +32,7 @@ fn take_sign(text: &[u8]) -> (bool, &[u8]) {
 }
 
 fn strip_word<'a>(text: &'a [u8], word: &[u8]) -> Option<&'a [u8]> {
-    text.split_at_checked(word.len()).filter(|(start, _)| start.eq_ignore_ascii_case(word)).map(|(_, rest)| rest)
+    text.split_at_checked(word.len()).filter(|(start, _)| equal_ignoring_case(start, word)).map(|(_, rest)| rest)
 }
 
 #[inline]

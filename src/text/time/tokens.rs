@@ -1,7 +1,7 @@
 //! The words and numbers of a date as people write it.
 
 use super::{MONTHS, WEEKDAYS};
-use crate::bytes::{is_space, span, words};
+use crate::bytes::{equal_ignoring_case, is_space, span, words};
 use crate::number::take_digits;
 use std::prelude::v1::*;
 
@@ -123,7 +123,7 @@ fn look_up(mut word: Vec<u8>, local_names: &LocalNames) -> Option<Token> {
 fn calendar_word(word: &[u8]) -> Option<Token> {
     let short = word.strip_suffix(b".").unwrap_or(word);
     let index_in = |names| {
-        let is_meant = |name: &[u8]| name.eq_ignore_ascii_case(word) || name[..3].eq_ignore_ascii_case(short);
+        let is_meant = |name: &[u8]| equal_ignoring_case(name, word) || equal_ignoring_case(&name[..3], short);
         words(names).position(is_meant).map(|index| index as i64)
     };
     Some(match word {
