@@ -36,6 +36,18 @@ pub fn letter_of_control(byte: u8) -> Option<u8> {
     b"abtnvfr".get(usize::from(byte.wrapping_sub(7))).copied()
 }
 
+/// Takes one of awk's escapes for a byte off `text`, which starts just after the backslash.
+pub fn take_awk_escape(text: &mut &[u8]) -> Option<u8> {
+    let (&letter, mut rest) = text.split_first()?;
+    let byte = match letter {
+        b'0'..=b'7' => return take_digits(text, 8, 3).map(|code| code as u8),
+        b'x' => take_digits(&mut rest, 16, 2)? as u8,
+        _ => control_of_letter(letter)?,
+    };
+    *text = rest;
+    Some(byte)
+}
+
 /// Decodes one escape off the front of `text`, which starts just after the backslash.
 pub fn decode_one(text: &mut &[u8], dialect: Dialect, charset: Charset, out: &mut Vec<u8>) -> Escape {
     let is_echo = matches!(dialect, Dialect::Echo | Dialect::FormatArgument);

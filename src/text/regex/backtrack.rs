@@ -222,7 +222,9 @@ impl Search<'_> {
                 Step::Assert(Assertion::TextStart) => (at == 0).then_some(())?,
                 Step::Assert(Assertion::TextEnd) => (at == text.len()).then_some(())?,
                 Step::Assert(assertion) => {
-                    assertion.holds(Side::before(text, at, charset), Side::after(text, at, charset)).then_some(())?;
+                    assertion
+                        .holds(Side::before(text, at, self.tree.flags), Side::after(text, at, self.tree.flags))
+                        .then_some(())?;
                 }
                 Step::Split(first, second) => {
                     self.spend(1);

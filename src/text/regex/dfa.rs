@@ -70,7 +70,7 @@ impl Dfa {
     /// Where the leftmost match ends, or with `any`, where the first to end does.
     pub fn find_end(&mut self, tree: &Tree, text: &[u8], mut at: usize, any: bool) -> Option<usize> {
         let charset = tree.flags.charset;
-        let side = if at > 0 && !tree.looks_at_neighbours { Side::Other } else { Side::before(text, at, charset) };
+        let side = if at > 0 && !tree.looks_at_neighbours { Side::Other } else { Side::before(text, at, tree.flags) };
         let (mut row, mut end) = (self.start(tree, side), None);
         loop {
             let mut step;
@@ -128,7 +128,7 @@ impl Dfa {
     pub fn find_start(&mut self, tree: &Tree, text: &[u8], from: usize, end: usize) -> usize {
         let charset = tree.flags.charset;
         let is_plain = end < text.len() && !tree.looks_at_neighbours;
-        let mut row = self.start(tree, if is_plain { Side::Other } else { Side::after(text, end, charset) });
+        let mut row = self.start(tree, if is_plain { Side::Other } else { Side::after(text, end, tree.flags) });
         let (mut at, mut start) = (end, from);
         while at > 0 {
             let (mut step, mut len) = (self.known_move(row, text[at - 1]), 1);
@@ -243,7 +243,8 @@ impl Dfa {
     fn advance(&mut self, tree: &Tree, row: u32, char: Option<Char>) -> bool {
         let first = self.table[row as usize + self.width - 1] as usize;
         let (len, head) = (self.states[first] as usize, self.states[first + 1]);
-        let side = char.map_or(Side::Edge, |char| if tree.looks_at_neighbours { Side::of(char) } else { Side::Other });
+        let side = char
+            .map_or(Side::Edge, |char| if tree.looks_at_neighbours { Side::of(char, tree.flags) } else { Side::Other });
         let last_side = Side::ALL[head as usize & 3];
         let sides = if self.program.is_backward { (side, last_side) } else { (last_side, side) };
         self.pass = self.pass.wrapping_add(1);
@@ -345,7 +346,9 @@ fn columns(program: &Program, tree: &Tree) -> ([u16; 256], usize) {
         }
     }
     if tree.looks_at_neighbours {
-        (1..0x80).filter(|&byte| Side::of(char_of_byte(byte)) != Side::of(char_of_byte(byte - 1))).for_each(start_at);
+        (1..0x80)
+            .filter(|&byte| Side::of(char_of_byte(byte), tree.flags) != Side::of(char_of_byte(byte - 1), tree.flags))
+            .for_each(start_at);
     }
     let (mut columns, mut column) = ([0; 256], 0);
     for (byte, slot) in columns.iter_mut().enumerate() {

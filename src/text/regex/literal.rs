@@ -58,7 +58,7 @@ impl Literal {
 
     fn is_at(&self, text: &[u8], at: usize) -> bool {
         text.get(at..at + self.len()).is_some_and(|there| {
-            if self.ignores_case { there.eq_ignore_ascii_case(&self.bytes) } else { *there == self.bytes }
+            if self.ignores_case { crate::bytes::equal_ignoring_case(there, &self.bytes) } else { *there == self.bytes }
         })
     }
 

@@ -23,8 +23,6 @@ use std::ops::Range;
 use std::prelude::v1::*;
 use tree::Tree;
 
-pub use parse::sed_escape;
-
 type Result<T> = std::result::Result<T, &'static str>;
 
 const TOO_BIG: &str = "Regular expression too big";
@@ -48,7 +46,7 @@ pub enum Dialect {
     Library,
     /// Tolerates an operator with nothing before it, and a malformed interval.
     Grep,
-    /// Has escapes such as `\t` and `\x41`.
+    /// Refuses an unmatched `)`.
     Sed,
 }
 

@@ -1,11 +1,11 @@
 //! Reads a pattern into a tree. What only Perl has is in `perl`.
 
-use super::set::{Assertion, Set, char_of_byte, single_byte};
+use super::set::{Assertion, Set, single_byte};
 use super::tree::{Node, NodeId, Tree, UNBOUNDED};
 use super::{Dialect, Extent, Flags, Result, Syntax, TOO_BIG};
 use crate::bytes::{find, sort_by, span};
 use crate::charset::{Char, Charset, Class, sequence_len, to_lower, to_upper};
-use crate::escape::control_of_letter;
+
 use crate::number::take_digits;
 use std::prelude::v1::*;
 
@@ -13,6 +13,7 @@ pub const UNMATCHED_GROUP: &str = "Unmatched ( or \\(";
 pub const BAD_REFERENCE: &str = "Invalid back reference";
 const UNMATCHED_BRACKET: &str = "Unmatched [, [^, [:, [., or [=";
 const BAD_INTERVAL: &str = "Invalid content of \\{\\}";
+const BAD_RANGE: &str = "Invalid range end";
 const MOST_REPEATS: u64 = 0x7FFF;
 
 /// What Perl's `(?i)` and the like change.
@@ -73,21 +74,6 @@ pub fn parse(patterns: &[&[u8]], flags: Flags) -> Result<Tree> {
     }
     tree.set_root(root);
     Ok(tree)
-}
-
-/// Takes one of sed's escapes for a byte off `text`, which starts just after the backslash.
-pub fn sed_escape(text: &mut &[u8]) -> Option<u8> {
-    let (&letter, mut rest) = text.split_first()?;
-    let byte = match letter {
-        b'x' => take_digits(&mut rest, 16, 2)? as u8,
-        b'o' => take_digits(&mut rest, 8, 3)? as u8,
-        b'd' => take_digits(&mut rest, 10, 3)? as u8,
-        b'c' => rest.split_off_first()?.to_ascii_uppercase() ^ 0x40,
-        b'b' => return None,
-        _ => control_of_letter(letter)?,
-    };
-    *text = rest;
-    Some(byte)
 }
 
 impl Parser<'_> {
@@ -313,7 +299,7 @@ impl Parser<'_> {
             b'\'' => Assertion::TextEnd,
             letter @ (b'w' | b'W' | b's' | b'S') => {
                 let (mut set, class) = (Set::default(), if letter | 0x20 == b'w' { Class::Word } else { Class::Space });
-                set.add_class(class, letter.is_ascii_lowercase(), self.charset());
+                set.add_class(class, letter.is_ascii_lowercase(), self.tree.flags);
                 return Ok(self.tree.add_set(set));
             }
             digit @ b'1'..=b'9' if self.syntax() != Syntax::Awk => {
@@ -328,18 +314,11 @@ impl Parser<'_> {
         Ok(self.assert(assertion))
     }
 
-    /// One of sed's or awk's escapes for a byte, after the backslash.
     fn escaped_byte(&mut self) -> Option<u8> {
-        match self.rest {
-            _ if self.tree.flags.dialect == Dialect::Sed => sed_escape(&mut self.rest),
-            _ if self.syntax() != Syntax::Awk => None,
-            [b'0'..=b'7', ..] => take_digits(&mut self.rest, 8, 3).map(|code| code as u8),
-            [b'c' | b'd' | b'o', ..] => None,
-            _ => self.eat(b"b").then_some(8).or_else(|| sed_escape(&mut self.rest)),
-        }
+        if self.syntax() == Syntax::Awk { crate::escape::take_awk_escape(&mut self.rest) } else { None }
     }
 
-    /// Escapes that spell out a UTF-8 sequence are one character.
+    /// One of awk's escapes, after the backslash. Those that spell out a UTF-8 sequence are one character.
     fn escaped_char(&mut self) -> Option<Char> {
         let mut bytes = [self.escaped_byte()?, 0, 0, 0];
         let after_first = self.rest;
@@ -366,8 +345,11 @@ impl Parser<'_> {
         loop {
             if let Some(first) = self.bracket_item(&mut set)? {
                 let mut last = first;
-                if matches!(self.rest, [b'-', next, ..] if *next != b']') && self.eat(b"-") {
-                    last = self.bracket_item(&mut set)?.filter(|&last| last >= first).ok_or("Invalid range end")?;
+                if self.starts_range() && self.eat(b"-") {
+                    last = self.bracket_item(&mut set)?.filter(|&last| last >= first).ok_or(BAD_RANGE)?;
+                    if self.starts_range() && self.syntax() != Syntax::Perl {
+                        return Err(BAD_RANGE);
+                    }
                 }
                 set.add_range(first, last);
             }
@@ -387,6 +369,10 @@ impl Parser<'_> {
         Ok(self.tree.add_set(set))
     }
 
+    fn starts_range(&self) -> bool {
+        matches!(self.rest, [b'-', next, ..] if *next != b']')
+    }
+
     /// Returns a character, or adds a class to `set`.
     fn bracket_item(&mut self, set: &mut Set) -> Result<Option<Char>> {
         match *self.rest {
@@ -404,7 +390,7 @@ impl Parser<'_> {
                 return Ok(match self.syntax() {
                     Syntax::Perl => self.perl_set_escape(set)?,
                     Syntax::Awk => self.escaped_char().or_else(|| Some(self.take_char())),
-                    _ => self.escaped_char().or(Some(char_of_byte(b'\\'))),
+                    _ => Some(b'\\'.into()),
                 });
             }
             _ => {}
@@ -420,7 +406,7 @@ impl Parser<'_> {
         let complement = name.strip_prefix(b"^").filter(|_| self.syntax() == Syntax::Perl);
         let class = Class::named(complement.unwrap_or(name))
             .filter(|class| self.syntax() == Syntax::Perl || !matches!(class, Class::Ascii | Class::Word));
-        set.add_class(class.ok_or("Invalid character class name")?, complement.is_none(), self.charset());
+        set.add_class(class.ok_or("Invalid character class name")?, complement.is_none(), self.tree.flags);
         Ok(None)
     }
 }

@@ -1,9 +1,9 @@
 //! The parts of the parser that only Perl syntax has.
 
-use super::Result;
 use super::parse::{BAD_REFERENCE, Parser, UNMATCHED_GROUP};
 use super::set::{Assertion, Set, char_of_byte};
 use super::tree::{Look, Node, NodeId, UNBOUNDED};
+use super::{Flags, Result, Syntax};
 use crate::bytes::{is_space, span, split_once};
 use crate::charset::{Char, Charset, Class};
 use crate::escape::control_of_letter;
@@ -221,7 +221,9 @@ impl<'a> Parser<'a> {
                 }
             }
         };
-        set.add_class(class, members, self.charset());
+        // Properties cover all of Unicode, as POSIX classes do.
+        let syntax = if letter.eq_ignore_ascii_case(&b'p') { Syntax::Extended } else { Syntax::Perl };
+        set.add_class(class, members, Flags { syntax, ..self.tree.flags });
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! Sets of characters, and the conditions on a position between two.
 
+use super::{Flags, Syntax};
 use crate::charset::{Char, Charset, Class, STRAY_BYTE, to_lower, to_upper};
 use std::prelude::v1::*;
 
@@ -43,13 +44,15 @@ impl Set {
         }
     }
 
-    pub fn add_class(&mut self, class: Class, members: bool, charset: Charset) {
+    /// Perl's classes have no members beyond ASCII.
+    pub fn add_class(&mut self, class: Class, members: bool, flags: Flags) {
         for byte in 0..0x80 {
             if class.contains(byte.into()) == members {
                 self.add_byte(byte);
             }
         }
-        match charset {
+        match flags.charset {
+            Charset::Utf8 if flags.syntax == Syntax::Perl => self.classes.push((Class::Ascii, members)),
             Charset::Utf8 => self.classes.push((class, members)),
             Charset::Bytes if !members => self.bytes[4..].fill(!0),
             Charset::Bytes => {}
@@ -98,20 +101,21 @@ pub enum Side {
 impl Side {
     pub const ALL: [Side; 4] = [Side::Other, Side::Edge, Side::Newline, Side::Word];
 
-    pub fn of(char: Char) -> Side {
+    pub fn of(char: Char, flags: Flags) -> Side {
         match char {
             10 => Side::Newline,
+            0x80.. if flags.syntax == Syntax::Perl => Side::Other,
             _ if Class::Word.contains(char) => Side::Word,
             _ => Side::Other,
         }
     }
 
-    pub fn before(text: &[u8], at: usize, charset: Charset) -> Side {
-        if at == 0 { Side::Edge } else { Side::after(text, at - charset.last_len(&text[..at]), charset) }
+    pub fn before(text: &[u8], at: usize, flags: Flags) -> Side {
+        if at == 0 { Side::Edge } else { Side::after(text, at - flags.charset.last_len(&text[..at]), flags) }
     }
 
-    pub fn after(text: &[u8], at: usize, charset: Charset) -> Side {
-        if at == text.len() { Side::Edge } else { Side::of(charset.decode(&text[at..]).0) }
+    pub fn after(text: &[u8], at: usize, flags: Flags) -> Side {
+        if at == text.len() { Side::Edge } else { Side::of(flags.charset.decode(&text[at..]).0, flags) }
     }
 }
 

@@ -122,6 +122,10 @@ fn agrees_with_the_simple_matcher() {
             posix.captures(bytes, from, &mut groups);
             assert_eq!(groups.first().cloned().flatten(), expected, "{case}");
             assert!(from > 0 || posix.is_match(bytes) == expected.is_some(), "{case}");
+            // Perl's words are only ASCII.
+            if !text.is_ascii() && spelling.contains("\\b") {
+                continue;
+            }
             for found in [perl.find(bytes, from), tried.find(bytes, from)] {
                 assert_eq!(found.as_ref().map(|found| found.start), expected.as_ref().map(|each| each.start), "{case}");
                 assert!(
