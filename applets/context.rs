@@ -143,6 +143,8 @@ impl Input {
 
 pub struct Context {
     pub applet: &'static Applet,
+    /// As they were given.
+    pub arguments: Vec<Arg>,
     /// The arguments that are not options.
     pub operands: Vec<Arg>,
     /// Where each operand stood, to compare with the positions of options. Those after `--` have `u32::MAX`.
@@ -160,6 +162,7 @@ impl Context {
     pub(crate) fn new(applet: &'static Applet, args: &[Arg], env: Vec<Arg>, multicall: &'static Multicall) -> Context {
         Context {
             applet,
+            arguments: args.to_vec(),
             operands: args.to_vec(),
             operand_positions: Vec::new(),
             charset: Charset::of_locale(|name| sys::program::variable(&env, name)),

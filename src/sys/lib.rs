@@ -16,9 +16,11 @@ pub mod privileges;
 pub mod process;
 pub mod program;
 mod raw;
+pub mod sha;
 pub mod signal;
 pub mod system;
 pub mod terminal;
+pub mod watch;
 pub mod zone;
 
 pub use errno::{Errno, Result};

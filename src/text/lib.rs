@@ -18,6 +18,8 @@ pub mod regex;
 pub mod show;
 pub mod stack;
 pub mod time;
+pub mod version;
+pub mod width;
 
 pub use charset::Charset;
 pub use show::Show;

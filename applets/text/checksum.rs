@@ -1,0 +1,160 @@
+//! `md5sum` and its kin, which differ only in the algorithm that their name gives.
+
+use super::digest::Algorithm;
+use super::lines::{line_end, without_end};
+use crate::Applet;
+use crate::prelude::*;
+use text::bytes::{rfind_byte, span};
+use text::options::Declaration;
+
+applet! {
+    /// Print or check message digests.
+    md5sum "[FILE]..." {
+        binary: Last = "b", "binary", "mark the files as binary, with *";
+        text: Last = "t", "text", "mark the files as text";
+        tag: bool = "", "tag", "name the algorithm in each line";
+        zero: bool = "z", "zero", "end lines with NUL, and escape nothing";
+        check: bool = "c", "check", "check the digests that the files list";
+        ignore_missing: bool = "", "ignore-missing", "with -c, pass over missing files";
+        quiet: Last = "", "quiet", "with -c, print no OK";
+        status: Last = "", "status", "with -c, print nothing";
+        warn: Last = "w", "warn", "with -c, report each malformed line";
+        strict: bool = "", "strict", "with -c, fail on a malformed line";
+    }
+}
+
+macro_rules! same_applets {
+    ($($name:ident)*) => {$(
+        pub mod $name {
+            use super::{Applet, Declaration};
+
+            pub static APPLET: Applet =
+                Applet { declaration: Declaration { name: stringify!($name), ..super::APPLET.declaration }, ..super::APPLET };
+        }
+    )*};
+}
+same_applets!(sha1sum sha256sum sha512sum);
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let algorithm = cx.applet.name().strip_suffix("sum").and_then(|name| Algorithm::named(name.as_bytes()));
+    run_as(algorithm, opts, cx)
+}
+
+/// For `cksum`. With no algorithm, each line that is checked names its own.
+pub fn run_with(algorithm: Option<Algorithm>, args: &[Arg], cx: &mut Context) -> Result<Status> {
+    let mut opts = Options::default();
+    let _ = opts.fields(|fields| Options::DECLARATION.parse(args, fields, &mut |_| {}));
+    run_as(algorithm, &opts, cx)
+}
+
+fn run_as(algorithm: Option<Algorithm>, opts: &Options, cx: &mut Context) -> Result<Status> {
+    let is_for_checking = opts.ignore_missing || opts.strict || opts.quiet.max(opts.status).max(opts.warn).given();
+    let is_for_printing = opts.tag || opts.zero || opts.binary.max(opts.text).given();
+    match algorithm {
+        _ if opts.check && is_for_printing => {
+            Err(cx.misuse(fail!("-b, -t, -z and --tag are meaningless when verifying checksums")))
+        }
+        _ if !opts.check && is_for_checking => {
+            Err(cx.misuse(fail!("an option is meaningful only when verifying checksums")))
+        }
+        Some(algorithm) if !opts.check => cx.for_each_input(&mut |input, cx| {
+            let digest = algorithm.digest(&mut input.reader)?;
+            let (mark, name) = escape(input.name, !opts.zero);
+            let (kind, end) = (if opts.binary > opts.text { b'*' } else { b' ' }, line_end(opts.zero));
+            match opts.tag {
+                true => print!(cx.out, "{}{} ({}) = {}{}", mark, algorithm.name(), name, digest, end),
+                false => print!(cx.out, "{}{} {}{}{}", mark, digest, kind, name, end),
+            }
+        }),
+        _ => cx.for_each_input(&mut |list, cx| check(list, algorithm, opts, cx)),
+    }
+}
+
+/// The name as it is written, after the mark that starts its line if that needed escapes.
+fn escape(name: &[u8], is_wanted: bool) -> (&'static str, Vec<u8>) {
+    let mut out = Vec::new();
+    for &byte in name {
+        match b"\\\n\r".iter().position(|&each| each == byte && is_wanted) {
+            Some(index) => out.extend_from_slice(&[b'\\', b"\\nr"[index]]),
+            None => out.push(byte),
+        }
+    }
+    (if out.len() > name.len() { "\\" } else { "" }, out)
+}
+
+/// The algorithm, the digest and the file name.
+fn parse_line(line: &[u8], expected: Option<Algorithm>) -> Option<(Algorithm, &[u8], Vec<u8>)> {
+    let line = line.trim_ascii_start();
+    let (first, rest) = span(line.strip_prefix(b"\\").unwrap_or(line), |byte| byte.is_ascii_alphanumeric());
+    let (algorithm, digest, mut written) = match (Algorithm::named(first), rest) {
+        (Some(algorithm), _) if expected.is_none_or(|expected| expected == algorithm) => {
+            let rest = rest.trim_ascii_start().strip_prefix(b"(")?;
+            let (name, rest) = rest.split_at(rfind_byte(rest, b')')?);
+            (algorithm, rest[1..].trim_ascii_start().strip_prefix(b"=")?.trim_ascii_start(), name)
+        }
+        (_, [b' ' | b'\t', b' ' | b'*', name @ ..] | [b' ' | b'\t', name @ ..]) => (expected?, first, name),
+        _ => return None,
+    };
+    let mut name = Vec::new();
+    while let Some(&byte) = written.split_off_first() {
+        let is_escape = byte == b'\\' && line[0] == b'\\';
+        let letter = if is_escape { written.split_off_first() } else { None };
+        name.push(if is_escape { b"\\\n\r"[b"\\nr".iter().position(|each| Some(each) == letter)?] } else { byte });
+    }
+    let is_valid = digest.len() == algorithm.digits() && digest.iter().all(u8::is_ascii_hexdigit) && !name.is_empty();
+    is_valid.then_some((algorithm, digest, name))
+}
+
+fn check(list: &mut Input, expected: Option<Algorithm>, opts: &Options, cx: &mut Context) -> Result {
+    let list_name = if list.name == b"-" { b"'standard input'" } else { list.name };
+    let (is_silent, warns) = (opts.status > opts.quiet.max(opts.warn), opts.warn > opts.quiet.max(opts.status));
+    let [mut number, mut listed, mut verified, mut malformed, mut unreadable, mut different] = [0u64; 6];
+    while let Some(line) = list.reader.line(b'\n')? {
+        number += 1;
+        let line = without_end(without_end(line, b'\n'), b'\r');
+        if matches!(line, [] | [b'#', ..]) {
+            continue;
+        }
+        let Some((algorithm, digest, name)) = parse_line(line, expected) else {
+            malformed += 1;
+            if warns {
+                let algorithm = expected.map_or("CRC", Algorithm::name);
+                cx.warn(fail!("{}: {}: improperly formatted {} checksum line", list_name, number, algorithm));
+            }
+            continue;
+        };
+        listed += 1;
+        let reader = if name == b"-" { Ok(Reader::new(Fd::STDIN)) } else { sys::fs::open(&name).map(Reader::owning) };
+        let (verdict, tally) = match reader.and_then(|mut reader| algorithm.digest(&mut reader)) {
+            Ok(actual) if text::bytes::equal_ignoring_case(&actual, digest) => ("OK", &mut verified),
+            Ok(_) => ("FAILED", &mut different),
+            Err(Errno::ENOENT) if opts.ignore_missing => continue,
+            Err(errno) => {
+                cx.report(fail!("{}: {}", name, errno));
+                ("FAILED open or read", &mut unreadable)
+            }
+        };
+        *tally += 1;
+        if !is_silent && (verdict != "OK" || opts.quiet <= opts.warn) {
+            let (mark, name) = escape(&name, name.contains(&b'\n'));
+            print!(cx.out, "{}{}: {}\n", mark, name, verdict)?;
+        }
+    }
+    if listed == 0 {
+        return Err(fail!("{}: no properly formatted checksum lines found", list_name));
+    }
+    for (count, one, many, problem) in [
+        (malformed, "line is", "lines are", "improperly formatted"),
+        (unreadable, "listed file", "listed files", "could not be read"),
+        (different, "computed checksum", "computed checksums", "did NOT match"),
+    ] {
+        if count > 0 && !is_silent {
+            cx.warn(fail!("WARNING: {} {} {}", count, if count == 1 { one } else { many }, problem));
+        }
+    }
+    if opts.ignore_missing && verified == 0 && !is_silent {
+        cx.warn(fail!("{}: no file was verified", list_name));
+    }
+    cx.failed |= different > 0 || verified == 0 || opts.strict && malformed > 0;
+    Ok(())
+}

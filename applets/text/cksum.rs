@@ -1,0 +1,65 @@
+use super::checksum;
+use super::digest::Algorithm;
+use super::lines::{for_each_block, line_end};
+use crate::prelude::*;
+
+applet! {
+    /// Print the CRC and size of each file, or its digest.
+    cksum "[FILE]..." {
+        algorithm: Option<&'a [u8]> = "a", "algorithm=NAME", "crc, md5, sha1, sha256 or sha512";
+        untagged: Last = "", "untagged", "print digests as md5sum does";
+        tag: Last = "", "tag", "name the algorithm in each line";
+        zero: bool = "z", "zero", "end lines with NUL";
+        check: bool = "c", "check", "check the digests that the files list";
+        quiet: bool = "", "quiet", "with -c, print no OK";
+        status: bool = "", "status", "with -c, print nothing";
+    }
+}
+
+const POLYNOMIAL: u32 = 0x04C1_1DB7;
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let algorithm = match opts.algorithm {
+        None | Some(b"crc") => None,
+        Some(name) => Some(Algorithm::named(name).ok_or_else(|| fail!("unsupported algorithm '{}'", name))?),
+    };
+    if algorithm.is_some() || opts.check || opts.quiet || opts.status {
+        let is_tagged = !opts.check && opts.tag >= opts.untagged;
+        let all = [
+            (is_tagged, "--tag"),
+            (opts.zero, "-z"),
+            (opts.check, "-c"),
+            (opts.quiet, "--quiet"),
+            (opts.status, "--status"),
+        ];
+        let args: Vec<Arg> = all.iter().filter(|each| each.0).map(|each| each.1.as_bytes()).collect();
+        return checksum::run_with(algorithm, &args, cx);
+    }
+    // `tables[n]` is for a byte that `n` others follow.
+    let mut tables = [[0u32; 256]; 4];
+    for byte in 0..256 {
+        let mut crc = (byte as u32) << 24;
+        for table in &mut tables {
+            (0..8).for_each(|_| crc = (crc << 1) ^ ((crc >> 31) * POLYNOMIAL));
+            table[byte] = crc;
+        }
+    }
+    let add = |crc: u32, byte: &u8| crc << 8 ^ tables[0][usize::from((crc >> 24) as u8 ^ byte)];
+    let has_names = !cx.operands.is_empty();
+    cx.for_each_input(&mut |input, cx| {
+        let (mut crc, mut size) = (0u32, 0u64);
+        for_each_block(&mut input.reader, &mut |block| {
+            let (words, rest) = block.as_chunks();
+            for &word in words {
+                let entry =
+                    |place: usize| tables[place][((crc ^ u32::from_be_bytes(word)) >> (8 * place) & 255) as usize];
+                crc = entry(0) ^ entry(1) ^ entry(2) ^ entry(3);
+            }
+            (crc, size) = (rest.iter().fold(crc, add), size + block.len() as u64);
+            Ok(())
+        })?;
+        let crc = !size.to_le_bytes()[..8 - size.leading_zeros() as usize / 8].iter().fold(crc, add);
+        let (space, name) = if has_names { (" ", input.name) } else { Default::default() };
+        print!(cx.out, "{} {}{}{}{}", crc, size, space, name, line_end(opts.zero))
+    })
+}

@@ -1,0 +1,80 @@
+use super::lines::{line_end, without_end};
+use crate::prelude::*;
+use std::cmp::Ordering;
+
+applet! {
+    /// Compare two sorted files: lines only in the first, only in the second, and in both.
+    comm "FILE1 FILE2" {
+        no_first: bool = "1", "", "leave out the first column";
+        no_second: bool = "2", "", "leave out the second column";
+        no_third: bool = "3", "", "leave out the third column";
+        check: Last = "", "check-order", "stop at a line that is out of order";
+        no_check: Last = "", "nocheck-order", "accept lines out of order";
+        delimiter: Option<&'a [u8]> = "", "output-delimiter=TEXT", "part the columns with TEXT, not a tab";
+        total: bool = "", "total", "end with a count for each column";
+        zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
+    }
+}
+
+struct Side {
+    input: Input,
+    line: Option<Vec<u8>>,
+    is_disordered: bool,
+}
+
+impl Side {
+    fn open(name: Arg, end: u8) -> Result<Side> {
+        let mut side = Side { input: Input::open(name).about(name)?, line: None, is_disordered: false };
+        side.advance(end)?;
+        Ok(side)
+    }
+
+    /// Returns whether the new line is in order.
+    fn advance(&mut self, end: u8) -> Result<bool> {
+        let line = self.input.reader.line(end).about(self.input.name)?.map(|line| without_end(line, end).to_vec());
+        let previous = std::mem::replace(&mut self.line, line);
+        Ok(self.line.is_none() || previous <= self.line)
+    }
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    cx.expect_operands(2, 2)?;
+    let end = line_end(opts.zero);
+    let delimiter = opts.delimiter.map_or(&b"\t"[..], |text| if text.is_empty() { b"\0" } else { text });
+    let mut sides = [Side::open(cx.operands[0], end)?, Side::open(cx.operands[1], end)?];
+    let (hidden, mut counts) = ([opts.no_first, opts.no_second, opts.no_third], [0u64; 3]);
+    loop {
+        let (column, line) = match (&sides[0].line, &sides[1].line) {
+            (None, None) => break,
+            (Some(line), None) => (0, line),
+            (None, Some(line)) => (1, line),
+            (Some(first), Some(second)) => match first.cmp(second) {
+                Ordering::Less => (0, first),
+                Ordering::Greater => (1, second),
+                Ordering::Equal => (2, first),
+            },
+        };
+        counts[column] += 1;
+        if !hidden[column] {
+            hidden[..column].iter().filter(|&&hidden| !hidden).for_each(|_| delimiter.show(cx.out.buffer()));
+            cx.out.line(line, end)?;
+        }
+        for (index, side) in sides.iter_mut().enumerate() {
+            if column == 1 - index || side.advance(end)? || side.is_disordered {
+                continue;
+            }
+            let error = fail!("file {} is not in sorted order", index + 1);
+            if opts.check > opts.no_check {
+                return Err(error);
+            } else if !opts.no_check.given() && counts[0] + counts[1] > 0 {
+                side.is_disordered = true;
+                cx.warn(error);
+            }
+        }
+    }
+    if opts.total {
+        counts.iter().for_each(|count| put!(cx.out.buffer(), "{}{}", count, delimiter));
+        cx.out.line(b"total", end)?;
+    }
+    if sides.iter().any(|side| side.is_disordered) { Err(fail!("input is not in sorted order")) } else { Ok(0) }
+}

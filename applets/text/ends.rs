@@ -1,0 +1,130 @@
+//! What `head` and `tail` share.
+
+use super::lines::{clamp, count_byte};
+use crate::context::Output;
+use crate::prelude::*;
+use crate::size::SignedSize;
+use text::bytes::find_byte;
+use text::options::{Field, Value};
+
+/// The last value of a counting option.
+#[derive(Clone, Copy, Default)]
+pub struct Count {
+    position: u32,
+    value: Option<SignedSize>,
+}
+
+impl<'a> Field<'a> for Count {
+    fn record(&mut self, given: Given<'a>) -> bool {
+        *self = Count { position: given.position, value: SignedSize::parse(given.value.unwrap_or_default()) };
+        self.value.is_some()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Unit {
+    Bytes,
+    /// With what ends one.
+    Lines(u8),
+}
+
+/// Whichever of `-c`, `-n` and `-NUM` came last, or else ten lines.
+pub fn choose(bytes: Count, lines: Count, digits: Count, zero: bool) -> (Unit, SignedSize) {
+    let lines = if digits.position > lines.position { digits } else { lines };
+    let (unit, count) = if bytes.position > lines.position {
+        (Unit::Bytes, bytes)
+    } else {
+        (Unit::Lines(super::lines::line_end(zero)), lines)
+    };
+    (unit, count.value.unwrap_or(SignedSize { sign: None, size: 10 }))
+}
+
+/// Rewrites a first argument such as `-5c` or `+3f` as options of today.
+pub fn modernize(args: &mut Vec<Arg>) {
+    let Some(&first @ [b'-' | b'+', rest @ ..]) = args.first() else { return };
+    let (digits, letters) = text::bytes::span(rest, |byte| byte.is_ascii_digit());
+    if digits.is_empty() || first[0] == b'+' && args.len() > 2 || !letters.iter().all(|each| b"bcflqvz".contains(each))
+    {
+        return;
+    }
+    let option: Arg = if letters.contains(&b'b') || letters.contains(&b'c') { b"-c" } else { b"-n" };
+    args[0] = &first[usize::from(first[0] == b'-')..=digits.len() + usize::from(letters.starts_with(b"b"))];
+    args.insert(0, option);
+    for flag in [b"-f", b"-q", b"-v", b"-z"] {
+        if letters.contains(&flag[1]) {
+            args.insert(0, flag);
+        }
+    }
+}
+
+/// Prints `==> NAME <==` whenever the output moves to another file.
+pub struct Headers {
+    are_shown: bool,
+    any_printed: bool,
+}
+
+impl Headers {
+    pub fn new(quiet: Last, verbose: Last, cx: &Context) -> Headers {
+        Headers { are_shown: verbose > quiet || !quiet.given() && cx.operands.len() > 1, any_printed: false }
+    }
+
+    pub fn print(&mut self, name: &[u8], out: &mut Output) -> Result {
+        if !self.are_shown {
+            return Ok(());
+        }
+        let gap = if std::mem::replace(&mut self.any_printed, true) { "\n" } else { "" };
+        print!(out, "{}==> {} <==\n", gap, if name == b"-" { b"standard input" } else { name })
+    }
+}
+
+impl Unit {
+    /// How many units end in `text`.
+    fn count(self, text: &[u8]) -> u64 {
+        if let Unit::Lines(end) = self { count_byte(text, end) } else { text.len() as u64 }
+    }
+
+    /// The length of the first `count` units of `text`, or of as much as it has. Those are taken off `count`.
+    pub fn take(self, text: &[u8], count: &mut u64) -> usize {
+        let Unit::Lines(end) = self else {
+            let len = clamp(text, *count).len();
+            *count -= len as u64;
+            return len;
+        };
+        let mut len = 0;
+        while *count > 0 {
+            let Some(at) = find_byte(&text[len..], end) else { return text.len() };
+            (len, *count) = (len + at + 1, *count - 1);
+        }
+        len
+    }
+
+    /// Passes the first `count` units to `action`.
+    pub fn first(self, reader: &mut Reader, mut count: u64, action: &mut dyn FnMut(&[u8]) -> Result) -> Result {
+        while count > 0 && !reader.fill_buf()?.is_empty() {
+            let len = self.take(reader.buffered(), &mut count);
+            action(&reader.buffered()[..len])?;
+            reader.consume(len);
+        }
+        Ok(())
+    }
+
+    /// Passes all but the last `count` units to `action`, and leaves those in the reader's buffer.
+    pub fn all_but(self, reader: &mut Reader, count: u64, action: &mut dyn FnMut(&[u8]) -> Result) -> Result {
+        let (mut held, mut counted) = (0, 0);
+        loop {
+            let has_more = reader.read_more()?;
+            let text = reader.buffered();
+            held += self.count(&text[counted..]);
+            if !has_more && let (Unit::Lines(end), Some(&last)) = (self, text.last()) {
+                held += u64::from(last != end);
+            }
+            let len = self.take(text, &mut held.saturating_sub(count));
+            action(&text[..len])?;
+            (held, counted) = (held.min(count), text.len() - len);
+            reader.consume(len);
+            if !has_more {
+                return Ok(());
+            }
+        }
+    }
+}

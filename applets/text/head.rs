@@ -1,0 +1,54 @@
+use super::ends::{self, Count, Headers, Unit};
+use crate::prelude::*;
+use text::options::Order;
+
+applet! {
+    /// Print the first ten lines of each file.
+    head "[FILE]..." Unparsed {
+        bytes: Count = "c", "bytes=N", "print N bytes; with -N, all but the last N";
+        lines: Count = "n", "lines=N", "print N lines; with -N, all but the last N";
+        digits: Count = "#", "", "the same as -n NUM";
+        quiet: Last = "q", "quiet|silent", "print no file names";
+        verbose: Last = "v", "verbose", "always print file names";
+        zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
+    }
+}
+
+fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+    let mut opts = Options::default();
+    if cx.operands.first().is_some_and(|first| first.starts_with(b"-")) {
+        ends::modernize(&mut cx.operands);
+    }
+    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
+    let (unit, count) = ends::choose(opts.bytes, opts.lines, opts.digits, opts.zero);
+    let mut headers = Headers::new(opts.quiet, opts.verbose, cx);
+    if cx.operands.is_empty() {
+        cx.operands.push(b"-");
+    }
+    cx.for_each_operand(&mut |name, cx| {
+        let mut reader =
+            Input::open(name).map_err(|errno| fail!("cannot open '{}' for reading: {}", name, errno))?.reader;
+        headers.print(name, &mut cx.out)?;
+        let mut copy = |text: &[u8]| cx.out.write(text).and_then(|()| cx.out.flush());
+        let result = match unit {
+            _ if count.sign == Some(b'-') => unit.all_but(&mut reader, count.size, &mut copy),
+            Unit::Bytes => copy_bytes(reader.fd(), count.size, &mut copy),
+            Unit::Lines(_) => unit.first(&mut reader, count.size, &mut copy),
+        };
+        reader.give_back();
+        result.map_err(|error| {
+            if let Error::System(errno) = error { fail!("error reading '{}': {}", name, errno) } else { error }
+        })
+    })
+}
+
+/// Reads no further than it must, so that the next reader of a pipe gets the rest.
+fn copy_bytes(fd: Fd, mut count: u64, copy: &mut dyn FnMut(&[u8]) -> Result) -> Result {
+    let mut block = Vec::new();
+    while count > 0 && fd.append(&mut block, count.min(sys::io::BLOCK as u64) as usize)? > 0 {
+        copy(&block)?;
+        count -= block.len() as u64;
+        block.clear();
+    }
+    Ok(())
+}

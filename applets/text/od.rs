@@ -1,0 +1,187 @@
+use super::dump::{self, Blocks, Offset};
+use crate::prelude::*;
+use text::bytes::{sort_by, span};
+use text::number::parse_unsigned;
+use text::options::Field;
+use text::printf::Spec;
+
+applet! {
+    /// Print bytes as numbers or characters.
+    /// A TYPE is a or c, or one of d f o u x with a size in bytes; a final z adds the text.
+    od "[FILE]..." {
+        radix: Option<&'a [u8]> = "A", "address-radix=RADIX", "print offsets in d, o or x, or n for none";
+        skip: Option<Offset> = "j", "skip-bytes=N", "skip N bytes";
+        limit: Option<Offset> = "N", "read-bytes=N", "print at most N bytes";
+        types: Vec<Given<'a>> = "t", "format=TYPE", "print a line of TYPE for each block";
+        all: bool = "v", "output-duplicates", "print repeated lines, not a *";
+        width: Option<&'a [u8]> = "w", "width[=N]", "print N bytes a line, not 16";
+        endian: Option<&'a [u8]> = "", "endian=ORDER", "big or little";
+        named: Vec<Given<'a>> = "a", "", "-t a";
+        octal_bytes: Vec<Given<'a>> = "b", "", "-t o1";
+        characters: Vec<Given<'a>> = "c", "", "-t c";
+        unsigned: Vec<Given<'a>> = "d", "", "-t u2";
+        floats: Vec<Given<'a>> = "f", "", "-t f4";
+        integers: Vec<Given<'a>> = "i", "", "-t d4";
+        longs: Vec<Given<'a>> = "l", "", "-t dL";
+        octal: Vec<Given<'a>> = "o", "", "-t o2";
+        shorts: Vec<Given<'a>> = "s", "", "-t d2";
+        hex: Vec<Given<'a>> = "xh", "", "-t x2";
+    }
+}
+
+const WIDEST: usize = 1 << 20;
+
+struct Type {
+    letter: u8,
+    size: usize,
+    /// Of one value.
+    width: usize,
+    adds_text: bool,
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let types = types(opts)?;
+    let largest = types.iter().map(|each| each.size).max().unwrap_or(1);
+    let width = opts.width.map_or(Some(16), |text| if text.is_empty() { Some(32) } else { parse_unsigned(text) });
+    let mut len = width.filter(|&len| len <= WIDEST).ok_or_else(|| fail!("invalid -w argument"))?;
+    if len == 0 || !len.is_multiple_of(largest) {
+        cx.warn(fail!("warning: invalid width {}; using {} instead", len, largest));
+        len = largest;
+    }
+    let address = match opts.radix.unwrap_or(b"o") {
+        [b'n', ..] => None,
+        &[conversion @ (b'd' | b'o' | b'x'), ..] => {
+            Some(Spec { conversion, zero: true, width: 7 - usize::from(conversion == b'x'), ..Spec::default() })
+        }
+        radix => return Err(fail!("invalid output address radix '{}'", radix)),
+    };
+    let is_big_endian = match opts.endian {
+        None => cfg!(target_endian = "big"),
+        Some(order @ (b"big" | b"little")) => order == b"big",
+        Some(order) => return Err(cx.misuse(fail!("invalid argument '{}' for '--endian'", order))),
+    };
+    let mut blocks = Blocks::new(opts.skip, opts.limit, cx);
+    if !blocks.any_opened {
+        return Ok(1);
+    } else if opts.skip.is_some_and(|skip| blocks.offset < skip.0) {
+        return Err(fail!("cannot skip past end of combined input"));
+    }
+    let line_width = types.iter().map(|each| (each.width + 1) * (len / each.size)).max().unwrap_or(0);
+    while blocks.advance(len, opts.all, cx)? {
+        for (index, each) in types.iter().enumerate() {
+            match address {
+                Some(spec) if index == 0 => spec.unsigned(blocks.offset, cx.out.buffer()),
+                Some(spec) => spec.string(b"", cx.out.buffer()),
+                None => {}
+            }
+            each.line(&blocks.block, len, line_width, is_big_endian, cx.out.buffer());
+            cx.out.write(b"\n")?;
+        }
+    }
+    if let Some(spec) = address {
+        spec.unsigned(blocks.offset, cx.out.buffer());
+        cx.out.write(b"\n")?;
+    }
+    Ok(0)
+}
+
+fn types(opts: &Options) -> Result<Vec<Type>> {
+    let lists = [
+        &opts.types,
+        &opts.named,
+        &opts.octal_bytes,
+        &opts.characters,
+        &opts.unsigned,
+        &opts.floats,
+        &opts.integers,
+        &opts.longs,
+        &opts.octal,
+        &opts.shorts,
+        &opts.hex,
+    ];
+    let mut given: Vec<Given> = Vec::new();
+    for (list, meaning) in lists.into_iter().zip(text::bytes::words(b"- a o1 c u2 f4 d4 dL o2 d2 x2")) {
+        list.iter().for_each(|each| _ = given.record(Given { value: each.value.or(Some(meaning)), ..*each }));
+    }
+    sort_by(&mut given, |a, b| a.position < b.position);
+    let mut types = Vec::new();
+    for text in given.iter().filter_map(|each| each.value).chain(given.is_empty().then_some(&b"o2"[..])) {
+        let mut rest = text;
+        while !rest.is_empty() {
+            types.push(Type::take(&mut rest).ok_or_else(|| fail!("invalid or unsupported type string '{}'", text))?);
+        }
+    }
+    Ok(types)
+}
+
+impl Type {
+    fn take(text: &mut &[u8]) -> Option<Type> {
+        let letter = *text.split_off_first()?;
+        let size;
+        (size, *text) = span(text, |byte| byte.is_ascii_digit() || byte.is_ascii_uppercase());
+        let size = match (letter, size) {
+            (b'a' | b'c', b"") => 1,
+            (b'f', b"F" | b"4") => 4,
+            (b'f', b"" | b"D" | b"8") => 8,
+            (b'a' | b'c' | b'f', _) => return None,
+            (_, b"C" | b"1") => 1,
+            (_, b"S" | b"2") => 2,
+            (_, b"" | b"I" | b"4") => 4,
+            (_, b"L") => size_of::<usize>(),
+            (_, b"8") => 8,
+            _ => return None,
+        };
+        let width = match letter {
+            b'a' | b'c' => 3,
+            b'd' => [4, 6, 11, 20][size.ilog2() as usize],
+            b'u' => [3, 5, 10, 20][size.ilog2() as usize],
+            b'o' => (8 * size).div_ceil(3),
+            b'x' => 2 * size,
+            b'f' => [15, 24][size / 8],
+            _ => return None,
+        };
+        let adds_text = text.strip_prefix(b"z").map(|rest| *text = rest).is_some();
+        Some(Type { letter, size, width, adds_text })
+    }
+
+    /// The values are spread over `line_width`, so that the lines of all types line up.
+    fn line(&self, block: &[u8], len: usize, line_width: usize, is_big_endian: bool, out: &mut Vec<u8>) {
+        let (start, fields) = (out.len(), len / self.size);
+        for (index, bytes) in block.chunks(self.size).enumerate() {
+            let left_over = (line_width as u64 * (fields - index - 1) as u64 / fields as u64) as usize;
+            let spec =
+                Spec { conversion: self.letter, width: start + line_width - left_over - out.len(), ..Spec::default() };
+            let value = dump::integer(bytes, self.size, is_big_endian);
+            match (self.letter, value as u8 & 0x7F) {
+                (b'a', b'\n') => spec.string(b"nl", out),
+                (b'a', b' ') => spec.string(b"sp", out),
+                (b'a', byte) => spec.string(dump::control_name(byte).unwrap_or(&[byte]), out),
+                (b'c', _) => spec.string(&dump::escaped(value as u8), out),
+                (b'd', _) => spec.signed(dump::sign_extended(value, self.size), out),
+                (b'u', _) => spec.unsigned(value, out),
+                (b'f', _) => spec.string(&shortest(dump::float(value, self.size), self.size), out),
+                _ => Spec { precision: Some(self.width), ..spec }.unsigned(value, out),
+            }
+        }
+        if self.adds_text {
+            out.resize(start + line_width + 2, b' ');
+            put!(out, ">{}<", block.iter().map(|&byte| dump::printable(byte)).collect::<Vec<u8>>());
+        }
+    }
+}
+
+/// With just enough digits to be read back.
+fn shortest(value: f64, size: usize) -> Vec<u8> {
+    let (is_tiny, usual) =
+        if size == 4 { (value.abs() < f32::MIN_POSITIVE.into(), 6) } else { (value.abs() < f64::MIN_POSITIVE, 15) };
+    let mut out = Vec::new();
+    for digits in if is_tiny { 1 } else { usual }..=17 {
+        out.clear();
+        Spec { conversion: b'g', precision: Some(digits), ..Spec::default() }.float(value.into(), &mut out);
+        let read = text::float::parse_double(&out).0;
+        if read == value || size == 4 && read as f32 == value as f32 {
+            break;
+        }
+    }
+    out
+}

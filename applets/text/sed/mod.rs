@@ -1,0 +1,98 @@
+mod edit;
+mod escape;
+mod execute;
+mod parse;
+mod script;
+mod streams;
+mod substitute;
+
+use super::lines::{line_end, without_end};
+use crate::prelude::*;
+use execute::Machine;
+use parse::Piece;
+
+applet! {
+    /// Edit a stream of lines by a script.
+    /// The first operand is the script, unless there is an -e or -f.
+    sed "[SCRIPT] [FILE]..." {
+        quiet: bool = "n", "quiet|silent", "print only what the script says to";
+        expressions: Vec<Given<'a>> = "e", "expression=SCRIPT", "add SCRIPT to the script";
+        files: Vec<Given<'a>> = "f", "file=FILE", "add the lines of FILE to the script";
+        extended: bool = "Er", "regexp-extended", "use extended regular expressions";
+        in_place: Option<&'a [u8]> = "i", "in-place[=SUFFIX]", "edit the files, with backups if SUFFIX is given";
+        follow: bool = "", "follow-symlinks", "with -i, edit what a link leads to";
+        separate: bool = "s", "separate", "treat each file as a stream of its own";
+        zero: bool = "z", "null-data|zero-terminated", "lines end in NUL, not newline";
+        unbuffered: bool = "u", "unbuffered", "read no further than is needed, and flush each line";
+        line_length: Option<u64> = "l", "line-length=N", "the width for the l command";
+        posix: bool = "", "posix", "N at the end of input prints nothing";
+        sandbox: bool = "", "sandbox", "refuse the e, r and w commands";
+        _binary: bool = "b", "binary", "ignored";
+    }
+}
+
+const UNREADABLE_INPUT: Status = 2;
+const INPUT_OUTPUT_FAILED: Status = 4;
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let (source, pieces) = gather_script(opts, cx)?;
+    let script = parse::parse(&source, &pieces, opts, cx.charset)?;
+    let quiet = opts.quiet || source.starts_with(b"#n\n");
+    let names = std::mem::take(&mut cx.operands);
+    if names.is_empty() && opts.in_place.is_some() {
+        cx.report(fail!("no input files"));
+        return Ok(INPUT_OUTPUT_FAILED);
+    }
+    let result = Machine::new(&script, opts, quiet, line_end(opts.zero), cx).and_then(|mut machine| {
+        if opts.in_place.is_none() && !opts.separate || names.is_empty() {
+            return machine.run(if names.is_empty() { &[b"-"] } else { &names });
+        }
+        for &name in &names {
+            let quit = match opts.in_place {
+                Some(suffix) => edit::in_place(&mut machine, name, suffix, opts.follow)?,
+                None => machine.run(&[name])?,
+            };
+            if quit.is_some() {
+                return Ok(quit);
+            }
+        }
+        Ok(None)
+    });
+    match result {
+        Ok(_) if cx.failed => Ok(UNREADABLE_INPUT),
+        Ok(quit) => Ok(quit.unwrap_or(0)),
+        Err(error @ Error::Exit(_)) => Err(error),
+        Err(error) => {
+            cx.report(error);
+            Ok(INPUT_OUTPUT_FAILED)
+        }
+    }
+}
+
+/// The whole script, with a newline after each of its pieces.
+fn gather_script(opts: &Options, cx: &mut Context) -> Result<(Vec<u8>, Vec<Piece>)> {
+    let (mut source, mut pieces) = (Vec::new(), Vec::new());
+    let (mut expressions, mut files) = (&opts.expressions[..], &opts.files[..]);
+    if expressions.is_empty() && files.is_empty() {
+        cx.expect_operands(1, usize::MAX)?;
+        pieces.push(Piece { start: 0, file: None });
+        put!(&mut source, "{}\n", cx.operands.remove(0));
+    }
+    loop {
+        let position = |list: &[Given]| list.first().map_or(u32::MAX, |given| given.position);
+        let is_file = position(files) < position(expressions);
+        let Some(given) = (if is_file { &mut files } else { &mut expressions }).split_off_first() else {
+            return Ok((source, pieces));
+        };
+        let value = given.value.unwrap_or_default();
+        pieces.push(Piece { start: source.len(), file: is_file.then_some(value) });
+        if is_file {
+            let mut content = Vec::new();
+            let result = Input::open(value).and_then(|input| input.reader.fd().read_to_end(&mut content));
+            result.map_err(|errno| fail!("couldn't open file {}: {}", value, errno))?;
+            put!(&mut source, "{}\n", without_end(&content, b'\n'));
+        } else {
+            put!(&mut source, "{}\n", value);
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! A parsed sed script.
+
+use super::substitute::Substitution;
+use crate::prelude::*;
+use text::charset::Char;
+use text::regex::Regex;
+
+#[derive(Default)]
+pub struct Script {
+    pub commands: Vec<Command>,
+    /// The files of `w` commands, and those of `R` commands.
+    pub outputs: Vec<Vec<u8>>,
+    pub inputs: Vec<Vec<u8>>,
+}
+
+pub struct Command {
+    pub first: Option<Address>,
+    pub last: Option<Address>,
+    pub negated: bool,
+    pub action: Action,
+}
+
+/// `None` stands for the regex used last.
+pub type Pattern = Option<Box<Regex>>;
+
+pub enum Address {
+    Line(u64),
+    /// `first~step`
+    Every(u64, u64),
+    /// `$`
+    Last,
+    Matching(Pattern),
+    /// `,+N`
+    Following(u64),
+    /// `,~N`
+    MultipleOf(u64),
+}
+
+/// Commands that differ little keep their letter.
+pub enum Action {
+    /// One with no argument.
+    Plain(u8),
+    /// `{`, with where its commands end.
+    Block(usize),
+    /// `b`, `t` and `T`
+    Branch(u8, usize),
+    /// `a`, `c` and `i` with their text, `r` with its file, and `e` with its command.
+    Text(u8, Vec<u8>),
+    /// `l`, `q` and `Q`
+    Number(u8, Option<u64>),
+    /// `w`, `W` and `R`, with an index into the script's files.
+    File(u8, usize),
+    Substitute(Box<Substitution>),
+    /// `y`
+    Transliterate(Vec<(Char, Char)>),
+}

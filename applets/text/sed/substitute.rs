@@ -1,0 +1,115 @@
+//! The `s` command.
+
+use super::script::Pattern;
+use crate::prelude::*;
+use text::charset::{push_char, to_lower, to_upper};
+use text::regex::{Groups, Regex};
+
+#[derive(Default)]
+pub struct Substitution {
+    pub regex: Pattern,
+    pub replacement: Vec<Part>,
+    pub highest_group: usize,
+    /// How many matches come before the first to be replaced.
+    pub skipped: Option<u64>,
+    pub is_global: bool,
+    pub prints: bool,
+    pub evaluates: bool,
+    pub output: Option<usize>,
+}
+
+pub enum Part {
+    Text(Vec<u8>),
+    Group(usize),
+    /// The letter of `\U`, `\L`, `\E`, `\u` or `\l`.
+    Case(u8),
+}
+
+/// The parts, and the highest group that they use.
+pub fn parse_replacement(mut text: &[u8]) -> (Vec<Part>, usize) {
+    let (mut parts, mut highest) = (Vec::new(), 0);
+    while let Some(&first) = text.split_off_first() {
+        let byte = if first == b'\\' { super::escape::take(&mut text) } else { Some(first) };
+        let part = match byte.ok_or_else(|| text.split_off_first().copied().unwrap_or(b'\\')) {
+            _ if first == b'&' => Part::Group(0),
+            Err(digit @ b'0'..=b'9') => {
+                highest = highest.max(usize::from(digit - b'0'));
+                Part::Group(usize::from(digit - b'0'))
+            }
+            Err(letter @ (b'U' | b'L' | b'E' | b'u' | b'l')) => Part::Case(letter),
+            Ok(byte) | Err(byte) => match parts.last_mut() {
+                Some(Part::Text(text)) => {
+                    text.push(byte);
+                    continue;
+                }
+                _ => Part::Text(vec![byte]),
+            },
+        };
+        parts.push(part);
+    }
+    (parts, highest)
+}
+
+impl Substitution {
+    /// Puts the changed text in `out`. Returns false, leaving that empty, if nothing is replaced.
+    pub fn apply(&self, regex: &Regex, text: &[u8], groups: &mut Groups, out: &mut Vec<u8>) -> bool {
+        let charset = regex.flags().charset;
+        let (mut from, mut copied, mut last_end) = (0, None, None);
+        let mut to_skip = self.skipped.unwrap_or(0);
+        out.clear();
+        while from <= text.len() {
+            if self.highest_group > 0 {
+                regex.captures(text, from, groups);
+            } else {
+                groups.clear();
+                groups.push(regex.find(text, from));
+            }
+            let Some(Some(found)) = groups.first().cloned() else { break };
+            from = found.end + if found.is_empty() { charset.first_len(&text[found.end..]).max(1) } else { 0 };
+            // An empty match does not count right after another match.
+            if last_end.replace(found.end) == Some(found.end) {
+                continue;
+            }
+            if to_skip > 0 {
+                to_skip -= 1;
+                continue;
+            }
+            out.extend_from_slice(&text[copied.replace(found.end).unwrap_or(0)..found.start]);
+            self.expand(text, groups, charset, out);
+            if !self.is_global {
+                break;
+            }
+        }
+        copied.map(|copied| out.extend_from_slice(&text[copied..])).is_some()
+    }
+
+    fn expand(&self, text: &[u8], groups: &Groups, charset: Charset, out: &mut Vec<u8>) {
+        let (mut case, mut first_case) = (b'E', None);
+        for part in &self.replacement {
+            let piece = match *part {
+                Part::Text(ref piece) => &piece[..],
+                Part::Group(group) => groups.get(group).cloned().flatten().map_or(&[][..], |range| &text[range]),
+                Part::Case(letter) => {
+                    if letter.is_ascii_uppercase() {
+                        case = letter
+                    } else {
+                        first_case = Some(letter)
+                    }
+                    continue;
+                }
+            };
+            if case == b'E' && first_case.is_none() {
+                out.extend_from_slice(piece);
+                continue;
+            }
+            for (char, _) in charset.chars(piece) {
+                let changed = match first_case.take().unwrap_or(case) {
+                    b'U' | b'u' => to_upper(char),
+                    b'L' | b'l' => to_lower(char),
+                    _ => char,
+                };
+                push_char(out, changed);
+            }
+        }
+    }
+}

@@ -1,0 +1,227 @@
+use super::ends::Unit;
+use super::lines::{clamp, peek};
+use crate::prelude::*;
+use crate::size::Size;
+use sys::fs;
+use sys::process::Pid;
+use text::bytes::{rfind_byte, split_once};
+use text::number::parse_unsigned;
+
+applet! {
+    /// Split a file into PREFIXaa, PREFIXab and so on. PREFIX defaults to x.
+    /// CHUNKS is N for N parts, l/N to keep lines whole, or r/N to deal lines out; K/N in place of N prints part K.
+    split "[FILE [PREFIX]]" {
+        lines: Option<u64> = "l", "lines=N", "put N lines in each part, not 1000";
+        digits: Option<u64> = "#", "", "the same as -l NUM";
+        bytes: Option<Size> = "b", "bytes=SIZE", "put SIZE bytes in each part";
+        line_bytes: Option<Size> = "C", "line-bytes=SIZE", "put as many whole lines as fit SIZE in each part";
+        chunks: Option<&'a [u8]> = "n", "number=CHUNKS", "make a number of parts";
+        length: Option<u32> = "a", "suffix-length=N", "use suffixes of N characters";
+        decimal: bool = "d", "", "use digits for suffixes";
+        decimal_from: Option<&'a [u8]> = "", "numeric-suffixes[=FROM]", "as -d, counting from FROM";
+        hex: bool = "x", "hex-suffixes", "use hexadecimal digits for suffixes";
+        ending: Option<&'a [u8]> = "", "additional-suffix=TEXT", "end each name with TEXT";
+        elide: bool = "e", "elide-empty-files", "with -n, make no empty parts";
+        filter: Option<&'a [u8]> = "", "filter=COMMAND", "pipe each part to COMMAND, with its name in $FILE";
+        separator: Option<&'a [u8]> = "t", "separator=BYTE", "lines end in BYTE; \\0 is NUL";
+        verbose: bool = "", "verbose", "name each part as it is made";
+    }
+}
+
+const LONGEST_SUFFIX: u32 = 255;
+
+/// Makes the parts, in order.
+struct Parts<'a> {
+    opts: &'a Options,
+    alphabet: &'static [u8],
+    prefix: Vec<u8>,
+    /// Places in the alphabet, or `None` when they have run out.
+    suffix: Option<Vec<usize>>,
+    /// Whether suffixes get longer before they run out.
+    widens: bool,
+    input: fs::Status,
+}
+
+struct Part {
+    name: Vec<u8>,
+    file: File,
+    filter: Option<Pid>,
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    cx.expect_operands(0, 2)?;
+    let lines = opts.lines.or(opts.digits);
+    let sizes = [lines, opts.bytes.map(|size| size.0), opts.line_bytes.map(|size| size.0), opts.chunks.and(Some(1))];
+    let size = match sizes.iter().flatten().collect::<Vec<_>>()[..] {
+        [] => 1000,
+        [0] => return Err(fail!("invalid size: '0'")),
+        [&size] => size,
+        _ => return Err(cx.misuse(fail!("cannot split in more than one way"))),
+    };
+    let end = match opts.separator.unwrap_or(b"\n") {
+        b"\\0" => 0,
+        &[byte] => byte,
+        text => return Err(fail!("the separator must be a single character: '{}'", text)),
+    };
+    let name = cx.operands.first().copied().unwrap_or(b"-");
+    let mut reader = Input::open(name).map_err(|errno| fail!("cannot open '{}' for reading: {}", name, errno))?.reader;
+    if let Some(chunks) = opts.chunks {
+        return split_in_chunks(opts, chunks, end, &mut reader, cx).map(|()| 0);
+    }
+    let mut parts = Parts::new(opts, None, reader.fd(), cx)?;
+    while !reader.fill_buf().about(name)?.is_empty() {
+        let (mut unit, mut count) = (if opts.bytes.is_some() { Unit::Bytes } else { Unit::Lines(end) }, size);
+        if opts.line_bytes.is_some() {
+            let ahead = peek(&mut reader, size.try_into().unwrap_or(usize::MAX).saturating_add(1))?;
+            let last_end = rfind_byte(clamp(ahead, size), end).filter(|_| ahead.len() as u64 >= size);
+            (unit, count) = (Unit::Bytes, last_end.map_or(size, |at| at as u64 + 1));
+        }
+        let part = parts.create(cx)?;
+        unit.first(&mut reader, count, &mut |text| part.write(text))?;
+        part.finish()?;
+    }
+    Ok(0)
+}
+
+fn split_in_chunks(opts: &Options, chunks: &[u8], end: u8, reader: &mut Reader, cx: &mut Context) -> Result {
+    let (kind, numbers) =
+        if let [kind @ (b'l' | b'r'), b'/', rest @ ..] = chunks { (*kind, rest) } else { (0, chunks) };
+    let (wanted, count) = split_once(numbers, b'/').map_or((None, numbers), |(wanted, count)| (Some(wanted), count));
+    let number = |text, most| {
+        parse_unsigned::<u64>(text)
+            .filter(|each| (1..=most).contains(each))
+            .ok_or_else(|| fail!("invalid number of chunks: '{}'", text))
+    };
+    let count = number(count, u64::MAX)?;
+    let wanted = wanted.map(|text| number(text, count)).transpose()?;
+    let mut parts = Parts::new(opts, Some(count), reader.fd(), cx)?;
+    if kind == b'r' {
+        return deal(&mut parts, count, wanted, end, reader, cx);
+    } else if !parts.input.is_regular() {
+        return Err(fail!("cannot determine file size"));
+    }
+    let size = parts.input.size.saturating_sub(reader.fd().seek(sys::Whence::Current, 0)?);
+    let mut offset = 0;
+    for chunk in 1..=wanted.unwrap_or(count) {
+        let goal = if chunk == count { size } else { size.min((size / count).max(1).saturating_mul(chunk)) };
+        let len = goal.saturating_sub(offset);
+        let part = if wanted.is_some() || opts.elide && len == 0 { None } else { Some(parts.create(cx)?) };
+        let mut write = |text: &[u8]| {
+            offset += text.len() as u64;
+            part.as_ref().map_or_else(
+                || if wanted == Some(chunk) { cx.out.write(text) } else { Ok(()) },
+                |part| part.write(text),
+            )
+        };
+        // The line that holds the chunk's last byte stays whole.
+        let last_line = u64::from(kind == b'l' && len > 0);
+        Unit::Bytes.first(reader, len - last_line, &mut write)?;
+        Unit::Lines(end).first(reader, last_line, &mut write)?;
+        part.map_or(Ok(()), Part::finish)?;
+    }
+    Ok(())
+}
+
+fn deal(parts: &mut Parts, count: u64, wanted: Option<u64>, end: u8, reader: &mut Reader, cx: &mut Context) -> Result {
+    let (mut open, mut turn) = (Vec::new(), 0);
+    while let Some(line) = reader.line(end)? {
+        if wanted == Some(turn + 1) {
+            cx.out.write(line)?;
+        } else if wanted.is_none() {
+            if turn == open.len() as u64 {
+                open.push(parts.create(cx)?);
+            }
+            open[turn as usize].write(line)?;
+        }
+        turn = (turn + 1) % count;
+    }
+    while wanted.is_none() && !parts.opts.elide && (open.len() as u64) < count {
+        open.push(parts.create(cx)?);
+    }
+    open.into_iter().try_for_each(Part::finish)
+}
+
+impl Parts<'_> {
+    fn new<'a>(opts: &'a Options, count: Option<u64>, input: Fd, cx: &Context) -> Result<Parts<'a>> {
+        let alphabet: &[u8] = match opts.decimal || opts.decimal_from.is_some() {
+            true => b"0123456789",
+            false if opts.hex => b"0123456789abcdef",
+            false => b"abcdefghijklmnopqrstuvwxyz",
+        };
+        let (from, given) = (opts.decimal_from.unwrap_or_default(), opts.length.filter(|&length| length > 0));
+        let needed = count.and_then(|count| (count - 1).checked_ilog(alphabet.len() as u64)).unwrap_or(0) + 1;
+        let length = given.unwrap_or(needed.max(2));
+        if length < needed || length > LONGEST_SUFFIX {
+            return Err(fail!("the suffix length needs to be from {} to {}", needed, LONGEST_SUFFIX));
+        } else if from.len() > length as usize || !from.iter().all(u8::is_ascii_digit) {
+            return Err(fail!("invalid start value for numerical suffix: '{}'", from));
+        } else if opts.ending.is_some_and(|ending| ending.contains(&b'/')) {
+            return Err(fail!("the suffix contains a directory separator"));
+        }
+        let mut suffix = vec![0; length as usize - from.len()];
+        suffix.extend(from.iter().map(|digit| usize::from(digit - b'0')));
+        let prefix = cx.operands.get(1).copied().unwrap_or(b"x").to_vec();
+        let widens = given.is_none() && from.is_empty() && count.is_none();
+        Ok(Parts { opts, alphabet, prefix, suffix: Some(suffix), widens, input: input.status()? })
+    }
+
+    fn next_name(&mut self) -> Result<Vec<u8>> {
+        let mut suffix = self.suffix.take().ok_or_else(|| fail!("output file suffixes exhausted"))?;
+        let last = self.alphabet.len() - 1;
+        if self.widens && suffix[0] == last {
+            self.prefix.push(self.alphabet[last]);
+            suffix = vec![0; suffix.len() + 1];
+        }
+        let mut name = self.prefix.clone();
+        suffix.iter().for_each(|&place| name.push(self.alphabet[place]));
+        name.extend_from_slice(self.opts.ending.unwrap_or_default());
+        if let Some(raised) = suffix.iter().rposition(|&place| place < last) {
+            suffix[raised] += 1;
+            suffix[raised + 1..].fill(0);
+            self.suffix = Some(suffix);
+        }
+        Ok(name)
+    }
+
+    fn create(&mut self, cx: &mut Context) -> Result<Part> {
+        let name = self.next_name()?;
+        if let Some(command) = self.opts.filter {
+            if self.opts.verbose {
+                print!(cx.out, "executing with FILE={}\n", name)?;
+            }
+            cx.out.flush()?;
+            let variable = text!("FILE={}", name);
+            let mut env: Vec<&[u8]> = cx.env.iter().copied().filter(|entry| !entry.starts_with(b"FILE=")).collect();
+            env.push(&variable);
+            let (file, child) = crate::command::open_pipe(cx, command, &env, Fd::STDIN).cannot("run", command)?;
+            return Ok(Part { name, file, filter: Some(child) });
+        }
+        if self.opts.verbose {
+            print!(cx.out, "creating file '{}'\n", name)?;
+        }
+        if fs::status(&name).is_ok_and(|status| status.is_same_file(&self.input)) {
+            return Err(fail!("'{}' would overwrite input; aborting", name));
+        }
+        Ok(Part { file: fs::create(&name).about(&name)?, name, filter: None })
+    }
+}
+
+impl Part {
+    /// A filter need not read everything.
+    fn write(&self, text: &[u8]) -> Result {
+        match self.filter {
+            Some(_) => crate::command::feed(*self.file, text)
+                .or_else(|errno| if errno == Errno::EPIPE { Ok(()) } else { Err(errno) }),
+            None => self.file.write_all(text),
+        }
+        .about(&self.name)
+    }
+
+    fn finish(self) -> Result {
+        drop(self.file);
+        match self.filter.map(sys::process::wait_for).transpose()?.map_or(0, |change| change.status()) {
+            0 => Ok(()),
+            status => Err(fail!("with FILE={}, exit {} from command", self.name, u32::from(status))),
+        }
+    }
+}

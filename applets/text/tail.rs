@@ -1,0 +1,199 @@
+use super::ends::{self, Count, Headers, Unit};
+use super::lines::{count_byte, for_each_block, remaining_size, skip_bytes};
+use crate::prelude::*;
+use crate::size::SignedSize;
+use std::time::Duration;
+use sys::Whence;
+use sys::fs::{self, FileType};
+use sys::signal::Signal;
+use sys::watch::{Watch, Watcher};
+use text::options::Order;
+
+applet! {
+    /// Print the last ten lines of each file.
+    tail "[FILE]..." Unparsed {
+        bytes: Count = "c", "bytes=N", "print N bytes; with +N, from byte N on";
+        lines: Count = "n", "lines=N", "print N lines; with +N, from line N on";
+        digits: Count = "#", "", "the same as -n NUM";
+        follow: bool = "f", "", "go on printing as the files grow";
+        follow_how: Option<&'a [u8]> = "", "follow[=HOW]", "as -f, by descriptor or by name";
+        persist: bool = "F", "", "the same as --follow=name --retry";
+        retry: bool = "", "retry", "keep trying to open a file";
+        pid: Option<i32> = "", "pid=PID", "with -f, stop when PID has ended";
+        interval: Option<&'a [u8]> = "s", "sleep-interval=SECONDS", "with -f, poll this often, not every 0.1";
+        quiet: Last = "q", "quiet|silent", "print no file names";
+        verbose: Last = "v", "verbose", "always print file names";
+        zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
+    }
+}
+
+#[derive(Default)]
+struct Followed {
+    name: Arg,
+    watch: Option<Watch>,
+    reader: Option<Reader>,
+}
+
+struct Follower {
+    headers: Headers,
+    /// The file that the last header named.
+    current: Option<Arg>,
+    by_name: bool,
+    retries: bool,
+    /// Without one, the files are only polled.
+    watcher: Option<Watcher>,
+}
+
+fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+    let mut opts = Options::default();
+    ends::modernize(&mut cx.operands);
+    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
+    let (unit, count) = ends::choose(opts.bytes, opts.lines, opts.digits, opts.zero);
+    let by_name = match opts.follow_how {
+        Some(b"name") => true,
+        None | Some(b"" | b"descriptor") => opts.persist,
+        Some(how) => return Err(cx.misuse(fail!("invalid argument '{}' for '--follow'", how))),
+    };
+    let interval = opts.interval.unwrap_or(b"0.1");
+    let interval = match text::float::parse_double(interval) {
+        (seconds @ 0.0.., len @ 1..) if len == interval.len() => Duration::from_micros((seconds * 1e6) as u64),
+        _ => return Err(fail!("invalid number of seconds: '{}'", interval)),
+    };
+    let follows = opts.follow || opts.persist || opts.follow_how.is_some();
+    let headers = Headers::new(opts.quiet, opts.verbose, cx);
+    let watcher = follows.then(Watcher::new).and_then(|watcher| watcher.ok());
+    let mut follower = Follower { headers, current: None, by_name, watcher, retries: opts.retry || opts.persist };
+    if cx.operands.is_empty() {
+        cx.operands.push(b"-");
+    }
+    let mut files = Vec::new();
+    cx.for_each_operand(&mut |name, cx| {
+        let input = Input::open(name).inspect_err(|_| files.push(Followed { name, ..Followed::default() }));
+        let mut reader = input.map_err(|errno| fail!("cannot open '{}' for reading: {}", name, errno))?.reader;
+        follower.headers.print(name, &mut cx.out)?;
+        follower.current = Some(name);
+        match print_end(&mut reader, unit, count, cx) {
+            Err(Error::System(errno)) => return Err(fail!("error reading '{}': {}", name, errno)),
+            result => result?,
+        }
+        if follows && !(name == b"-" && is_pipe(reader.fd())) {
+            files.push(Followed { name, watch: follower.watch(name), reader: Some(reader) });
+        }
+        Ok(())
+    })?;
+    while follows && !files.is_empty() {
+        let is_last_look = opts.pid.is_some_and(|pid| pid > 0 && Signal(0).send(pid) == Err(Errno::ESRCH));
+        for file in &mut files {
+            follower.look(file, cx)?;
+        }
+        cx.out.flush()?;
+        if !follower.retries && files.iter().all(|file| file.reader.is_none()) {
+            return Err(fail!("no files remaining"));
+        } else if is_last_look {
+            break;
+        }
+        // The writing end of a pipe is ready only when its reader has gone.
+        if is_pipe(Fd::STDOUT)
+            && Fd::STDOUT.wait_readable(Some(Duration::ZERO)) == Ok(true)
+            && Fd::STDOUT.read(&mut []).is_err()
+        {
+            Signal::PIPE.die();
+        }
+        follower.wait(&mut files, interval, cx)?;
+    }
+    Ok(0)
+}
+
+fn is_pipe(fd: Fd) -> bool {
+    fd.status().is_ok_and(|status| status.kind() == FileType::Fifo)
+}
+
+fn print_end(reader: &mut Reader, unit: Unit, count: SignedSize, cx: &mut Context) -> Result {
+    if count.sign != Some(b'+') {
+        seek_near_end(reader.fd(), unit, count.size)?;
+        unit.all_but(reader, count.size, &mut |_| Ok(()))?;
+        cx.out.write(reader.buffered())?;
+        reader.consume(reader.buffered().len());
+        return Ok(());
+    }
+    match unit {
+        Unit::Bytes => drop(skip_bytes(reader, count.size.saturating_sub(1))?),
+        Unit::Lines(_) => unit.first(reader, count.size.saturating_sub(1), &mut |_| Ok(()))?,
+    }
+    for_each_block(reader, &mut |block| cx.out.write(block).and_then(|()| cx.out.flush()))
+}
+
+/// In a regular file, moves to a place that at least `count` units follow.
+fn seek_near_end(fd: Fd, unit: Unit, count: u64) -> sys::Result<()> {
+    let Some(mut skipped) = remaining_size(fd) else { return Ok(()) };
+    match unit {
+        Unit::Bytes => skipped = skipped.saturating_sub(count),
+        Unit::Lines(end) => {
+            let (start, mut block, mut lines) = (fd.seek(Whence::Current, 0)?, [0; 8192], 0);
+            while skipped > 0 && lines <= count {
+                let len = skipped.min(block.len() as u64);
+                skipped -= len;
+                let len = fd.read_at(&mut block[..len as usize], start + skipped)?;
+                lines += count_byte(&block[..len], end);
+            }
+        }
+    }
+    fd.seek(Whence::Current, skipped as i64).map(drop)
+}
+
+impl Follower {
+    fn watch(&self, name: &[u8]) -> Option<Watch> {
+        self.watcher.as_ref()?.add(name).ok()
+    }
+
+    /// Waits for writes, and prints them in their order.
+    fn wait(&mut self, files: &mut [Followed], interval: Duration, cx: &mut Context) -> Result {
+        let Some(watcher) = &self.watcher else { return sys::clock::sleep(interval).or(Ok(())) };
+        for watch in watcher.wait(interval) {
+            files
+                .iter_mut()
+                .filter(|file| file.watch == Some(watch))
+                .try_for_each(|file| self.print_growth(file, cx))?;
+        }
+        Ok(())
+    }
+
+    fn look(&mut self, file: &mut Followed, cx: &mut Context) -> Result {
+        self.print_growth(file, cx)?;
+        if file.name == b"-" || if file.reader.is_some() { !self.by_name } else { !self.retries } {
+            return Ok(());
+        }
+        let held = file.reader.as_ref().and_then(|reader| reader.fd().status().ok());
+        let opened = match fs::status(file.name) {
+            Ok(named) if held.is_some_and(|held| held.is_same_file(&named)) => return Ok(()),
+            Ok(named) if named.is_directory() => Err(Errno::EISDIR),
+            _ => fs::open(file.name),
+        };
+        match (&opened, held) {
+            (Ok(_), Some(_)) => cx.warn(fail!("'{}' has been replaced;  following new file", file.name)),
+            (Ok(_), None) => cx.warn(fail!("'{}' has appeared;  following new file", file.name)),
+            (Err(errno), Some(_)) => cx.warn(fail!("'{}' has become inaccessible: {}", file.name, errno)),
+            (Err(_), None) => {}
+        }
+        file.reader = opened.ok().map(Reader::owning);
+        file.watch = file.reader.as_ref().and_then(|_| self.watch(file.name));
+        self.print_growth(file, cx)
+    }
+
+    fn print_growth(&mut self, file: &mut Followed, cx: &mut Context) -> Result {
+        let Some(reader) = &mut file.reader else { return Ok(()) };
+        let (fd, status) = (reader.fd(), reader.fd().status()?);
+        if status.is_regular() && status.size < fd.seek(Whence::Current, 0)? {
+            cx.warn(fail!("{}: file truncated", file.name));
+            fd.seek(Whence::Start, 0)?;
+        }
+        while fd.wait_readable(Some(Duration::ZERO))? && reader.read_more().about(file.name)? {
+            if self.current.replace(file.name) != Some(file.name) {
+                self.headers.print(file.name, &mut cx.out)?;
+            }
+            cx.out.write(reader.buffered())?;
+            reader.consume(reader.buffered().len());
+        }
+        Ok(())
+    }
+}

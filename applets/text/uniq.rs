@@ -1,0 +1,90 @@
+use super::lines::{line_end, next_line};
+use crate::context::Output;
+use crate::prelude::*;
+use text::bytes::span;
+use text::show::Right;
+
+applet! {
+    /// Print one of each run of equal lines.
+    uniq "[INPUT [OUTPUT]]" {
+        count: bool = "c", "count", "put the length of the run before each line";
+        repeated: bool = "d", "repeated", "print only lines that are repeated";
+        unique: bool = "u", "unique", "print only lines that are not";
+        all: bool = "D", "", "print all the repeated lines";
+        all_how: Option<&'a [u8]> = "", "all-repeated[=HOW]", "as -D, with empty lines: none, prepend or separate";
+        group: Option<&'a [u8]> = "", "group[=HOW]", "print all, with empty lines: separate, prepend, append or both";
+        fields: Option<u64> = "f", "skip-fields=N", "compare from after N fields";
+        digits: Option<u64> = "#", "", "the same as -f NUM";
+        skip: Option<u64> = "s", "skip-chars=N", "compare from after N bytes";
+        width: Option<u64> = "w", "check-chars=N", "compare at most N bytes";
+        ignore_case: bool = "i", "ignore-case", "ignore case";
+        zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
+    }
+}
+
+fn key<'a>(opts: &Options, mut line: &'a [u8]) -> &'a [u8] {
+    let is_blank = |byte| matches!(byte, b' ' | b'\t' | b'\n');
+    for _ in 0..opts.fields.or(opts.digits).unwrap_or(0).min(line.len() as u64) {
+        line = span(span(line, is_blank).1, |byte| !is_blank(byte)).1;
+    }
+    let skipped = super::lines::clamp(line, opts.skip.unwrap_or(0)).len();
+    super::lines::clamp(&line[skipped..], opts.width.unwrap_or(u64::MAX))
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    cx.expect_operands(0, 2)?;
+    let (prints_all, end) = (opts.all || opts.all_how.is_some(), line_end(opts.zero));
+    if opts.group.is_some() && (opts.count || opts.repeated || opts.unique || prints_all) || prints_all && opts.count {
+        return Err(cx.misuse(fail!("these ways of printing exclude each other")));
+    }
+    // Whether an empty line comes before the first run, between runs, and after the last.
+    let (before, between, after) = match (opts.group, opts.all_how) {
+        (None, None | Some(b"" | b"none")) => (false, false, false),
+        (Some(b"" | b"separate"), _) | (_, Some(b"separate")) => (false, true, false),
+        (Some(b"prepend"), _) | (_, Some(b"prepend")) => (true, true, false),
+        (Some(b"append"), _) => (false, true, true),
+        (Some(b"both"), _) => (true, true, true),
+        (Some(how), _) | (_, Some(how)) => return Err(cx.misuse(fail!("invalid argument '{}'", how))),
+    };
+    let name = cx.operands.first().copied().unwrap_or(b"-");
+    let mut reader = Input::open(name).about(name)?.reader;
+    if let Some(&output) = cx.operands.get(1).filter(|&&output| output != b"-") {
+        cx.out = Output::new(sys::fs::create(output).about(output)?.keep());
+    }
+    // Where it does not depend on the rest of the run, a line is printed at once.
+    let is_eager = !(opts.count || opts.repeated || opts.unique || prints_all);
+    let (mut first, mut count, mut any_printed) = (Vec::new(), 0u64, false);
+    loop {
+        let line = next_line(&mut reader, end, &mut cx.out)?;
+        let is_same = count > 0
+            && line.is_some_and(|line| {
+                let (new, old) = (key(opts, line), key(opts, &first));
+                if opts.ignore_case { text::bytes::equal_ignoring_case(new, old) } else { new == old }
+            });
+        let is_wanted = if count == 1 { !opts.repeated && !prints_all } else { count > 1 && !opts.unique };
+        if !is_same && !is_eager && is_wanted {
+            if opts.count {
+                put!(cx.out.buffer(), "{} ", Right(count, 7));
+            }
+            cx.out.line(&first, end)?;
+        }
+        let Some(line) = line else { break };
+        count = if is_same { count + 1 } else { 1 };
+        if count == 1 + u64::from(prints_all)
+            && if std::mem::replace(&mut any_printed, true) { between } else { before }
+        {
+            cx.out.write(&[end])?;
+        }
+        if is_same && prints_all {
+            cx.out.line(&first, end)?;
+        } else if is_eager && (!is_same || opts.group.is_some()) {
+            cx.out.line(line, end)?;
+        }
+        if !is_same || prints_all {
+            first.clear();
+            first.extend_from_slice(line);
+        }
+    }
+    cx.out.buffer().extend((after && any_printed).then_some(end));
+    Ok(0)
+}
