@@ -3,12 +3,25 @@
 mod ask;
 mod backup;
 mod canonical;
+mod command;
 mod copy;
+mod scale;
 mod place;
 mod remove;
 
 mod basename;
 mod cat;
+mod chgrp;
+mod chown;
+mod dd;
+mod df;
+mod du;
+mod find;
+mod install;
+mod ls;
+mod stat;
+mod touch;
+mod truncate;
 mod chmod;
 mod cp;
 mod dirname;
@@ -29,7 +42,8 @@ mod unlink;
 use sys::fs::{FileType, Status};
 
 crate::group! {
-    basename cat chmod cp dirname link ln mkdir mkfifo mknod mktemp mv readlink realpath rm rmdir sync unlink
+    basename cat chgrp chmod chown cp dd df dirname du find install link ln ls mkdir mkfifo mknod mktemp mv readlink
+    realpath rm rmdir stat sync touch truncate unlink
 }
 
 fn kind_name(status: &Status) -> &'static str {

@@ -83,12 +83,17 @@ impl Fd {
         uninterrupted(|| Ok(rustix::io::pread(self.borrow(), &mut *buffer, offset)?))
     }
 
-    /// One write, which may be short.
-    pub fn write(self, bytes: &[u8]) -> Result<usize> {
-        uninterrupted(|| match rustix::io::write(self.borrow(), bytes) {
+    /// One write, which may be short, or fail with `EINTR` and have to be repeated.
+    pub fn write_interruptibly(self, bytes: &[u8]) -> Result<usize> {
+        match rustix::io::write(self.borrow(), bytes) {
             Err(rustix::io::Errno::AGAIN) => self.wait_for(PollFlags::OUT, None).and(Err(Errno::EINTR)),
             result => Ok(result?),
-        })
+        }
+    }
+
+    /// One write, which may be short.
+    pub fn write(self, bytes: &[u8]) -> Result<usize> {
+        uninterrupted(|| self.write_interruptibly(bytes))
     }
 
     pub fn write_all(self, mut bytes: &[u8]) -> Result<()> {

@@ -116,7 +116,8 @@ impl Fd {
     }
 }
 
-/// Whether the file at `path` has the extended attribute `name`.
-pub fn has_extended_attribute(path: &[u8], name: &std::ffi::CStr) -> bool {
-    with_path(path, |path| rustix::fs::lgetxattr(path, name, &mut [0u8; 0][..])).is_ok()
+/// One extended attribute of the file or link at `path`, if it has that and it is of no unusual size.
+pub fn extended_attribute(path: &[u8], name: &std::ffi::CStr) -> Option<Vec<u8>> {
+    let mut value = [0; 1024];
+    with_path(path, |path| rustix::fs::lgetxattr(path, name, &mut value[..])).ok().map(|len| value[..len].to_vec())
 }

@@ -7,7 +7,7 @@ mod names;
 mod status;
 mod volume;
 
-pub use attributes::{NOW, Target, UNCHANGED, has_extended_attribute};
+pub use attributes::{NOW, Target, UNCHANGED, extended_attribute};
 pub use directory::{Directory, Entry};
 pub use names::*;
 pub use rustix::fs::{Access, FileType, OFlags};

@@ -1,0 +1,379 @@
+//! Reading the command line of `find`.
+
+use super::action::{Action, Command, Shape};
+use super::test::{Quantity, Test, time_of};
+use super::{Expression, Settings, format};
+use crate::prelude::*;
+use crate::walk::Follow;
+use std::cmp::Ordering;
+use sys::accounts::{group_id, user_id};
+use sys::fs::{self, Access};
+use text::bytes::{span, split, split_once};
+use text::glob::{self, Pattern};
+use text::number::{parse_unsigned, take_digits};
+use text::regex::{self, Extent, Regex, Syntax};
+use text::time::{Civil, DAY, Time, Zone};
+
+const EARLIEST: Time = Time { seconds: i64::MIN, nanos: 0 };
+const LATEST: Time = Time { seconds: i64::MAX, nanos: 0 };
+
+struct Parser<'a> {
+    rest: &'a [Arg],
+    /// The primary that is being read, and its latest argument.
+    primary: Arg,
+    argument: Arg,
+    zone: &'a Zone,
+    cx: &'a mut Context,
+    settings: Settings,
+    listed_roots: Option<Vec<Arg>>,
+    has_action: bool,
+    /// What ages are measured from.
+    origin: Time,
+    /// `None` for that of Emacs.
+    syntax: Option<Syntax>,
+    /// Two actions that name one file share its offset.
+    outputs: Vec<(Arg, Fd)>,
+}
+
+pub fn command_line(mut args: &[Arg], zone: &Zone, cx: &mut Context) -> Result<(Vec<Arg>, Settings, Expression)> {
+    let mut follow = Follow::Never;
+    while let [option @ (b"-P" | b"-H" | b"-L" | b"--" | [b'-', b'O', _]), rest @ ..] = args {
+        args = rest;
+        match option[1] {
+            b'P' => follow = Follow::Never,
+            b'H' => follow = Follow::Root,
+            b'L' => follow = Follow::Always,
+            b'-' => break,
+            // The level of optimisation, which changes no result.
+            _ => {}
+        }
+    }
+    let count = args.iter().take_while(|arg| !matches!(**arg, [b'-', _, ..] | b"(" | b"!")).count();
+    let (roots, rest) = args.split_at(count);
+    let settings = Settings {
+        follow,
+        least_depth: 0,
+        most_depth: usize::MAX,
+        contents_first: false,
+        one_file_system: false,
+        ignores_vanished: false,
+    };
+    let mut parser = Parser {
+        rest,
+        primary: b"",
+        argument: b"",
+        zone,
+        cx,
+        settings,
+        listed_roots: None,
+        has_action: false,
+        origin: sys::clock::now(),
+        syntax: None,
+        outputs: Vec::new(),
+    };
+    let mut parts = if rest.is_empty() { Vec::new() } else { vec![parser.list(0)?] };
+    if !parser.rest.is_empty() {
+        return Err(fail!("you have too many ')'"));
+    } else if !parser.has_action {
+        parts.push(Expression::Action(Action::Print(Shape::Path(b'\n'), None)));
+    }
+    let roots = match (parser.listed_roots, roots) {
+        (Some(_), [extra, ..]) => return Err(fail!("extra operand '{}' with -files0-from", extra)),
+        (Some(listed), _) => listed,
+        (None, []) => vec![&b"."[..]],
+        (None, _) => roots.to_vec(),
+    };
+    Ok((roots, parser.settings, Expression::All(parts)))
+}
+
+impl Parser<'_> {
+    /// Expressions joined by `,` at level 0, by `-o` at 1 and by `-a` at 2.
+    fn list(&mut self, level: u8) -> Result<Expression> {
+        let mut parts = Vec::new();
+        loop {
+            parts.push(if level == 2 { self.operand()? } else { self.list(level + 1)? });
+            match (level, self.rest) {
+                (0, [b",", rest @ ..]) | (1, [b"-o" | b"-or", rest @ ..]) | (2, [b"-a" | b"-and", rest @ ..]) => {
+                    self.rest = rest;
+                }
+                (2, [next, ..]) if !matches!(*next, b"," | b"-o" | b"-or" | b")") => {}
+                _ if parts.len() == 1 => return Ok(parts.remove(0)),
+                (0, _) => return Ok(Expression::Sequence(parts)),
+                (1, _) => return Ok(Expression::Any(parts)),
+                _ => return Ok(Expression::All(parts)),
+            }
+        }
+    }
+
+    fn operand(&mut self) -> Result<Expression> {
+        if text::stack::exhausted() {
+            return Err(fail!("expression is nested too deeply"));
+        }
+        self.primary = self.rest.split_off_first().ok_or_else(|| fail!("invalid expression: it ends too early"))?;
+        match self.primary {
+            b"!" | b"-not" => Ok(Expression::Not(Box::new(self.operand()?))),
+            b"(" => {
+                let inner = self.list(0)?;
+                self.rest.split_off_first().map(|_| inner).ok_or_else(|| fail!("invalid expression: missing ')'"))
+            }
+            b")" | b"," | b"-o" | b"-or" | b"-a" | b"-and" => {
+                Err(fail!("invalid expression: nothing comes before '{}'", self.primary))
+            }
+            [b'-', name @ ..] => Ok(match self.action(name)? {
+                Some(action) => Expression::Action(action),
+                None => Expression::Test(self.test(name)?),
+            }),
+            _ => Err(fail!("paths must precede expression: '{}'", self.primary)),
+        }
+    }
+
+    fn argument(&mut self) -> Result<Arg> {
+        self.argument = self.rest.split_off_first().ok_or_else(|| fail!("missing argument to '{}'", self.primary))?;
+        Ok(self.argument)
+    }
+
+    fn invalid(&self) -> Error {
+        fail!("invalid argument '{}' to '{}'", self.argument, self.primary)
+    }
+
+    fn action(&mut self, name: Arg) -> Result<Option<Action>> {
+        let action = match name {
+            b"prune" => return Ok(Some(Action::Prune)),
+            b"quit" => return Ok(Some(Action::Quit)),
+            b"delete" => {
+                self.settings.contents_first = true;
+                Action::Delete
+            }
+            b"exec" | b"execdir" | b"ok" | b"okdir" => Action::Run(self.command(name)?),
+            b"print" | b"print0" | b"printf" | b"ls" => Action::Print(self.shape(name)?, None),
+            b"fprint" | b"fprint0" | b"fprintf" | b"fls" => {
+                let output = self.output()?;
+                Action::Print(self.shape(&name[1..])?, output)
+            }
+            _ => return Ok(None),
+        };
+        self.has_action = true;
+        Ok(Some(action))
+    }
+
+    fn shape(&mut self, name: Arg) -> Result<Shape> {
+        Ok(match name {
+            b"print" => Shape::Path(b'\n'),
+            b"print0" => Shape::Path(0),
+            b"ls" => Shape::Listing,
+            _ => format::check(self.argument()?, self.cx).map(|()| Shape::Format(self.argument))?,
+        })
+    }
+
+    fn output(&mut self) -> Result<Option<(Arg, Fd)>> {
+        let name = self.argument()?;
+        let fd = match (name, self.outputs.iter().find(|(each, _)| *each == name)) {
+            (b"/dev/stdout", _) => return Ok(None),
+            (b"/dev/stderr", _) => Fd::STDERR,
+            (_, Some(&(_, fd))) => fd,
+            _ => fs::create(name).about(name)?.keep(),
+        };
+        self.outputs.push((name, fd));
+        Ok(Some((name, fd)))
+    }
+
+    fn command(&mut self, name: Arg) -> Result<Box<Command>> {
+        let mut command = Box::<Command>::default();
+        (command.in_directory, command.asks) = (name.ends_with(b"dir"), name.starts_with(b"ok"));
+        let has_braces = |word: &Arg| text::bytes::find(word, b"{}").is_some();
+        loop {
+            match self.argument()? {
+                b";" => break,
+                b"+" if !command.asks && command.words.last().is_some_and(has_braces) => {
+                    command.is_batch = true;
+                    if command.words.pop() != Some(b"{}") || command.words.iter().any(has_braces) {
+                        return Err(fail!("with '{} ... +', {} must appear once and by itself", self.primary, "{}"));
+                    }
+                    break;
+                }
+                word => command.words.push(word),
+            }
+        }
+        if command.words.is_empty() && !command.is_batch { Err(self.invalid()) } else { Ok(command) }
+    }
+
+    fn test(&mut self, name: Arg) -> Result<Test> {
+        Ok(match name {
+            b"true" | b"false" => Test::Constant(name == b"true"),
+            b"name" | b"iname" => Test::Name(self.pattern()?),
+            b"path" | b"ipath" | b"wholename" | b"iwholename" => Test::Path(self.pattern()?),
+            b"lname" | b"ilname" => Test::LinkTarget(self.pattern()?),
+            b"regex" | b"iregex" => Test::Regex(self.regex()?),
+            b"type" => Test::Type(self.types()?),
+            b"xtype" => Test::OtherType(self.types()?),
+            b"size" => self.comparison(Quantity::Size(512))?,
+            b"links" => self.comparison(Quantity::Links)?,
+            b"inum" => self.comparison(Quantity::Inode)?,
+            b"uid" => self.comparison(Quantity::User)?,
+            b"gid" => self.comparison(Quantity::Group)?,
+            b"used" => self.comparison(Quantity::Used)?,
+            b"user" | b"group" => {
+                let (quantity, id) = match name {
+                    b"user" => (Quantity::User, user_id(self.argument()?)),
+                    _ => (Quantity::Group, group_id(self.argument()?)),
+                };
+                let id = id.ok_or_else(|| fail!("'{}' is not the name of a known {}", self.argument, name))?;
+                Test::Compare(quantity, Ordering::Equal, id.into())
+            }
+            b"nouser" => Test::NoUser,
+            b"nogroup" => Test::NoGroup,
+            b"empty" => Test::Empty,
+            b"readable" => Test::Access(Access::READ_OK),
+            b"writable" => Test::Access(Access::WRITE_OK),
+            b"executable" => Test::Access(Access::EXEC_OK),
+            b"fstype" => Test::FileSystem(self.argument()?),
+            b"samefile" => self.reference().map(|status| Test::SameFile(status.device, status.inode))?,
+            b"perm" => self.permissions()?,
+            b"atime" | b"ctime" | b"mtime" => self.age(name[0], DAY)?,
+            b"amin" | b"cmin" | b"mmin" => self.age(name[0], 60)?,
+            b"newer" | b"anewer" | b"cnewer" => Test::Between(name[0], self.reference()?.modified, LATEST),
+            &[b'n', b'e', b'w', b'e', b'r', own @ (b'a' | b'c' | b'm'), other @ (b'a' | b'c' | b'm' | b't')] => {
+                let time = match other {
+                    b't' => sys::zone::parse_date(self.argument()?, self.zone).ok_or_else(|| self.invalid())?,
+                    _ => time_of(other, &self.reference()?),
+                };
+                Test::Between(own, time, LATEST)
+            }
+            _ => self.setting(name).map(|()| Test::Constant(true))?,
+        })
+    }
+
+    fn setting(&mut self, name: Arg) -> Result {
+        match name {
+            b"maxdepth" => self.settings.most_depth = parse_unsigned(self.argument()?).ok_or_else(|| self.invalid())?,
+            b"mindepth" => self.settings.least_depth = parse_unsigned(self.argument()?).ok_or_else(|| self.invalid())?,
+            b"depth" | b"d" => self.settings.contents_first = true,
+            b"xdev" | b"mount" => self.settings.one_file_system = true,
+            b"follow" => self.settings.follow = Follow::Always,
+            b"ignore_readdir_race" | b"noignore_readdir_race" => self.settings.ignores_vanished = name[0] == b'i',
+            // There is no optimisation of leaves to turn off, and there are no such warnings.
+            b"noleaf" | b"warn" | b"nowarn" => {}
+            b"daystart" => {
+                let today = Civil { hour: 0, minute: 0, second: 0, ..self.zone.local(sys::clock::now()).civil };
+                self.origin = Time::at(self.zone.resolve(&today, None) + DAY);
+            }
+            b"regextype" => {
+                let name = self.argument()?;
+                self.syntax = match name.strip_prefix(b"posix-").unwrap_or(name) {
+                    b"emacs" | b"findutils-default" => None,
+                    b"basic" | b"minimal-basic" | b"ed" | b"sed" | b"grep" => Some(Syntax::Basic),
+                    b"extended" | b"egrep" | b"awk" | b"gnu-awk" => Some(Syntax::Extended),
+                    _ => return Err(self.invalid()),
+                };
+            }
+            b"files0-from" => {
+                let mut input = Input::open(self.argument()?).about(self.argument)?;
+                let roots = self.listed_roots.insert(Vec::new());
+                while let Some(root) = input.reader.line(0).about(self.argument)? {
+                    roots.push(root.strip_suffix(b"\0").unwrap_or(root).to_vec().leak());
+                }
+            }
+            _ => return Err(fail!("unknown predicate '{}'", self.primary)),
+        }
+        Ok(())
+    }
+
+    fn pattern(&mut self) -> Result<Pattern> {
+        let flags = glob::Flags { charset: self.cx.charset, ignore_case: self.primary[1] == b'i', ..Default::default() };
+        Ok(Pattern::new(self.argument()?, flags))
+    }
+
+    fn regex(&mut self) -> Result<Box<Regex>> {
+        let flags = regex::Flags {
+            syntax: self.syntax.unwrap_or(Syntax::Basic),
+            extent: Extent::Text,
+            charset: self.cx.charset,
+            ignore_case: self.primary[1] == b'i',
+            ..Default::default()
+        };
+        let text = self.argument()?;
+        let pattern = if self.syntax.is_some() { text.to_vec() } else { emacs_to_basic(text) };
+        Regex::new(&pattern, flags).map(Box::new).map_err(|problem| fail!("'{}': {}", text, problem))
+    }
+
+    fn types(&mut self) -> Result<Arg> {
+        let letters = self.argument()?;
+        let is_valid = split(letters, b',').all(|part| matches!(part, [letter] if b"bcdpfls".contains(letter)));
+        if is_valid { Ok(letters) } else { Err(self.invalid()) }
+    }
+
+    fn reference(&mut self) -> Result<fs::Status> {
+        let path = self.argument()?;
+        let followed = fs::status_at(Fd::CWD, path, self.settings.follow != Follow::Never);
+        followed.or_else(|_| fs::link_status(path)).about(path)
+    }
+
+    /// How a file's number must compare with the rest of the argument.
+    fn signed(&mut self) -> Result<(Ordering, Arg)> {
+        Ok(match self.argument()? {
+            [b'+', rest @ ..] => (Ordering::Greater, rest),
+            [b'-', rest @ ..] => (Ordering::Less, rest),
+            number => (Ordering::Equal, number),
+        })
+    }
+
+    fn comparison(&mut self, quantity: Quantity) -> Result<Test> {
+        let (order, mut rest) = self.signed()?;
+        let number = take_digits(&mut rest, 10, usize::MAX).ok_or_else(|| self.invalid())?;
+        let quantity = match (quantity, rest) {
+            (_, b"") => quantity,
+            (Quantity::Size(_), b"c") => Quantity::Size(1),
+            (Quantity::Size(_), b"w") => Quantity::Size(2),
+            (Quantity::Size(_), b"b" | b"k" | b"M" | b"G") => Quantity::Size(crate::size::unit(rest).unwrap_or(1)),
+            _ => return Err(self.invalid()),
+        };
+        Ok(Test::Compare(quantity, order, number))
+    }
+
+    /// Ages in days are rounded down before they are compared, and ages in minutes up.
+    fn age(&mut self, letter: u8, unit: i64) -> Result<Test> {
+        let (order, number) = self.signed()?;
+        let (whole, fraction) = split_once(number, b'.').unwrap_or((number, b""));
+        let millionths = text!("{}{}000000", whole, fraction);
+        let millionths = parse_unsigned::<i64>(&millionths[..whole.len() + 6]).filter(|_| !number.is_empty());
+        let micros = millionths.ok_or_else(|| self.invalid())?.saturating_mul(unit);
+        let nanos = i64::from(self.origin.nanos) - micros % 1_000_000 * 1000;
+        let seconds = self.origin.seconds - micros / 1_000_000 + nanos.div_euclid(1_000_000_000);
+        let moved = |by: i64| Time { seconds: seconds + by, nanos: nanos.rem_euclid(1_000_000_000) as u32 };
+        let oldest = if unit == DAY { -unit } else { 0 };
+        Ok(match order {
+            Ordering::Less => Test::Between(letter, moved(0), LATEST),
+            Ordering::Equal => Test::Between(letter, moved(oldest), moved(oldest + unit)),
+            Ordering::Greater => Test::Between(letter, EARLIEST, moved(oldest)),
+        })
+    }
+
+    fn permissions(&mut self) -> Result<Test> {
+        let (sign, text) = match self.argument()? {
+            [b'+', b'0'..=b'9', ..] => return Err(self.invalid()),
+            [sign @ (b'-' | b'/'), text @ ..] => (*sign, text),
+            text => (b'=', text),
+        };
+        let bits = |is_directory| text::mode::apply(text, 0, is_directory, 0).ok_or_else(|| self.invalid());
+        Ok(Test::Permissions(sign, [bits(false)?, bits(true)?]))
+    }
+}
+
+/// Emacs has `+` and `?` where basic syntax has `\+` and `\?`, and the other way round.
+fn emacs_to_basic(mut pattern: &[u8]) -> Vec<u8> {
+    let mut basic = Vec::new();
+    while !pattern.is_empty() {
+        if matches!(pattern[0], b'+' | b'?') {
+ basic.push(b'\\');
+}
+        let (dropped, len) = match pattern {
+            [b'\\', b'+' | b'?' | b'{' | b'}', ..] => (1, 2),
+            [b'\\', _, ..] => (0, 2),
+            [b'[', b'^', _, rest @ ..] | [b'[', _, rest @ ..] => (0, pattern.len() - span(rest, |byte| byte != b']').1.len()),
+            _ => (0, 1),
+        };
+        basic.extend_from_slice(&pattern[dropped..len]);
+        pattern = &pattern[len..];
+    }
+    basic
+}

@@ -1,0 +1,91 @@
+use crate::prelude::*;
+use crate::quoting::choose;
+use sys::fs::{self, OFlags, Target};
+use text::number::{parse_unsigned, take_digits};
+use text::time::{Civil, Time, Zone};
+
+applet! {
+    /// Set the times of files to now, making those that are missing.
+    touch "FILE..." {
+        access: bool = "a", "", "set only the time of access";
+        no_create: bool = "c", "no-create", "make no files";
+        date: Option<&'a [u8]> = "d", "date=DATE", "use DATE, as date -d reads it";
+        _force: bool = "f", "", "no effect";
+        no_dereference: bool = "h", "no-dereference", "change links themselves";
+        modification: bool = "m", "", "set only the time of modification";
+        reference: Option<&'a [u8]> = "r", "reference=FILE", "use the times of FILE";
+        stamp: Option<&'a [u8]> = "t", "=STAMP", "use [[CC]YY]MMDDhhmm[.ss]";
+        which: Option<&'a [u8]> = "", "time=WHICH", "atime, as -a, or mtime, as -m";
+    }
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let [mut accessed, mut modified] = chosen_times(opts, cx)?;
+    let which = opts.which.map(|word| {
+        choose(word, "atime access use mtime modify").ok_or_else(|| fail!("invalid argument '{}' for '--time'", word))
+    });
+    let which = which.transpose()?;
+    match (opts.access || matches!(which, Some(..3)), opts.modification || matches!(which, Some(3..))) {
+        (true, false) => modified = fs::UNCHANGED,
+        (false, true) => accessed = fs::UNCHANGED,
+        _ => {}
+    }
+    cx.expect_operands(1, usize::MAX)?;
+    cx.for_each_operand(&mut |path, _| {
+        let (mut target, mut created) = (Target::named(Fd::CWD, path, !opts.no_dereference), Ok(()));
+        if path == b"-" {
+            target = Target::Open(Fd::STDOUT);
+        } else if !opts.no_create && !opts.no_dereference {
+            let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::NONBLOCK | OFlags::NOCTTY;
+            created = fs::open_at(Fd::CWD, path, flags, 0o666).map(drop);
+        }
+        match target.set_times(accessed, modified) {
+            Ok(()) => Ok(()),
+            Err(Errno::ENOENT) if opts.no_create => Ok(()),
+            Err(_) if created.is_err_and(|errno| errno != Errno::EISDIR) => created.cannot("touch", path),
+            Err(errno) => Err(fail!("setting times of '{}': {}", path, errno)),
+        }
+    })
+}
+
+/// Of access and of modification.
+fn chosen_times(opts: &Options, cx: &Context) -> Result<[Time; 2]> {
+    let zone = || sys::zone::load(cx.variable("TZ"));
+    let invalid = |text: &[u8]| fail!("invalid date format '{}'", text);
+    if let Some(stamp) = opts.stamp {
+        if opts.date.or(opts.reference).is_some() {
+            return Err(cx.misuse(fail!("cannot specify times from more than one source")));
+        }
+        return Ok([parse_stamp(stamp, &zone()).ok_or_else(|| invalid(stamp))?; 2]);
+    }
+    let mut times = match (opts.reference, opts.date) {
+        (Some(file), _) => {
+            let status = fs::status_at(Fd::CWD, file, !opts.no_dereference).cannot("stat", file)?;
+            [status.accessed, status.modified]
+        }
+        (None, None | Some(b"now")) => return Ok([fs::NOW; 2]),
+        (None, Some(_)) => [sys::clock::now(); 2],
+    };
+    if let Some(date) = opts.date {
+        let zone = zone();
+        for time in &mut times {
+            *time = text::time::parse(date, *time, &zone, &|name| sys::zone::load(Some(name))).ok_or_else(|| invalid(date))?;
+        }
+    }
+    Ok(times)
+}
+
+fn parse_stamp(stamp: &[u8], zone: &Zone) -> Option<Time> {
+    let (mut digits, seconds) = text::bytes::split_once(stamp, b'.').unwrap_or((stamp, b"00"));
+    let (len, second) = (digits.len(), parse_unsigned::<i64>(seconds).filter(|&it| it <= 60 && seconds.len() == 2)?);
+    let mut take = |count| take_digits(&mut digits, 10, count).map(|value| value as i64);
+    let year = match len {
+        8 => zone.local(sys::clock::now()).civil.year,
+        10 => (take(2)? + 31) % 100 + 1969,
+        12 => take(4)?,
+        _ => return None,
+    };
+    let civil = Civil { year, month: take(2)?, day: take(2)?, hour: take(2)?, minute: take(2)?, second: 0 };
+    let minute = zone.resolve(&civil, None);
+    (digits.is_empty() && zone.local(Time::at(minute)).civil == civil).then_some(Time::at(minute + second))
+}
