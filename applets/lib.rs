@@ -12,6 +12,8 @@ pub mod size;
 pub mod transfer;
 pub mod walk;
 
+#[cfg(feature = "archive")]
+mod archive;
 #[cfg(feature = "files")]
 mod files;
 #[cfg(feature = "process")]
@@ -39,6 +41,8 @@ pub static GROUPS: &[(&str, &[&Applet])] = &[
     ("files", files::APPLETS),
     #[cfg(feature = "text")]
     ("text", text_tools::APPLETS),
+    #[cfg(feature = "archive")]
+    ("archive", archive::APPLETS),
     #[cfg(feature = "process")]
     ("process", process::APPLETS),
 ];

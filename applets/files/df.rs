@@ -92,7 +92,8 @@ fn choose_columns(opts: &Options, cx: &Context) -> Result<Vec<usize>> {
     for list in &opts.output {
         for name in split(if list.is_empty() { COLUMNS } else { list }, b',') {
             let column = split(COLUMNS, b',').position(|each| each == name).filter(|column| !columns.contains(column));
-            columns.push(column.ok_or_else(|| cx.misuse(fail!("option --output: field '{}' unknown or repeated", name)))?);
+            columns
+                .push(column.ok_or_else(|| cx.misuse(fail!("option --output: field '{}' unknown or repeated", name)))?);
         }
     }
     Ok(columns)
@@ -137,11 +138,14 @@ fn gather(opts: &Options, cx: &mut Context) -> Result<Vec<Row>> {
     for mount in mounts.map_err(|errno| fail!("cannot read table of mounted file systems: {}", errno))? {
         let Some(Ok(row)) = is_wanted(&mount).then(|| Row::new(mount, b"-")) else { continue };
         // Of the mounts of one device, or on one directory, the user expects the shortest or the topmost.
-        let rival = rows.iter_mut().find(|old| old.mount.target == row.mount.target || old.mount.device == row.mount.device);
+        let rival =
+            rows.iter_mut().find(|old| old.mount.target == row.mount.target || old.mount.device == row.mount.device);
         match rival {
             _ if opts.all => rows.push(row),
             _ if row.counts[1][0] == 0 => {}
-            Some(old) if old.mount.target == row.mount.target || old.mount.target.len() > row.mount.target.len() => *old = row,
+            Some(old) if old.mount.target == row.mount.target || old.mount.target.len() > row.mount.target.len() => {
+                *old = row
+            }
             Some(_) => {}
             None => rows.push(row),
         }

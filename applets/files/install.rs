@@ -69,13 +69,18 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     }
     let destination = Destination::take(opts.directory, opts.as_file, true, cx)?;
     let backup = Backup::chosen(opts.backup, opts.backup_control, opts.suffix, cx)?;
-    let mut copier = Copier { new_mode: Some(0o600), remove_first: true, backup, verbose: opts.verbose, ..Copier::default() };
+    let mut copier =
+        Copier { new_mode: Some(0o600), remove_first: true, backup, verbose: opts.verbose, ..Copier::default() };
     cx.for_each_operand(&mut |source, cx| {
         let status = fs::status(source).cannot("stat", source)?;
         let path = destination.path_for(source);
         if status.is_directory() {
             return Err(fail!("omitting directory '{}'", source));
-        } else if opts.compare && status.is_regular() && wanted.are_on(&path) && same_contents(source, &path) == Ok(true) {
+        } else if opts.compare
+            && status.is_regular()
+            && wanted.are_on(&path)
+            && same_contents(source, &path) == Ok(true)
+        {
             return Ok(());
         } else if opts.parents {
             make_parents(&path, 0o755, report, cx)?;
@@ -104,8 +109,9 @@ impl Attributes {
     fn are_on(&self, path: &[u8]) -> bool {
         let user = self.user.unwrap_or_else(sys::process::user);
         let group = self.group.unwrap_or_else(sys::process::real_group);
-        fs::link_status(path)
-            .is_ok_and(|old| old.is_regular() && (old.mode & PERMISSIONS, old.user, old.group) == (self.mode, user, group))
+        fs::link_status(path).is_ok_and(|old| {
+            old.is_regular() && (old.mode & PERMISSIONS, old.user, old.group) == (self.mode, user, group)
+        })
     }
 }
 

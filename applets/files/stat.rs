@@ -22,7 +22,8 @@ applet! {
     }
 }
 
-const FILE_START: &str = "  File: %N\n  Size: %-10s\tBlocks: %-10b IO Block: %-6o %F\nDevice: %Hd,%Ld\tInode: %-10i  Links: ";
+const FILE_START: &str =
+    "  File: %N\n  Size: %-10s\tBlocks: %-10b IO Block: %-6o %F\nDevice: %Hd,%Ld\tInode: %-10i  Links: ";
 const FILE_END: &str =
     "\nAccess: (%04a/%10.10A)  Uid: (%5u/%8U)   Gid: (%5g/%8G)\nAccess: %x\nModify: %y\nChange: %z\n Birth: %w\n";
 const VOLUME: &str = "  File: \"%n\"\n    ID: %-8i Namelen: %-7l Type: %T\nBlock size: %-10s Fundamental block size: %S\n\
@@ -74,7 +75,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         let status = status.cannot("statx", path)?;
         let usual = match status.kind() {
             _ if opts.terse => b"%n %s %b %f %u %g %D %i %h %t %T %X %Y %Z %W %o\n".to_vec(),
-            FileType::BlockDevice | FileType::CharacterDevice => text!("{}%-5h Device type: %Hr,%Lr{}", FILE_START, FILE_END),
+            FileType::BlockDevice | FileType::CharacterDevice => {
+                text!("{}%-5h Device type: %Hr,%Lr{}", FILE_START, FILE_END)
+            }
             _ => text!("{}%h{}", FILE_START, FILE_END),
         };
         let charset = cx.charset;
@@ -85,15 +88,20 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 /// `value` gets each directive's letter, and the `H` or `L` before it.
-fn expand(mut format: &[u8], escapes: bool, cx: &mut Context, value: &mut dyn FnMut(u8, u8) -> Result<Value>) -> Result {
+fn expand(
+    mut format: &[u8],
+    escapes: bool,
+    cx: &mut Context,
+    value: &mut dyn FnMut(u8, u8) -> Result<Value>,
+) -> Result {
     while let Some(&byte) = format.split_off_first() {
         let out = cx.out.buffer();
         match (byte, format) {
             (b'\\', [_, ..]) if escapes => _ = decode_one(&mut format, Dialect::Format, cx.charset, out),
             (b'%', [b'%', rest @ ..] | rest @ []) => {
-out.push(b'%');
-format = rest;
-}
+                out.push(b'%');
+                format = rest;
+            }
             (b'%', _) => {
                 let (flags, rest) = text::bytes::span(format, |byte| b"'-+ #.0123456789".contains(&byte));
                 let (half, letter);
@@ -107,7 +115,9 @@ format = rest;
                 match value(letter, half)? {
                     Value::Text(text) => spec.string(&text, out),
                     Value::Number(number, conversion) => Spec { conversion, ..spec }.unsigned(number, out),
-                    Value::Seconds(time) => put_seconds(time, if flags.ends_with(b".") { Some(9) } else { spec.precision }, spec, out),
+                    Value::Seconds(time) => {
+                        put_seconds(time, if flags.ends_with(b".") { Some(9) } else { spec.precision }, spec, out)
+                    }
                 }
             }
             _ => out.push(byte),
@@ -218,6 +228,7 @@ fn volume_value(letter: u8, volume: &Volume, path: &[u8]) -> Value {
 
 fn volume_type(volume: &Volume) -> Vec<u8> {
     let magic = text::number::Digits::hex(volume.magic.into());
-    let name = text::bytes::words(VOLUME_TYPES.as_bytes()).find_map(|pair| pair.strip_prefix(&*magic)?.strip_prefix(b"="));
+    let name =
+        text::bytes::words(VOLUME_TYPES.as_bytes()).find_map(|pair| pair.strip_prefix(&*magic)?.strip_prefix(b"="));
     name.map_or_else(|| text!("UNKNOWN (0x{})", magic), <[u8]>::to_vec)
 }

@@ -69,7 +69,8 @@ fn chosen_times(opts: &Options, cx: &Context) -> Result<[Time; 2]> {
     if let Some(date) = opts.date {
         let zone = zone();
         for time in &mut times {
-            *time = text::time::parse(date, *time, &zone, &|name| sys::zone::load(Some(name))).ok_or_else(|| invalid(date))?;
+            *time = text::time::parse(date, *time, &zone, &|name| sys::zone::load(Some(name)))
+                .ok_or_else(|| invalid(date))?;
         }
     }
     Ok(times)

@@ -29,7 +29,7 @@ struct Block {
 
 impl Block {
     fn new(size: usize) -> Result<Block> {
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::<u8>::new();
         let reserved = bytes.try_reserve_exact(size.saturating_add(ALIGNMENT));
         reserved.map_err(|_| fail!("memory exhausted by buffer of size {} bytes", size))?;
         let start = bytes.as_ptr().align_offset(ALIGNMENT) % ALIGNMENT;
@@ -47,7 +47,9 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let input = open(&plan.input, Fd::STDIN, OFlags::RDONLY)?;
     let output = open_output(&plan)?;
     let mut counts = Counts::start(plan.verbosity);
-    for signal in [Signal::USR1, Signal::INT].into_iter().filter(|signal| *signal == Signal::USR1 || !signal.is_ignored()) {
+    for signal in
+        [Signal::USR1, Signal::INT].into_iter().filter(|signal| *signal == Signal::USR1 || !signal.is_ignored())
+    {
         signal.set_action(Action::Catch)?;
     }
     let result = copy(&plan, *input, *output, &mut counts, cx).and_then(|()| flush(&plan, *input, *output));
@@ -100,7 +102,10 @@ fn copy(plan: &Plan, input: Fd, output: Fd, counts: &mut Counts, cx: &mut Contex
             Err(errno) => {
                 let error = fail!("error reading '{}': {}", plan.input.name(), errno);
                 // Going on makes sense only past a bad spot in a medium.
-                if !plan.has(Conversion::NoError) || errno != Errno::EIO || input.seek(Whence::Current, wanted as i64).is_err() {
+                if !plan.has(Conversion::NoError)
+                    || errno != Errno::EIO
+                    || input.seek(Whence::Current, wanted as i64).is_err()
+                {
                     return sink.finish(counts).and(Err(error));
                 }
                 cx.warn(error);
@@ -153,7 +158,10 @@ fn flush(plan: &Plan, input: Fd, output: Fd) -> Result {
         }
     }
     for (side, fd) in [(&plan.input, input), (&plan.output, output)] {
-        if side.drops_cache && let Err(errno) = fd.drop_cache() && plan.count == 0 {
+        if side.drops_cache
+            && let Err(errno) = fd.drop_cache()
+            && plan.count == 0
+        {
             return Err(errno).cannot("discard cache for", side.name());
         }
     }

@@ -155,7 +155,8 @@ impl Plan {
         }
         let operands = Operands(operands);
         let conversions = operands.set("conv", CONVERSIONS, "conversion")?;
-        for (bits, pair) in [(0b11, "block and unblock"), (0b1100, "lcase and ucase"), (0b11_0000, "excl and nocreat")] {
+        for (bits, pair) in [(0b11, "block and unblock"), (0b1100, "lcase and ucase"), (0b11_0000, "excl and nocreat")]
+        {
             if conversions & bits == bits {
                 return Err(fail!("cannot combine {}", pair));
             }
@@ -170,7 +171,9 @@ impl Plan {
             input,
             output: operands.side(["of", "obs", "seek oseek"], output_flags, "standard output")?,
             record_size,
-            keeps_blocks: operands.last("bs").is_some() && record_size == 0 && conversions >> Conversion::Swap as u32 & 1 == 0,
+            keeps_blocks: operands.last("bs").is_some()
+                && record_size == 0
+                && conversions >> Conversion::Swap as u32 & 1 == 0,
             verbosity: match levels.trailing_zeros() {
                 0 => Verbosity::None,
                 1 => Verbosity::Records,

@@ -55,7 +55,14 @@ impl Counts {
 
     pub fn print(&self) {
         let mut text = if self.shown > 0 { vec![b'\n'] } else { Vec::new() };
-        put!(&mut text, "{}+{} records in\n{}+{} records out\n", self.read[0], self.read[1], self.written[0], self.written[1]);
+        put!(
+            &mut text,
+            "{}+{} records in\n{}+{} records out\n",
+            self.read[0],
+            self.read[1],
+            self.written[0],
+            self.written[1]
+        );
         if self.truncated > 0 {
             put!(&mut text, "{} truncated record{}\n", self.truncated, plural(self.truncated));
         }

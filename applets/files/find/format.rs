@@ -40,7 +40,8 @@ impl Formatter {
             }
             _ => put!(out, "{}", Right(status.size, 8)),
         }
-        let is_recent = (-3600..=180 * DAY).contains(&sys::clock::now().seconds.saturating_sub(status.modified.seconds));
+        let is_recent =
+            (-3600..=180 * DAY).contains(&sys::clock::now().seconds.saturating_sub(status.modified.seconds));
         self.zone.format(status.modified, if is_recent { b" %b %e %R " } else { b" %b %e  %Y " }, out);
         let quote = |name: &[u8]| Quoting::Backslash("", "", b"\\ \"").apply(name, Charset::Bytes);
         quote(walk.path()).show(out);
@@ -121,7 +122,9 @@ impl Formatter {
                 let density = if status.size == 0 { 1.0 } else { status.blocks as f64 * 512.0 / status.size as f64 };
                 Spec { conversion: b'g', ..Spec::default() }.float(density.into(), &mut text);
             }
-            [which @ (b'a' | b'c' | b't')] => self.zone.format(time_of(which, &status), b"%a %b %e %T.%N0 %Y", &mut text),
+            [which @ (b'a' | b'c' | b't')] => {
+                self.zone.format(time_of(which, &status), b"%a %b %e %T.%N0 %Y", &mut text)
+            }
             [which, field] => {
                 let birth = || Target::named(walk.directory(), walk.name(), walk.follows()).birth().unwrap_or_default();
                 let format: &[u8] = match field {
@@ -155,7 +158,10 @@ pub fn check(mut format: &[u8], cx: &mut Context) -> Result {
                 letter if b"%aAbBcCdDfFgGhHiklmMnpPsStTuUyY".contains(letter) => {}
                 letter => cx.warn(fail!("warning: unrecognized format directive '%{}'", letter)),
             }
-        } else if byte == b'\\' && let Some(letter) = format.split_off_first() && !b"abcfnrtv\\01234567".contains(letter) {
+        } else if byte == b'\\'
+            && let Some(letter) = format.split_off_first()
+            && !b"abcfnrtv\\01234567".contains(letter)
+        {
             cx.warn(fail!("warning: unrecognized escape '\\{}'", letter));
         }
     }

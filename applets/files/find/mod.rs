@@ -66,7 +66,9 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 fn search(visit: &mut Visit, expression: &mut Expression, settings: &Settings, cx: &mut Context) -> Result {
-    while !visit.quits && let Some(step) = visit.walk.advance() {
+    while !visit.quits
+        && let Some(step) = visit.walk.advance()
+    {
         let depth = visit.walk.depth();
         let is_due = match step {
             Ok(Step::Enter) if depth >= settings.most_depth => {

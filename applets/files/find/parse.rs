@@ -246,7 +246,9 @@ impl Parser<'_> {
     fn setting(&mut self, name: Arg) -> Result {
         match name {
             b"maxdepth" => self.settings.most_depth = parse_unsigned(self.argument()?).ok_or_else(|| self.invalid())?,
-            b"mindepth" => self.settings.least_depth = parse_unsigned(self.argument()?).ok_or_else(|| self.invalid())?,
+            b"mindepth" => {
+                self.settings.least_depth = parse_unsigned(self.argument()?).ok_or_else(|| self.invalid())?
+            }
             b"depth" | b"d" => self.settings.contents_first = true,
             b"xdev" | b"mount" => self.settings.one_file_system = true,
             b"follow" => self.settings.follow = Follow::Always,
@@ -279,7 +281,8 @@ impl Parser<'_> {
     }
 
     fn pattern(&mut self) -> Result<Pattern> {
-        let flags = glob::Flags { charset: self.cx.charset, ignore_case: self.primary[1] == b'i', ..Default::default() };
+        let flags =
+            glob::Flags { charset: self.cx.charset, ignore_case: self.primary[1] == b'i', ..Default::default() };
         Ok(Pattern::new(self.argument()?, flags))
     }
 
@@ -364,12 +367,14 @@ fn emacs_to_basic(mut pattern: &[u8]) -> Vec<u8> {
     let mut basic = Vec::new();
     while !pattern.is_empty() {
         if matches!(pattern[0], b'+' | b'?') {
- basic.push(b'\\');
-}
+            basic.push(b'\\');
+        }
         let (dropped, len) = match pattern {
             [b'\\', b'+' | b'?' | b'{' | b'}', ..] => (1, 2),
             [b'\\', _, ..] => (0, 2),
-            [b'[', b'^', _, rest @ ..] | [b'[', _, rest @ ..] => (0, pattern.len() - span(rest, |byte| byte != b']').1.len()),
+            [b'[', b'^', _, rest @ ..] | [b'[', _, rest @ ..] => {
+                (0, pattern.len() - span(rest, |byte| byte != b']').1.len())
+            }
             _ => (0, 1),
         };
         basic.extend_from_slice(&pattern[dropped..len]);

@@ -94,7 +94,9 @@ impl Quantity {
             Quantity::Inode => status.inode,
             Quantity::User => status.user.into(),
             Quantity::Group => status.group.into(),
-            Quantity::Used => (status.accessed.seconds.saturating_sub(status.changed.seconds).max(0) as u64).div_ceil(86_400),
+            Quantity::Used => {
+                (status.accessed.seconds.saturating_sub(status.changed.seconds).max(0) as u64).div_ceil(86_400)
+            }
         }
     }
 }

@@ -19,7 +19,8 @@ impl Palette {
     }
 
     fn find(&self, is_key: &dyn Fn(&[u8]) -> bool) -> Option<&[u8]> {
-        let (_, color) = split(&self.0, b':').rev().filter_map(|pair| split_once(pair, b'=')).find(|(key, _)| is_key(key))?;
+        let (_, color) =
+            split(&self.0, b':').rev().filter_map(|pair| split_once(pair, b'=')).find(|(key, _)| is_key(key))?;
         Some(color).filter(|color| !matches!(*color, b"" | b"0" | b"00"))
     }
 

@@ -57,7 +57,8 @@ impl<'a> Printer<'a> {
     /// Directories that are left out still count for the widths. Returns whether anything was printed.
     pub fn print(&mut self, parent: &[u8], items: &[Item], omit_directories: bool, cx: &mut Context) -> Result<bool> {
         let Settings { format, width, line_end, quoting, .. } = *self.settings;
-        let minor_width = items.iter().filter_map(device).fold(0, |width, (_, minor)| text!("{}", minor).len().max(width));
+        let minor_width =
+            items.iter().filter_map(device).fold(0, |width, (_, minor)| text!("{}", minor).len().max(width));
         let (mut widths, mut rows) = ([0; 9], Vec::new());
         for item in items {
             let fields = self.fields(parent, item, minor_width);
@@ -95,7 +96,8 @@ impl<'a> Printer<'a> {
             fields.push(Field::Right(known(&mut |status| text!("{}", status.inode))));
         }
         if opts.blocks {
-            fields.push(Field::Right(known(&mut |status| settings.block_scale.show(status.blocks.saturating_mul(512)))));
+            fields
+                .push(Field::Right(known(&mut |status| settings.block_scale.show(status.blocks.saturating_mul(512)))));
         }
         if is_long {
             let mut letters = text::mode::letters(item.status.map_or(item.kind.as_raw_mode(), |it| it.mode)).to_vec();
@@ -208,7 +210,8 @@ impl<'a> Printer<'a> {
         for row in 0..rows {
             let (mut reached, mut start) = (0, 0);
             for (column, width) in widths.iter().enumerate() {
-                let Some(cell) = cells.get(if goes_down { column * rows + row } else { row * widths.len() + column }) else {
+                let Some(cell) = cells.get(if goes_down { column * rows + row } else { row * widths.len() + column })
+                else {
                     break;
                 };
                 while reached < start {

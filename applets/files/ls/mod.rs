@@ -104,13 +104,22 @@ struct Lister<'a> {
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let settings = &Settings::new(opts, cx)?;
     let printer = Printer::new(opts, settings, cx);
-    let mut lister =
-        Lister { opts, settings, printer, pending: Vec::new(), ancestors: Vec::new(), has_printed: false, had_trouble: false };
+    let mut lister = Lister {
+        opts,
+        settings,
+        printer,
+        pending: Vec::new(),
+        ancestors: Vec::new(),
+        has_printed: false,
+        had_trouble: false,
+    };
     if cx.operands.is_empty() {
         cx.operands.push(b".");
     }
     let mut items = Vec::new();
-    cx.for_each_operand(&mut |path, _| lister.examine_operand(path).map(|item| items.push(item)).cannot("access", path))?;
+    cx.for_each_operand(&mut |path, _| {
+        lister.examine_operand(path).map(|item| items.push(item)).cannot("access", path)
+    })?;
     order::sort(&mut items, opts, settings);
     if !opts.directory {
         lister.queue(b"", &items, 0);
@@ -134,8 +143,9 @@ impl Lister<'_> {
     fn examine_operand(&self, path: &[u8]) -> sys::Result<Item> {
         let (opts, settings) = (self.opts, self.settings);
         let enters_links = !opts.directory && settings.format != Format::Long && !settings.marks.contains(&b'*');
-        let follow =
-            opts.follow_all || opts.follow_operands || enters_links && fs::status(path).is_ok_and(|it| it.is_directory());
+        let follow = opts.follow_all
+            || opts.follow_operands
+            || enters_links && fs::status(path).is_ok_and(|it| it.is_directory());
         self.examine(Fd::CWD, path, follow)
     }
 
@@ -181,12 +191,16 @@ impl Lister<'_> {
             if settings.omits(&name, opts) {
                 continue;
             }
-            let needs_status = settings.needs_status || opts.recursive && (kind == FileType::Unknown || opts.follow_all);
+            let needs_status =
+                settings.needs_status || opts.recursive && (kind == FileType::Unknown || opts.follow_all);
             match needs_status.then(|| self.examine(*directory.0, &name, opts.follow_all)) {
                 Some(Ok(item)) => items.push(item),
                 failed => {
                     if let Some(Err(errno)) = failed {
-                        self.complain(fail!("cannot access '{}': {}", join(if path == b"." { b"" } else { path }, &name), errno), cx);
+                        self.complain(
+                            fail!("cannot access '{}': {}", join(if path == b"." { b"" } else { path }, &name), errno),
+                            cx,
+                        );
                     }
                     items.push(Item { name, kind, status: None, time: Default::default(), link: None });
                 }
@@ -194,7 +208,8 @@ impl Lister<'_> {
         }
         order::sort(&mut items, opts, settings);
         if settings.format == Format::Long || opts.blocks {
-            let blocks = items.iter().filter_map(|item| item.status.as_ref()).fold(0, |sum, it| it.blocks.saturating_add(sum));
+            let blocks =
+                items.iter().filter_map(|item| item.status.as_ref()).fold(0, |sum, it| it.blocks.saturating_add(sum));
             print!(cx.out, "total {}{}", settings.block_scale.show(blocks.saturating_mul(512)), settings.line_end)?;
         }
         if opts.recursive {

@@ -60,7 +60,9 @@ pub fn time_format(style: Arg, is_recent: bool) -> Result<Arg> {
         (Some(1), _) => b"%F %R",
         (Some(2), true) => b"%m-%d %R",
         (Some(2), false) => b"%F ",
-        (None, _) if !style.starts_with(b"posix-") => return Err(fail!("invalid argument '{}' for 'time style'", style)),
+        (None, _) if !style.starts_with(b"posix-") => {
+            return Err(fail!("invalid argument '{}' for 'time style'", style));
+        }
         (_, true) => b"%b %e %R",
         (_, false) => b"%b %e  %Y",
     })
@@ -110,14 +112,16 @@ impl Settings {
             last if last == opts.changed => TimeKind::Changed,
             _ => TimeKind::Accessed,
         };
-        let keys = [opts.unsorted.max(opts.raw), opts.by_size, opts.by_time, opts.by_version, opts.by_extension, Last(0)];
+        let keys =
+            [opts.unsorted.max(opts.raw), opts.by_size, opts.by_time, opts.by_version, opts.by_extension, Last(0)];
         let key = match latest(&keys, &opts.sort, "none size time version extension width")? {
             Some(index) => [Key::None, Key::Size, Key::Time, Key::Version, Key::Extension, Key::Width][index],
             None if time != TimeKind::Modified && format != Format::Long => Key::Time,
             None => Key::Name,
         };
         let styles = [Last(0), opts.slash, opts.file_type, opts.classify];
-        let marks = &b"/@|=*"[..[0, 1, 4, 5][latest(&styles, &opts.indicators, "none slash file-type classify")?.unwrap_or(0)]];
+        let marks =
+            &b"/@|=*"[..[0, 1, 4, 5][latest(&styles, &opts.indicators, "none slash file-type classify")?.unwrap_or(0)]];
         let style = opts.time_style.or(opts.full_time.given().then_some(b"full-iso")).or(cx.variable("TIME_STYLE"));
         let style = style.filter(|_| format == Format::Long).unwrap_or(b"locale");
         let is_colored = match opts.color.map(|when| choose(when, " always yes force auto tty if-tty never no none")) {
@@ -125,7 +129,8 @@ impl Settings {
             Some(Some(when)) => when < 4 || when < 7 && is_terminal,
             None => false,
         };
-        let chosen = Scale::chosen(&opts.block_size, &[(opts.human, Scale::Human(1024)), (opts.si, Scale::Human(1000))])?;
+        let chosen =
+            Scale::chosen(&opts.block_size, &[(opts.human, Scale::Human(1024)), (opts.si, Scale::Human(1000))])?;
         let preset = Scale::preset("LS_BLOCK_SIZE", cx);
         let hidden: &[Arg] = if opts.all.max(opts.almost_all).given() { &[] } else { &opts.hide };
         let flags = Flags { charset: cx.charset, literal_dot: true, ..Flags::default() };
@@ -136,7 +141,8 @@ impl Settings {
             time_formats: [time_format(style, false)?, time_format(style, true)?],
             marks,
             quoting: choose_quoting(opts, is_terminal, cx)?,
-            hides_controls: opts.hide_controls > opts.show_controls || is_terminal && !opts.show_controls.max(opts.zero).given(),
+            hides_controls: opts.hide_controls > opts.show_controls
+                || is_terminal && !opts.show_controls.max(opts.zero).given(),
             palette: is_colored.then(|| Palette::new(cx)).flatten(),
             block_scale: chosen.or(opts.kibibytes.then_some(Scale::KIBIBYTES)).or(preset).unwrap_or(Scale::usual(cx)),
             size_scale: chosen.or(preset).unwrap_or(Scale::BYTES),

@@ -1,0 +1,187 @@
+//! Finding matches, through chains of the earlier places that start with the same four bytes.
+
+use super::blocks::{Bits, Block};
+use super::crc::Crc;
+use super::{LONGEST_MATCH, MAGIC, Origin, WINDOW};
+use crate::prelude::*;
+
+/// How much is gathered and compressed at a time.
+const CHUNK: usize = 512 << 10;
+const HASH_BITS: u32 = 16;
+const SHORTEST_MATCH: usize = 4;
+/// Zeros after the data, so that it can be read a word at a time right to its end.
+const SLACK: usize = 8;
+
+/// For each level: how many places to try, and below which length to see whether the next byte starts a longer match.
+const EFFORT: [(u16, u16); 9] = [(1, 0), (2, 0), (4, 0), (4, 8), (8, 8), (12, 16), (32, 32), (128, 128), (1024, 258)];
+
+pub struct Compressor {
+    fd: Fd,
+    /// The window, and then what is not yet compressed.
+    data: Vec<u8>,
+    done: usize,
+    chains: Chains,
+    effort: (u16, u16),
+    crc: Crc,
+    out: Bits,
+    /// The size of the output so far.
+    pub written: u64,
+}
+
+/// Places are numbered from the start of the stream, and wrap around. A stale one is harmless, because every match
+/// is checked against the data.
+struct Chains {
+    latest: Vec<u32>,
+    /// For each place in the window, the distance to the one before it in its chain.
+    gaps: Vec<u16>,
+    /// The place of the first byte in memory.
+    base: u32,
+}
+
+/// [`Chains`] with sizes that the compiler knows, so that it checks no index.
+struct Finder<'a> {
+    latest: &'a mut [u32; 1 << HASH_BITS],
+    gaps: &'a mut [u16; WINDOW],
+    base: u32,
+    data: &'a [u8],
+}
+
+impl Compressor {
+    /// `level` is from 1 to 9.
+    pub fn new(fd: Fd, level: usize, origin: &Origin) -> Compressor {
+        let (flags, name_end) = if origin.name.is_empty() { (0u8, "") } else { (8, "\0") };
+        let speed: u8 = match level {
+            1 => 4,
+            9 => 2,
+            _ => 0,
+        };
+        let mut out = Bits::default();
+        out.bytes = text!("{}\x08{}{}{}\x03{}{}", MAGIC, flags, origin.modified.to_le_bytes(), speed, origin.name, name_end);
+        let chains = Chains { latest: vec![0; 1 << HASH_BITS], gaps: vec![0; WINDOW], base: 2 * WINDOW as u32 };
+        Compressor { fd, data: Vec::new(), done: 0, chains, effort: EFFORT[level - 1], crc: Crc::new(), out, written: 0 }
+    }
+
+    pub fn write(&mut self, mut bytes: &[u8]) -> sys::Result<()> {
+        self.crc.add(bytes);
+        // Chunks are of one size, so that the output does not depend on how the input arrives.
+        while let Some((head, rest)) = bytes.split_at_checked(CHUNK - self.data.len()) {
+            self.data.extend_from_slice(head);
+            self.compress(false);
+            self.flush()?;
+            self.data.drain(..CHUNK - WINDOW);
+            self.chains.base = self.chains.base.wrapping_add((CHUNK - WINDOW) as u32);
+            (self.done, bytes) = (WINDOW, rest);
+        }
+        self.data.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    pub fn finish(&mut self) -> sys::Result<()> {
+        self.compress(true);
+        self.out.align();
+        put!(&mut self.out.bytes, "{}{}", self.crc.value.to_le_bytes(), (self.crc.len as u32).to_le_bytes());
+        self.flush()
+    }
+
+    fn flush(&mut self) -> sys::Result<()> {
+        self.written += self.out.bytes.len() as u64;
+        self.fd.write_all(&self.out.bytes).map(|()| self.out.bytes.clear())
+    }
+
+    fn compress(&mut self, is_last: bool) {
+        let end = self.data.len();
+        self.data.resize(end + SLACK, 0);
+        if let (Some(latest), Some(gaps)) = (self.chains.latest.first_chunk_mut(), self.chains.gaps.first_chunk_mut()) {
+            let mut finder = Finder { latest, gaps, base: self.chains.base, data: &self.data };
+            loop {
+                let mut block = Block::new();
+                let start = self.done;
+                self.done = finder.fill(&mut block, start, end, self.effort);
+                block.write(&self.data[start..self.done], is_last && self.done == end, &mut self.out);
+                if self.done == end {
+                    break;
+                }
+            }
+        }
+        self.data.truncate(end);
+    }
+}
+
+impl Finder<'_> {
+    /// Fills `block` from `at` on, and returns where it stopped.
+    #[inline(never)]
+    fn fill(&mut self, block: &mut Block, mut at: usize, end: usize, (tries, lazy_below): (u16, u16)) -> usize {
+        while at < end && !block.is_full() {
+            let (mut len, mut distance) = self.search(at, end, SHORTEST_MATCH - 1, tries);
+            if distance == 0 {
+                block.literal(self.data[at]);
+                at += 1;
+                continue;
+            }
+            let mut inserted = at + 1;
+            while len < lazy_below.into() {
+                let later = self.search(at + 1, end, len, tries / 2);
+                inserted += 1;
+                // A byte more is worth about four bits of distance, less what the literal costs.
+                if later.1 == 0 || 4 * (later.0 - len) as u32 + distance.ilog2() <= later.1.ilog2() + 2 {
+                    break;
+                }
+                block.literal(self.data[at]);
+                (at, (len, distance)) = (at + 1, later);
+            }
+            block.repeat(len, distance);
+            at += len;
+            while inserted < at {
+                self.insert(inserted);
+                inserted += 1;
+            }
+        }
+        at
+    }
+
+    /// Adds a place to its chain, and returns the distance to the one before it.
+    #[inline(always)]
+    fn insert(&mut self, at: usize) -> usize {
+        let hash = (word(self.data, at) as u32).wrapping_mul(0x9E37_79B1) >> (32 - HASH_BITS);
+        let place = self.base.wrapping_add(at as u32);
+        let gap = place.wrapping_sub(std::mem::replace(&mut self.latest[hash as usize], place)).min(u16::MAX.into());
+        self.gaps[place as usize % WINDOW] = gap as u16;
+        gap as usize
+    }
+
+    /// The length and distance of the best match that is longer than `best`. The distance is 0 if there is none.
+    #[inline(always)]
+    fn search(&mut self, at: usize, end: usize, mut best: usize, mut tries: u16) -> (usize, usize) {
+        let (data, most, reach) = (self.data, LONGEST_MATCH.min(end - at), at.min(WINDOW - 1));
+        let (mut distance, mut found) = (self.insert(at), 0);
+        while distance.wrapping_sub(1) < reach && best < most && tries > 0 {
+            let earlier = at - distance;
+            // Most places fail at the bytes that would make them better.
+            if word(data, earlier + best - 3) as u32 == word(data, at + best - 3) as u32 {
+                let mut len = 0;
+                while len < most {
+                    let difference = word(data, earlier + len) ^ word(data, at + len);
+                    if difference != 0 {
+                        len += difference.trailing_zeros() as usize / 8;
+                        break;
+                    }
+                    len += 8;
+                }
+                if len > best {
+                    (best, found) = (len.min(most), distance);
+                }
+            }
+            distance += usize::from(self.gaps[self.base.wrapping_add(earlier as u32) as usize % WINDOW]);
+            tries -= 1;
+        }
+        (best, found)
+    }
+}
+
+#[inline(always)]
+fn word(data: &[u8], at: usize) -> u64 {
+    match data.get(at..at + 8).map(<[u8; 8]>::try_from) {
+        Some(Ok(bytes)) => u64::from_le_bytes(bytes),
+        _ => 0,
+    }
+}

@@ -1,0 +1,109 @@
+//! Reading a gzip file, which may be several joined end to end.
+
+use super::crc::Crc;
+use super::inflate::{BitReader, Inflater};
+use super::{MAGIC, Origin};
+use crate::prelude::*;
+
+const HAS_HEADER_CRC: u32 = 2;
+const HAS_EXTRA: u32 = 4;
+const HAS_NAME: u32 = 8;
+const HAS_COMMENT: u32 = 16;
+const LONGEST_NAME: usize = 1024;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Clean,
+    /// Something other than zeros follows the last part.
+    Garbage,
+}
+
+pub struct Decompressor {
+    input: BitReader,
+    inflater: Inflater,
+    crc: Crc,
+    /// How much of the inflater's output has not been consumed.
+    unread: usize,
+    pub origin: Origin,
+    pub ending: Option<Ending>,
+}
+
+impl Decompressor {
+    /// Reads the first header.
+    pub fn new(reader: Reader) -> Result<Decompressor> {
+        let mut input = BitReader::new(reader);
+        if (input.take(16)? as u16).to_le_bytes() != MAGIC {
+            return Err(fail!("not in gzip format"));
+        }
+        let origin = read_header(&mut input)?;
+        Ok(Decompressor { input, inflater: Inflater::default(), crc: Crc::new(), unread: 0, origin, ending: None })
+    }
+
+    /// What comes next, which is empty only at the end.
+    pub fn fill(&mut self) -> Result<&[u8]> {
+        while self.unread == 0 && self.ending.is_none() {
+            self.unread = self.inflater.advance(&mut self.input)?;
+            match self.unread {
+                0 => self.end_part()?,
+                len => self.crc.add(self.inflater.output(len)),
+            }
+        }
+        Ok(self.inflater.output(self.unread))
+    }
+
+    pub fn consume(&mut self, len: usize) {
+        self.unread -= len;
+    }
+
+    /// Of the last part that has ended.
+    pub fn checksum(&self) -> u32 {
+        self.crc.value
+    }
+
+    fn end_part(&mut self) -> Result {
+        self.input.align();
+        for (expected, what) in [(self.crc.value, "crc"), (self.crc.len as u32, "length")] {
+            if take_word(&mut self.input)? != expected {
+                return Err(fail!("invalid compressed data--{} error", what));
+            }
+        }
+        let (mut byte, mut count) = ([0], 0u64);
+        while self.input.read(&mut byte)? == 1 {
+            if count == 0 && byte[0] == MAGIC[0] && self.input.take(8)? == MAGIC[1].into() {
+                (self.crc.value, self.crc.len) = (0, 0);
+                return read_header(&mut self.input).map(drop);
+            } else if byte != [0] {
+                break;
+            }
+            count += 1;
+        }
+        self.ending = Some(if byte == [0] { Ending::Clean } else { Ending::Garbage });
+        Ok(())
+    }
+}
+
+fn take_word(input: &mut BitReader) -> Result<u32> {
+    Ok(input.take(16)? | input.take(16)? << 16)
+}
+
+/// Reads what follows the magic number.
+fn read_header(input: &mut BitReader) -> Result<Origin> {
+    let (method, flags, modified) = (input.take(8)?, input.take(8)?, take_word(input)?);
+    if method != 8 || flags >= 32 {
+        return Err(fail!("unknown method or flags -- not supported"));
+    }
+    input.take(16)?;
+    for _ in 0..if flags & HAS_EXTRA != 0 { input.take(16)? } else { 0 } {
+        input.take(8)?;
+    }
+    let mut name = Vec::new();
+    for field in [HAS_NAME, HAS_COMMENT] {
+        while flags & field != 0 && let byte @ 1.. = input.take(8)? {
+            if field == HAS_NAME && name.len() < LONGEST_NAME {
+                name.push(byte as u8);
+            }
+        }
+    }
+    input.take(if flags & HAS_HEADER_CRC != 0 { 16 } else { 0 })?;
+    Ok(Origin { name, modified })
+}

@@ -1,0 +1,200 @@
+//! The bytes of an archive on their way in or out, through gzip or another program if need be.
+
+use super::deflate::{Compressor, Decompressor, Origin};
+use crate::prelude::*;
+use sys::Whence;
+use sys::io::BLOCK;
+use sys::process::{self, Pid};
+
+/// At least the first `len` bytes, if there are that many. They stay unread.
+pub fn peek(reader: &mut Reader, len: usize) -> sys::Result<&[u8]> {
+    while reader.buffered().len() < len && reader.read_more()? {}
+    Ok(reader.buffered())
+}
+
+/// A compression program at work.
+pub struct Filter(Pid);
+
+impl Filter {
+    /// Runs `command`, with `-d` if it `unpacks`, between `archive` and the pipe that is returned.
+    pub fn start(command: &[u8], archive: Fd, unpacks: bool, cx: &mut Context) -> Result<(Filter, File)> {
+        let (reading, writing) = sys::pipe()?;
+        let Some(child) = process::fork()? else {
+            let (input, output) = if unpacks { (archive, *writing) } else { (*reading, archive) };
+            let line = text!("{}{}", command, if unpacks { " -d" } else { "" });
+            let needs_shell = line.iter().any(|byte| b"'\"\\$|;&<>=".contains(byte));
+            let args: Vec<&[u8]> = if needs_shell { vec![b"sh", b"-c", &line] } else { text::bytes::words(&line).collect() };
+            let errno = input.copy_to(Fd::STDIN).and(output.copy_to(Fd::STDOUT)).err();
+            let errno = errno.unwrap_or_else(|| cx.multicall.exec_command(args.first().unwrap_or(&command), &args, &cx.env));
+            cx.warn(fail!("{}: Cannot exec: {}", command, errno));
+            process::exit(2)
+        };
+        Ok((Filter(child), if unpacks { reading } else { writing }))
+    }
+
+    pub fn wait(self) -> Result {
+        match process::wait_for(self.0)?.status() {
+            0 => Ok(()),
+            status => Err(fail!("Child returned status {}", u32::from(status))),
+        }
+    }
+}
+
+enum Supply {
+    Plain(Reader),
+    Gzip(Box<Decompressor>),
+}
+
+pub struct Source {
+    supply: Supply,
+    /// How much has been consumed.
+    pub offset: u64,
+    /// A read has failed, so nothing more can be trusted.
+    pub is_broken: bool,
+    /// If set, the bytes that are poured are added to it.
+    pub sum: Option<u32>,
+}
+
+impl Source {
+    pub fn plain(reader: Reader) -> Source {
+        Source { supply: Supply::Plain(reader), offset: 0, is_broken: false, sum: None }
+    }
+
+    pub fn gzip(reader: Reader) -> Result<Source> {
+        Ok(Source { supply: Supply::Gzip(Box::new(Decompressor::new(reader)?)), offset: 0, is_broken: false, sum: None })
+    }
+
+    fn fill(&mut self) -> Result<&[u8]> {
+        let result = match &mut self.supply {
+            Supply::Plain(reader) => reader.fill_buf().map_err(|errno| fail!("cannot read: {}", errno)),
+            Supply::Gzip(unpacker) => unpacker.fill(),
+        };
+        self.is_broken |= result.is_err();
+        result
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.offset += len as u64;
+        match &mut self.supply {
+            Supply::Plain(reader) => reader.consume(len),
+            Supply::Gzip(unpacker) => unpacker.consume(len),
+        }
+    }
+
+    pub fn is_at_end(&mut self) -> Result<bool> {
+        self.fill().map(<[u8]>::is_empty)
+    }
+
+    /// Passes the next `len` bytes to `take`, in pieces.
+    pub fn pour(&mut self, mut len: u64, take: &mut dyn FnMut(&[u8]) -> Result) -> Result {
+        while len > 0 {
+            let sum = self.sum;
+            let available = self.fill()?;
+            let piece = &available[..len.min(available.len() as u64) as usize];
+            let count = piece.len();
+            if count == 0 {
+                self.is_broken = true;
+                return Err(fail!("Unexpected EOF in archive"));
+            }
+            take(piece)?;
+            self.sum = sum.map(|sum| piece.iter().fold(sum, |sum, &byte| sum.wrapping_add(byte.into())));
+            self.consume(count);
+            len -= count as u64;
+        }
+        Ok(())
+    }
+
+    /// Memory grows with what the archive holds, not with what it claims.
+    pub fn take(&mut self, len: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let mut gather = |piece: &[u8]| {
+            bytes.extend_from_slice(piece);
+            Ok(())
+        };
+        self.pour(len, &mut gather).map(|()| bytes)
+    }
+
+    pub fn skip_to(&mut self, offset: u64) -> Result {
+        if let Supply::Plain(reader) = &mut self.supply {
+            // The last byte is read, because a seek would not notice the end of the file.
+            let buffered = reader.buffered().len();
+            let leap = offset.saturating_sub(self.offset + buffered as u64 + 1);
+            let is_file = || reader.fd().status().is_ok_and(|status| status.is_regular());
+            if (BLOCK as u64..1 << 62).contains(&leap) && is_file() && reader.fd().seek(Whence::Current, leap as i64).is_ok() {
+                self.consume(buffered);
+                self.offset += leap;
+            }
+        }
+        self.pour(offset.saturating_sub(self.offset), &mut |_| Ok(()))
+    }
+
+    /// Reads to the end, so that checksums are checked and no writer is cut off.
+    pub fn drain(&mut self) -> Result {
+        while let len @ 1.. = self.fill()?.len() {
+            self.consume(len);
+        }
+        Ok(())
+    }
+
+    /// Leaves what was read ahead to the descriptor's next reader, where that can be done.
+    pub fn give_back(&mut self) {
+        if let Supply::Plain(reader) = &mut self.supply {
+            reader.give_back();
+        }
+    }
+}
+
+pub struct Sink {
+    writer: Writer,
+    compressor: Option<Box<Compressor>>,
+    pub offset: u64,
+}
+
+impl Sink {
+    pub fn new(fd: Fd, compresses: bool) -> Sink {
+        let compressor = compresses.then(|| Box::new(Compressor::new(fd, 6, &Origin::default())));
+        Sink { writer: Writer::new(fd), compressor, offset: 0 }
+    }
+
+    fn put(&mut self, bytes: &[u8]) -> sys::Result<()> {
+        self.offset += bytes.len() as u64;
+        match &mut self.compressor {
+            Some(compressor) => compressor.write(bytes),
+            None => self.writer.write_all(bytes),
+        }
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result {
+        self.put(bytes).map_err(Error::Write)
+    }
+
+    fn zeros(&mut self, mut len: u64) -> Result {
+        while len > 0 {
+            self.write(&[0; 512][..len.min(512) as usize])?;
+            len = len.saturating_sub(512);
+        }
+        Ok(())
+    }
+
+    /// Adds zeros up to a multiple of `unit`.
+    pub fn pad(&mut self, unit: u64) -> Result {
+        self.zeros(self.offset.next_multiple_of(unit) - self.offset)
+    }
+
+    /// Writes exactly `len` bytes, as the header has promised, even if `file` fails to supply them.
+    pub fn copy(&mut self, file: Fd, len: u64, name: &[u8]) -> Result {
+        let end = self.offset + len;
+        let result = crate::transfer::for_each_block(file, len, &mut |block| self.put(block));
+        let missing = end - self.offset;
+        match result {
+            Err(error @ Error::Write(_)) => Err(error),
+            Err(error) => self.zeros(missing).and(Err(fail!("{}: Read error: {}", name, error))),
+            Ok(_) if missing == 0 => Ok(()),
+            Ok(_) => self.zeros(missing).and(Err(fail!("{}: File shrank by {} bytes; padding with zeros", name, missing))),
+        }
+    }
+
+    pub fn finish(&mut self) -> Result {
+        self.compressor.as_mut().map_or_else(|| self.writer.flush(), |compressor| compressor.finish()).map_err(Error::Write)
+    }
+}

@@ -1,0 +1,66 @@
+//! The lines of `tar -t` and `tar -v`.
+
+use super::Options;
+use crate::archive::member::Member;
+use crate::prelude::*;
+use crate::quoting::Quoting;
+use sys::fs::{self, FileType};
+use text::show::Right;
+use text::time::Zone;
+
+pub struct Lister<'a> {
+    opts: &'a Options,
+    /// 0 prints nothing, 1 names, and more the details.
+    level: u32,
+    /// Standard output is taken by data.
+    uses_stderr: bool,
+    zone: Zone,
+    /// Of the owner and size together. It only grows.
+    width: usize,
+}
+
+impl Lister<'_> {
+    pub fn new<'a>(opts: &'a Options, uses_stderr: bool, cx: &Context) -> Lister<'a> {
+        let level = if opts.utc { 2 } else { opts.verbose.0 + u32::from(opts.list) };
+        let zone = if opts.utc || level < 2 { Zone::utc() } else { sys::zone::load(cx.variable("TZ")) };
+        Lister { opts, level, uses_stderr, zone, width: 19 }
+    }
+
+    pub fn list(&mut self, member: &Member, name: &[u8], cx: &mut Context) -> Result {
+        if self.level == 0 || name.is_empty() {
+            return Ok(());
+        }
+        let quote = |name| Quoting::ESCAPE.apply(name, cx.charset);
+        let mut line = if self.level > 1 { self.details(member) } else { Vec::new() };
+        quote(name).show(&mut line);
+        if self.level > 1 && (member.is_hard_link || member.kind() == FileType::Symlink) {
+            put!(&mut line, " {} {}", if member.is_hard_link { "link to" } else { "->" }, quote(&member.link));
+        }
+        line.push(b'\n');
+        if self.uses_stderr {
+            return Fd::STDERR.write_all(&line).or(Ok(()));
+        }
+        cx.out.write(&line)?;
+        // As a sign of progress it must not lag.
+        if self.opts.list { Ok(()) } else { cx.out.flush() }
+    }
+
+    fn details(&mut self, member: &Member) -> Vec<u8> {
+        let account = |name: &[u8], id: u32| if name.is_empty() || self.opts.numeric_owner { text!("{}", id) } else { name.to_vec() };
+        let owner = text!("{}/{} ", account(&member.user_name, member.user), account(&member.group_name, member.group));
+        let size = match member.is_device() {
+            true => text!("{},{}", fs::major(member.device), fs::minor(member.device)),
+            false => text!("{}", member.size),
+        };
+        self.width = self.width.max(owner.len() + size.len());
+        let mut line = text!("{} {}{} ", text::mode::letters(member.mode), owner, Right(size, self.width - owner.len()));
+        if member.is_hard_link {
+            line[0] = b'h';
+        }
+        match member.modified {
+            time if !time.has_date() => put!(&mut line, "{} ", time.seconds),
+            time => self.zone.format(time, if self.opts.full_time { b"%F %T " } else { b"%F %R " }, &mut line),
+        }
+        line
+    }
+}

@@ -1,0 +1,213 @@
+//! Reading the headers of a tar archive, in any of its formats.
+
+use super::header::{self, *};
+use crate::archive::member::Member;
+use crate::archive::stream::Source;
+use crate::prelude::*;
+use sys::fs::FileType;
+use text::bytes::{split, split_once};
+use text::number::{parse_signed, parse_unsigned};
+use text::time::Time;
+
+/// For a long name or a set of pax records.
+const LARGEST_EXTENSION: u64 = 16 << 20;
+
+pub struct Members {
+    pub source: Source,
+    /// Where the current member's data ends, or at the end of the archive where its closing zeros start.
+    pub end: u64,
+    ignores_zeros: bool,
+    /// The pax records that hold for all later members.
+    global: Vec<u8>,
+}
+
+fn malformed() -> Error {
+    fail!("Malformed header in archive")
+}
+
+fn unsigned(field: &[u8]) -> Result<u64> {
+    header::number(field).and_then(|number| number.try_into().ok()).ok_or_else(malformed)
+}
+
+impl Members {
+    pub fn new(source: Source, ignores_zeros: bool) -> Members {
+        Members { source, end: 0, ignores_zeros, global: Vec::new() }
+    }
+
+    fn block(&mut self) -> Result<Header> {
+        self.source.take(BLOCK as u64)?.try_into().map_err(|_| malformed())
+    }
+
+    /// `None` at the end. After a damaged header the next sound one is looked for.
+    fn header(&mut self, cx: &mut Context) -> Result<Option<Header>> {
+        let mut is_skipping = false;
+        loop {
+            self.end = self.end.next_multiple_of(BLOCK as u64);
+            self.source.skip_to(self.end)?;
+            if self.source.is_at_end()? {
+                return Ok(None);
+            }
+            let is_first = self.end == 0;
+            let header = self.block().map_err(|error| if is_first { fail!("This does not look like a tar archive: {}", error) } else { error })?;
+            if header == [0; BLOCK] {
+                if !self.ignores_zeros && !is_skipping {
+                    return Ok(None);
+                }
+            } else if has_valid_checksum(&header) {
+                return Ok(Some(header));
+            } else if !std::mem::replace(&mut is_skipping, true) {
+                cx.report(if is_first { fail!("This does not look like a tar archive") } else { fail!("Skipping to next header") });
+            }
+            self.end = self.source.offset;
+        }
+    }
+
+    /// The next member, whose data comes next in the source.
+    pub fn next(&mut self, cx: &mut Context) -> Result<Option<Member>> {
+        let (mut records, mut long_name, mut long_link) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(header) = self.header(cx)? {
+            let size = unsigned(&header[SIZE])?;
+            self.end = self.source.offset + size;
+            let extension = match header[TYPE] {
+                b'x' | b'X' => &mut records,
+                b'g' => &mut self.global,
+                b'L' => &mut long_name,
+                b'K' => &mut long_link,
+                // The label of a volume.
+                b'V' => continue,
+                _ => return self.member(&header, [string(&long_name), string(&long_link)], &records).map(Some),
+            };
+            if size + extension.len() as u64 > LARGEST_EXTENSION {
+                return Err(malformed());
+            }
+            extension.extend_from_slice(&self.source.take(size)?);
+        }
+        if records.len() + long_name.len() + long_link.len() > 0 { Err(fail!("Unexpected EOF in archive")) } else { Ok(None) }
+    }
+
+    fn member(&mut self, header: &Header, [long_name, long_link]: [&[u8]; 2], records: &[u8]) -> Result<Member> {
+        let prefix = if header[MAGIC] == *POSIX_MAGIC { string(&header[PREFIX]) } else { b"" };
+        let mut member = Member {
+            name: if long_name.is_empty() { text::path::join(prefix, string(&header[NAME])) } else { long_name.to_vec() },
+            link: if long_link.is_empty() { string(&header[LINK]) } else { long_link }.to_vec(),
+            is_hard_link: header[TYPE] == b'1',
+            user: unsigned(&header[USER])? as u32,
+            group: unsigned(&header[GROUP])? as u32,
+            user_name: string(&header[USER_NAME]).to_vec(),
+            group_name: string(&header[GROUP_NAME]).to_vec(),
+            modified: Time::at(header::number(&header[MODIFIED]).ok_or_else(malformed)?),
+            ..Member::default()
+        };
+        let mut layout = Layout { stored: unsigned(&header[SIZE])?, ..Layout::default() };
+        for records in [&self.global, records] {
+            apply_records(records, &mut member, &mut layout).ok_or_else(malformed)?;
+        }
+        let kind = match KINDS.get(usize::from(header[TYPE].wrapping_sub(b'0'))) {
+            _ if header[TYPE] == b'D' => FileType::Directory,
+            None | Some(FileType::RegularFile) if member.name.ends_with(b"/") && !member.is_hard_link => FileType::Directory,
+            kind => kind.copied().unwrap_or(FileType::RegularFile),
+        };
+        member.mode = kind.as_raw_mode() | unsigned(&header[MODE])? as u32 & text::mode::PERMISSIONS;
+        if member.is_device() {
+            member.device = sys::fs::device_number(unsigned(&header[MAJOR])? as u32, unsigned(&header[MINOR])? as u32);
+        }
+        if header[TYPE] == b'S' {
+            layout.size = Some(unsigned(&header[SPARSE_SIZE])?);
+            self.read_gnu_map(header, &mut layout.map)?;
+        }
+        // These two have no data, whatever their size says.
+        self.end = self.source.offset + if matches!(header[TYPE], b'1' | b'5') { 0 } else { layout.stored };
+        if layout.map_is_in_data {
+            self.read_text_map(&mut layout.map)?;
+        }
+        member.set_size(if kind == FileType::RegularFile && !member.is_hard_link { layout.stored } else { 0 });
+        if let Some(size) = layout.size {
+            member.size = size;
+            member.runs = layout.map.as_chunks().0.iter().map(|&[offset, len]| (offset, len)).collect();
+            let stored = member.runs.iter().try_fold(self.source.offset, |sum, &(offset, len)| {
+                offset.checked_add(len).filter(|&end| end <= size).and(sum.checked_add(len))
+            });
+            stored.filter(|&end| end <= self.end).ok_or_else(malformed)?;
+        }
+        Ok(member)
+    }
+
+    fn read_gnu_map(&mut self, header: &Header, map: &mut Vec<u64>) -> Result {
+        let (mut block, mut range) = (*header, RUNS);
+        loop {
+            for field in block[range.start..range.end - 1].chunks(RUN_SIZE / 2).take_while(|field| field[0] != 0) {
+                map.push(unsigned(field)?);
+            }
+            if block[range.end - 1] == 0 {
+                return Ok(());
+            }
+            (block, range) = (self.block()?, MORE_RUNS);
+        }
+    }
+
+    /// A count of runs and then their numbers, each on a line, padded to a block.
+    fn read_text_map(&mut self, map: &mut Vec<u64>) -> Result {
+        let mut number = || {
+            let mut line = Vec::new();
+            while line.len() < 24 && line.pop_if(|last| *last == b'\n').is_none() {
+                line.extend_from_slice(&self.source.take(1)?);
+            }
+            parse_unsigned::<u64>(&line).ok_or_else(malformed)
+        };
+        for _ in 0..number()?.saturating_mul(2) {
+            map.push(number()?);
+        }
+        self.source.skip_to(self.source.offset.next_multiple_of(BLOCK as u64))
+    }
+}
+
+/// How a member's data is stored.
+#[derive(Default)]
+struct Layout {
+    stored: u64,
+    /// The real size of a sparse file.
+    size: Option<u64>,
+    /// Offsets and lengths, in turn.
+    map: Vec<u64>,
+    map_is_in_data: bool,
+}
+
+/// Each record is `LENGTH KEY=VALUE` and a newline.
+fn apply_records(mut records: &[u8], member: &mut Member, layout: &mut Layout) -> Option<()> {
+    let mut has_real_name = false;
+    while !string(records).is_empty() {
+        let record;
+        (record, records) = records.split_at_checked(parse_unsigned(split_once(records, b' ')?.0)?)?;
+        let (key, value) = split_once(split_once(record, b' ')?.1.strip_suffix(b"\n")?, b'=')?;
+        let size = || parse_unsigned::<i64>(value).map(|size| size as u64);
+        match (key, key.strip_prefix(b"GNU.sparse.").unwrap_or_default()) {
+            (b"path", _) if !has_real_name => member.name = value.to_vec(),
+            (b"linkpath", _) => member.link = value.to_vec(),
+            (b"uname", _) => member.user_name = value.to_vec(),
+            (b"gname", _) => member.group_name = value.to_vec(),
+            (b"uid", _) => member.user = parse_unsigned(value)?,
+            (b"gid", _) => member.group = parse_unsigned(value)?,
+            (b"size", _) => layout.stored = size()?,
+            (b"mtime", _) => member.modified = parse_time(value)?,
+            (_, b"name") => (member.name, has_real_name) = (value.to_vec(), true),
+            (_, b"size" | b"realsize") => layout.size = Some(size()?),
+            (_, b"major") => layout.map_is_in_data = value == b"1",
+            (_, b"map" | b"offset" | b"numbytes") => {
+                for number in split(value, b',') {
+                    layout.map.push(parse_unsigned(number)?);
+                }
+            }
+            _ => member.extended.extend(key.strip_prefix(XATTR_KEY).map(|name| (name.to_vec(), value.to_vec()))),
+        }
+    }
+    Some(())
+}
+
+fn parse_time(text: &[u8]) -> Option<Time> {
+    let (whole, fraction) = split_once(text, b'.').unwrap_or((text, b""));
+    let (seconds, nanos) = (parse_signed(whole)?, parse_unsigned(&text!("{}000000000", fraction)[..9])?);
+    Some(match nanos {
+        1.. if whole.starts_with(b"-") => Time { seconds: seconds.checked_sub(1)?, nanos: 1_000_000_000 - nanos },
+        _ => Time { seconds, nanos },
+    })
+}
