@@ -86,7 +86,8 @@ impl Trail {
     pub fn pop(&mut self) -> sys::Result<File> {
         let left = self.0.pop().and_then(|stop| stop.directory).ok_or(Errno::EBADF)?;
         if let Some(stop @ Stop { directory: None, .. }) = self.0.last_mut() {
-            let parent = fs::open_at(*left, b"..", OFlags::PATH | OFlags::DIRECTORY, 0)?;
+            let open = |access| fs::open_at(*left, b"..", access | OFlags::DIRECTORY, 0);
+            let parent = open(OFlags::RDONLY).or_else(|_| open(OFlags::PATH))?;
             let status = parent.status()?;
             if (status.device, status.inode) != stop.identity {
                 return Err(Errno::ESTALE);

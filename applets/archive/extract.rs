@@ -62,25 +62,33 @@ impl Extractor {
         let mut created = create();
         if matches!(created, Err(Errno::EEXIST)) {
             let old = fs::status_at(directory, name, false).about(path)?;
-            let is_linked = |origin: &File| fs::status_at(**origin, base_name(&member.link), false).is_ok_and(|it| it.is_same_file(&old));
+            let is_linked = |origin: &File| {
+                fs::status_at(**origin, base_name(&member.link), false).is_ok_and(|it| it.is_same_file(&old))
+            };
             let is_directory = member.kind() == FileType::Directory;
             let leads_to_directory = || fs::status_at(directory, name, true).is_ok_and(|it| it.is_directory());
             created = match self.existing {
                 Existing::Keep | Existing::Fail if is_directory && old.is_directory() => return Ok(true),
                 _ if is_directory && old.is_directory() && !self.keeps_directory_attributes => Ok(None),
-                _ if is_directory && (old.is_directory() || self.keeps_directory_links && leads_to_directory()) => return Ok(true),
+                _ if is_directory && (old.is_directory() || self.keeps_directory_links && leads_to_directory()) => {
+                    return Ok(true);
+                }
                 _ if origin.as_ref().is_some_and(is_linked) => return Ok(true),
                 Existing::Keep => return Ok(false),
                 Existing::ReplaceIfOlder if old.modified.seconds >= member.modified.seconds => return Ok(false),
                 Existing::Fail => created,
-                Existing::Overwrite if old.is_regular() && member.kind() == FileType::RegularFile && origin.is_none() => {
+                Existing::Overwrite
+                    if old.is_regular() && member.kind() == FileType::RegularFile && origin.is_none() =>
+                {
                     open_to_overwrite(directory, name).map(Some)
                 }
                 _ => fs::remove_at(directory, name, old.is_directory()).and_then(|()| create()),
             };
         }
         let file = match created {
-            Err(errno) if origin.is_some() => return Err(fail!("{}: Cannot hard link to '{}': {}", path, member.link, errno)),
+            Err(errno) if origin.is_some() => {
+                return Err(fail!("{}: Cannot hard link to '{}': {}", path, member.link, errno));
+            }
             // In cpio archives the data comes with one of the later names.
             Ok(_) if origin.is_some() && member.size > 0 => Some(open_to_overwrite(directory, name).about(path)?),
             Ok(_) if origin.is_some() => return Ok(true),
@@ -131,7 +139,8 @@ impl Extractor {
         if !self.is_unconfined && (path.starts_with(b"/") || split(path, b'/').any(|component| component == b"..")) {
             return Err(escapes());
         }
-        let mut parent = open_directory(root, if path.starts_with(b"/") { b"/" } else { b"." }, true).map_err(failed)?;
+        let mut parent =
+            open_directory(root, if path.starts_with(b"/") { b"/" } else { b"." }, true).map_err(failed)?;
         for name in split(dir_name(path), b'/').filter(|name| !matches!(*name, b"" | b".")) {
             parent = match open_directory(*parent, name, false) {
                 Err(Errno::ENOENT) if makes_missing => match fs::make_directory_at(*parent, name, 0o777) {
@@ -150,21 +159,35 @@ impl Extractor {
     }
 
     fn set_attributes(&self, member: &Member, target: Target) -> Result {
-        let check = |what: &str, result: sys::Result<()>| result.map_err(|errno| fail!("{}: Cannot {}: {}", member.name, what, errno));
+        let check = |what: &str, result: sys::Result<()>| {
+            result.map_err(|errno| fail!("{}: Cannot {}: {}", member.name, what, errno))
+        };
         let (mut result, mut mode) = (Ok(()), member.mode & text::mode::PERMISSIONS & !self.mask);
         if self.sets_time {
             result = check("utime", target.set_times(fs::UNCHANGED, member.modified));
         }
-        if self.sets_owner && let Err(errno) = target.set_owner(Some(member.user), Some(member.group)) {
+        if self.sets_owner
+            && let Err(errno) = target.set_owner(Some(member.user), Some(member.group))
+        {
             mode &= !text::mode::SET_IDS;
-            result = Err(fail!("{}: Cannot change ownership to uid {}, gid {}: {}", member.name, member.user, member.group, errno));
+            result = Err(fail!(
+                "{}: Cannot change ownership to uid {}, gid {}: {}",
+                member.name,
+                member.user,
+                member.group,
+                errno
+            ));
         }
         if let Target::Open(file) = target {
             for (name, value) in &member.extended {
                 result = result.and(check("set extended attributes", file.set_extended_attribute(name, value)));
             }
         }
-        if member.kind() == FileType::Symlink { result } else { result.and(check("change mode", target.set_mode(mode))) }
+        if member.kind() == FileType::Symlink {
+            result
+        } else {
+            result.and(check("change mode", target.set_mode(mode)))
+        }
     }
 }
 

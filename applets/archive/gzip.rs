@@ -30,15 +30,6 @@ applet! {
     }
 }
 
-macro_rules! aliases {
-    ($($name:ident)*) => {$(
-        pub mod $name {
-            pub static APPLET: crate::Applet = super::APPLET.named(stringify!($name));
-        }
-    )*};
-}
-aliases!(gunzip zcat);
-
 const WARNING: Status = 2;
 /// Those that start with `.t` stand for `.tar`.
 const SUFFIXES: &str = ".gz .z .taz .tgz -gz -z _z";
@@ -112,7 +103,9 @@ impl Job<'_> {
         let mut walk = Walk::new(&name, if self.opts.force || !self.in_place { Follow::Root } else { Follow::Never });
         while let Some(step) = walk.advance() {
             let result = match step {
-                Ok(Step::Enter) if !self.opts.recursive => return self.warn(fail!("{} is a directory -- ignored", name), cx),
+                Ok(Step::Enter) if !self.opts.recursive => {
+                    return self.warn(fail!("{} is a directory -- ignored", name), cx);
+                }
                 Ok(Step::File) => self.file(&mut walk, cx),
                 Ok(_) => Ok(()),
                 Err(crate::walk::Trouble::Inaccessible(errno)) => Err(errno).about(walk.path()),
@@ -128,12 +121,16 @@ impl Job<'_> {
         let (path, force) = (walk.path(), self.opts.force);
         let has_suffix = self.restored_name(walk.name()).is_some();
         let objection = match status.links {
-            _ if self.opts.recursive && has_suffix != self.decompresses && (self.in_place || self.opts.test) => return Ok(()),
+            _ if self.opts.recursive && has_suffix != self.decompresses && (self.in_place || self.opts.test) => {
+                return Ok(());
+            }
             _ if status.is_symlink() || !self.in_place && walk.depth() == 0 => None,
             _ if !status.is_regular() => Some(fail!("{} is not a directory or a regular file - ignored", path)),
             _ if !self.in_place => None,
             _ if status.mode & text::mode::SET_IDS != 0 => Some(fail!("{} is set-ID on execution - ignored", path)),
-            links @ 2.. if !force => Some(fail!("{} has {} other link{} -- file ignored", path, links - 1, if links > 2 { "s" } else { "" })),
+            links @ 2.. if !force => {
+                Some(fail!("{} has {} other link{} -- file ignored", path, links - 1, if links > 2 { "s" } else { "" }))
+            }
             _ if self.decompresses && !has_suffix => Some(fail!("{}: unknown suffix -- ignored", path)),
             _ if !self.decompresses && has_suffix && !force => {
                 let status = self.status;
@@ -167,7 +164,8 @@ impl Job<'_> {
         let (mut status, mut new_path, mut unpacker) = (*status, text!("{}{}", path, self.suffix), None);
         if self.decompresses {
             let mut reader = Reader::new(input);
-            if opts.force && !(self.in_place && walk.is_some()) && !peek(&mut reader, 2).about(path)?.starts_with(MAGIC) {
+            if opts.force && !(self.in_place && walk.is_some()) && !peek(&mut reader, 2).about(path)?.starts_with(MAGIC)
+            {
                 let out = if opts.test { None } else { Some(cx.out.fd()) };
                 let mut write = |block: &[u8]| out.map_or(Ok(()), |out| out.write_all(block));
                 write(reader.buffered()).map_err(Error::Write)?;
@@ -257,13 +255,27 @@ impl Job<'_> {
         result
     }
 
-    fn list_file(&mut self, sizes: Sizes, name: &[u8], unpacker: &Decompressor, status: &fs::Status, cx: &mut Context) -> Result {
+    fn list_file(
+        &mut self,
+        sizes: Sizes,
+        name: &[u8],
+        unpacker: &Decompressor,
+        status: &fs::Status,
+        cx: &mut Context,
+    ) -> Result {
         let (is_verbose, (count, total)) = (self.opts.verbose > self.opts.quiet, self.listed);
         if count == 0 && self.opts.quiet <= self.opts.verbose {
             let more = if is_verbose { "method  crc     date  time  " } else { "" };
-            print!(cx.out, "{}{} {}  ratio uncompressed_name\n", more, Right("compressed", 19), Right("uncompressed", 19))?;
+            print!(
+                cx.out,
+                "{}{} {}  ratio uncompressed_name\n",
+                more,
+                Right("compressed", 19),
+                Right("uncompressed", 19)
+            )?;
         }
-        self.listed = (count + 1, Sizes { plain: total.plain + sizes.plain, packed: total.packed + sizes.packed, ..sizes });
+        self.listed =
+            (count + 1, Sizes { plain: total.plain + sizes.plain, packed: total.packed + sizes.packed, ..sizes });
         if is_verbose {
             print!(cx.out, "defla {}", Zeros(text::number::Digits::hex(unpacker.checksum().into()), 8))?;
             sys::zone::load(cx.variable("TZ")).format(status.modified, b" %b %e %R ", cx.out.buffer());
@@ -318,7 +330,7 @@ impl Sizes {
     /// What was saved, such as ` 61.5%`.
     fn ratio(&self) -> Vec<u8> {
         let data = self.packed.saturating_sub(self.framing);
-        let tenths = if self.plain == 0 { 0 } else { (self.plain.abs_diff(data).saturating_mul(2000) / self.plain).div_ceil(2) };
+        let tenths = self.plain.abs_diff(data).saturating_mul(2000).checked_div(self.plain).unwrap_or(0).div_ceil(2);
         let sign = if data > self.plain && tenths > 0 { "-" } else { "" };
         text!("{}", Right(text!("{}{}.{}%", sign, tenths / 10, tenths % 10), 6))
     }

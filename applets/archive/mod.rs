@@ -6,9 +6,9 @@ mod member;
 mod stream;
 
 mod cpio;
+mod gunzip;
 mod gzip;
 mod tar;
-
-use gzip::{gunzip, zcat};
+mod zcat;
 
 crate::group! { cpio gunzip gzip tar zcat }

@@ -23,9 +23,11 @@ impl Filter {
             let (input, output) = if unpacks { (archive, *writing) } else { (*reading, archive) };
             let line = text!("{}{}", command, if unpacks { " -d" } else { "" });
             let needs_shell = line.iter().any(|byte| b"'\"\\$|;&<>=".contains(byte));
-            let args: Vec<&[u8]> = if needs_shell { vec![b"sh", b"-c", &line] } else { text::bytes::words(&line).collect() };
+            let args: Vec<&[u8]> =
+                if needs_shell { vec![b"sh", b"-c", &line] } else { text::bytes::words(&line).collect() };
             let errno = input.copy_to(Fd::STDIN).and(output.copy_to(Fd::STDOUT)).err();
-            let errno = errno.unwrap_or_else(|| cx.multicall.exec_command(args.first().unwrap_or(&command), &args, &cx.env));
+            let errno =
+                errno.unwrap_or_else(|| cx.multicall.exec_command(args.first().unwrap_or(&command), &args, &cx.env));
             cx.warn(fail!("{}: Cannot exec: {}", command, errno));
             process::exit(2)
         };
@@ -61,7 +63,12 @@ impl Source {
     }
 
     pub fn gzip(reader: Reader) -> Result<Source> {
-        Ok(Source { supply: Supply::Gzip(Box::new(Decompressor::new(reader)?)), offset: 0, is_broken: false, sum: None })
+        Ok(Source {
+            supply: Supply::Gzip(Box::new(Decompressor::new(reader)?)),
+            offset: 0,
+            is_broken: false,
+            sum: None,
+        })
     }
 
     fn fill(&mut self) -> Result<&[u8]> {
@@ -120,7 +127,10 @@ impl Source {
             let buffered = reader.buffered().len();
             let leap = offset.saturating_sub(self.offset + buffered as u64 + 1);
             let is_file = || reader.fd().status().is_ok_and(|status| status.is_regular());
-            if (BLOCK as u64..1 << 62).contains(&leap) && is_file() && reader.fd().seek(Whence::Current, leap as i64).is_ok() {
+            if (BLOCK as u64..1 << 62).contains(&leap)
+                && is_file()
+                && reader.fd().seek(Whence::Current, leap as i64).is_ok()
+            {
                 self.consume(buffered);
                 self.offset += leap;
             }
@@ -190,11 +200,16 @@ impl Sink {
             Err(error @ Error::Write(_)) => Err(error),
             Err(error) => self.zeros(missing).and(Err(fail!("{}: Read error: {}", name, error))),
             Ok(_) if missing == 0 => Ok(()),
-            Ok(_) => self.zeros(missing).and(Err(fail!("{}: File shrank by {} bytes; padding with zeros", name, missing))),
+            Ok(_) => {
+                self.zeros(missing).and(Err(fail!("{}: File shrank by {} bytes; padding with zeros", name, missing)))
+            }
         }
     }
 
     pub fn finish(&mut self) -> Result {
-        self.compressor.as_mut().map_or_else(|| self.writer.flush(), |compressor| compressor.finish()).map_err(Error::Write)
+        self.compressor
+            .as_mut()
+            .map_or_else(|| self.writer.flush(), |compressor| compressor.finish())
+            .map_err(Error::Write)
     }
 }

@@ -63,13 +63,14 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         quoting: given.map_or(Quoting::Literal, |_| style.unwrap_or(Quoting::MESSAGE)),
         follow: opts.follow,
     };
-    let given = given.map(|format| text!("{}{}", format, if escapes { "" } else { "\n" }));
+    let end: &[u8] = if given.is_some() && !escapes { b"\n" } else { b"" };
     cx.for_each_operand(&mut |path, cx| {
         if opts.file_system {
             let volume = Volume::of(path).cannot("read file system information for", path)?;
             let usual = if opts.terse { "%n %i %l %t %s %S %b %f %a %c %d\n" } else { VOLUME };
-            let format = given.as_deref().unwrap_or(usual.as_bytes());
-            return expand(format, escapes, cx, &mut |letter, _| Ok(volume_value(letter, &volume, path)));
+            let format = given.unwrap_or(usual.as_bytes());
+            expand(format, escapes, cx, &mut |letter, _| Ok(volume_value(letter, &volume, path)))?;
+            return cx.out.write(end);
         }
         let status = if path == b"-" { Fd::STDIN.status() } else { fs::status_at(Fd::CWD, path, opts.follow) };
         let status = status.cannot("statx", path)?;
@@ -81,9 +82,10 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             _ => text!("{}%h{}", FILE_START, FILE_END),
         };
         let charset = cx.charset;
-        expand(given.as_ref().unwrap_or(&usual), escapes, cx, &mut |letter, half| {
+        expand(given.unwrap_or(&usual), escapes, cx, &mut |letter, half| {
             describer.value(letter, half, &status, path, charset)
-        })
+        })?;
+        cx.out.write(end)
     })
 }
 
@@ -123,7 +125,7 @@ fn expand(
             _ => out.push(byte),
         }
     }
-    cx.out.spill()
+    Ok(())
 }
 
 fn put_seconds(time: Time, precision: Option<usize>, spec: Spec, out: &mut Vec<u8>) {

@@ -52,10 +52,13 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     if let Some(format) = opts.format.filter(|format| *format != b"newc" && (opts.create || *format != b"crc")) {
         return Err(fail!("unsupported archive format '{}'; only newc is", format));
     }
-    let owner = opts.owner.map_or(Ok(Owner::default()), |text| Owner::parse(text).ok_or_else(|| fail!("{}: invalid owner", text)))?;
+    let owner = opts
+        .owner
+        .map_or(Ok(Owner::default()), |text| Owner::parse(text).ok_or_else(|| fail!("{}: invalid owner", text)))?;
     let path = opts.directory.unwrap_or(b".");
     let root = open_directory(Fd::CWD, path, true).cannot("change to directory", path)?;
-    let block_size = opts.block_size.filter(|&size| size > 0).unwrap_or(if opts.large_blocks { 5120 } else { 512 }).into();
+    let block_size =
+        opts.block_size.filter(|&size| size > 0).unwrap_or(if opts.large_blocks { 5120 } else { 512 }).into();
     let size = if opts.create {
         cx.expect_operands(0, 0)?;
         pack::create(opts, *root, &owner, block_size, cx)?
@@ -79,7 +82,9 @@ impl Owner {
         Some(match parts {
             None => Owner { user: Some(user_id(text)?), group: None },
             Some((b"", group)) => Owner { user: None, group: Some(group_id(group)?) },
-            Some((user, b"")) => User::named(user).map(|user| Owner { user: Some(user.id), group: Some(user.group) })?,
+            Some((user, b"")) => {
+                User::named(user).map(|user| Owner { user: Some(user.id), group: Some(user.group) })?
+            }
             Some((user, group)) => Owner { user: Some(user_id(user)?), group: Some(group_id(group)?) },
         })
     }

@@ -69,10 +69,18 @@ pub fn read(opts: &Options, root: Fd, owner: &Owner, block_size: u64, cx: &mut C
     Ok(source.offset)
 }
 
-fn read_members(opts: &Options, root: Fd, owner: &Owner, unpacker: &mut Unpacker, source: &mut Source, cx: &mut Context) -> Result {
+fn read_members(
+    opts: &Options,
+    root: Fd,
+    owner: &Owner,
+    unpacker: &mut Unpacker,
+    source: &mut Source,
+    cx: &mut Context,
+) -> Result {
     let flags = Flags { charset: cx.charset, ..Flags::default() };
     let patterns: Vec<_> = cx.operands.iter().map(|pattern| Pattern::new(pattern, flags)).collect();
-    let mut lister = Lister { zone: sys::zone::load(cx.variable("TZ")), names: [Names::of_users(), Names::of_groups()] };
+    let mut lister =
+        Lister { zone: sys::zone::load(cx.variable("TZ")), names: [Names::of_users(), Names::of_groups()] };
     while let Some((mut entry, sum)) = newc::read(source)? {
         let end = source.offset + entry.member.size;
         owner.give(&mut entry.member);

@@ -100,7 +100,10 @@ impl Block {
 
     /// In bits.
     fn cost(&self, lengths: &[u8; ALL_CODES]) -> usize {
-        self.counts.iter().zip(lengths).fold(self.extra_bits, |sum, (&count, &len)| sum + count as usize * usize::from(len))
+        self.counts
+            .iter()
+            .zip(lengths)
+            .fold(self.extra_bits, |sum, (&count, &len)| sum + count as usize * usize::from(len))
     }
 
     /// Writes the block, which stands for `data`, in whichever form is shortest.
@@ -112,7 +115,9 @@ impl Block {
         let header = describe(&lengths);
         let own_cost = self.cost(&lengths) + 8 * header.bytes.len() + header.count as usize;
         let fixed_cost = self.cost(&fixed_lengths());
-        if 8 * (data.len() + 4) <= own_cost.min(fixed_cost) && let Ok(len) = u16::try_from(data.len()) {
+        if 8 * (data.len() + 4) <= own_cost.min(fixed_cost)
+            && let Ok(len) = u16::try_from(data.len())
+        {
             out.put_field(is_last.into(), 3);
             out.align();
             text::put!(&mut out.bytes, "{}{}{}", len.to_le_bytes(), (!len).to_le_bytes(), data);

@@ -56,9 +56,19 @@ impl Compressor {
             _ => 0,
         };
         let mut out = Bits::default();
-        out.bytes = text!("{}\x08{}{}{}\x03{}{}", MAGIC, flags, origin.modified.to_le_bytes(), speed, origin.name, name_end);
+        out.bytes =
+            text!("{}\x08{}{}{}\x03{}{}", MAGIC, flags, origin.modified.to_le_bytes(), speed, origin.name, name_end);
         let chains = Chains { latest: vec![0; 1 << HASH_BITS], gaps: vec![0; WINDOW], base: 2 * WINDOW as u32 };
-        Compressor { fd, data: Vec::new(), done: 0, chains, effort: EFFORT[level - 1], crc: Crc::new(), out, written: 0 }
+        Compressor {
+            fd,
+            data: Vec::new(),
+            done: 0,
+            chains,
+            effort: EFFORT[level - 1],
+            crc: Crc::new(),
+            out,
+            written: 0,
+        }
     }
 
     pub fn write(&mut self, mut bytes: &[u8]) -> sys::Result<()> {

@@ -14,8 +14,8 @@ pub struct Crc {
 impl Crc {
     pub fn new() -> Crc {
         let mut tables = vec![[0; 256]; 16];
-        for byte in 0..256 {
-            tables[0][byte] = (0..8).fold(byte as u32, |crc, _| crc >> 1 ^ ((crc & 1) * POLYNOMIAL));
+        for (byte, effect) in tables[0].iter_mut().enumerate() {
+            *effect = (0..8).fold(byte as u32, |crc, _| crc >> 1 ^ ((crc & 1) * POLYNOMIAL));
         }
         for index in 256..16 * 256 {
             let shorter = tables[index / 256 - 1][index % 256];
@@ -30,7 +30,9 @@ impl Crc {
         let mut crc = !self.value;
         for step in steps {
             let step = u128::from_le_bytes(*step);
-            let later = fold(tables, 8, (step >> 32) as u32) ^ fold(tables, 4, (step >> 64) as u32) ^ fold(tables, 0, (step >> 96) as u32);
+            let later = fold(tables, 8, (step >> 32) as u32)
+                ^ fold(tables, 4, (step >> 64) as u32)
+                ^ fold(tables, 0, (step >> 96) as u32);
             crc = later ^ fold(tables, 12, step as u32 ^ crc);
         }
         self.value = !rest.iter().fold(crc, |crc, &byte| crc >> 8 ^ tables[0][usize::from(crc as u8 ^ byte)]);
@@ -42,5 +44,8 @@ impl Crc {
 #[inline(always)]
 fn fold(tables: &[[u32; 256]; 16], after: usize, word: u32) -> u32 {
     let [a, b, c, d] = word.to_le_bytes();
-    tables[after + 3][usize::from(a)] ^ tables[after + 2][usize::from(b)] ^ tables[after + 1][usize::from(c)] ^ tables[after][usize::from(d)]
+    tables[after + 3][usize::from(a)]
+        ^ tables[after + 2][usize::from(b)]
+        ^ tables[after + 1][usize::from(c)]
+        ^ tables[after][usize::from(d)]
 }

@@ -98,7 +98,9 @@ fn read_header(input: &mut BitReader) -> Result<Origin> {
     }
     let mut name = Vec::new();
     for field in [HAS_NAME, HAS_COMMENT] {
-        while flags & field != 0 && let byte @ 1.. = input.take(8)? {
+        while flags & field != 0
+            && let byte @ 1.. = input.take(8)?
+        {
             if field == HAS_NAME && name.len() < LONGEST_NAME {
                 name.push(byte as u8);
             }

@@ -56,7 +56,9 @@ impl BitReader {
         }
         // A whole word may have been loaded, of which only `count` bits were consumed.
         self.pending.bits &= (1 << self.pending.count) - 1;
-        while self.pending.count < wanted as i32 && let [byte, ..] = *self.reader.fill_buf()? {
+        while self.pending.count < wanted as i32
+            && let [byte, ..] = *self.reader.fill_buf()?
+        {
             self.pending.bits |= u64::from(byte) << self.pending.count;
             self.pending.count += 8;
             self.reader.consume(1);

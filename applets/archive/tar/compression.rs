@@ -20,7 +20,9 @@ const PROGRAMS: [(Arg, &[u8], &str); 7] = [
 /// The program that the options name.
 pub fn chosen(opts: &Options) -> Result<Option<Arg>> {
     let mut chosen = opts.program;
-    for (given, (program, ..)) in [opts.gzip, opts.bzip2, opts.xz, opts.zstd, opts.lzma, opts.lzip].iter().zip(&PROGRAMS) {
+    for (given, (program, ..)) in
+        [opts.gzip, opts.bzip2, opts.xz, opts.zstd, opts.lzma, opts.lzip].iter().zip(&PROGRAMS)
+    {
         if *given && chosen.replace(program).is_some() {
             return Err(fail!("Conflicting compression options"));
         }
@@ -31,7 +33,8 @@ pub fn chosen(opts: &Options) -> Result<Option<Arg>> {
 /// The program that the end of `name` stands for, and the name without that.
 pub fn by_name(name: &[u8]) -> Option<(Arg, &[u8])> {
     let dot = text::bytes::rfind_byte(name, b'.')?;
-    let has_ending = |endings: &str| text::bytes::split(endings.as_bytes(), b' ').any(|ending| ending == &name[dot + 1..]);
+    let has_ending =
+        |endings: &str| text::bytes::split(endings.as_bytes(), b' ').any(|ending| ending == &name[dot + 1..]);
     PROGRAMS.iter().find(|(.., endings)| has_ending(endings)).map(|(program, ..)| (*program, &name[..dot]))
 }
 

@@ -87,7 +87,9 @@ pub fn run(opts: &Options, cx: &mut Context) -> Result<bool> {
 
 fn open_archive(path: &[u8], is_compressed: bool, opts: &Options) -> Result<File> {
     Ok(match path {
-        _ if !opts.create && (is_compressed || path == b"-") => return Err(fail!("Cannot update a compressed or piped archive")),
+        _ if !opts.create && (is_compressed || path == b"-") => {
+            return Err(fail!("Cannot update a compressed or piped archive"));
+        }
         b"-" if Fd::STDOUT.is_terminal() => return Err(fail!("Refusing to write archive contents to terminal")),
         b"-" => Fd::STDOUT.duplicate(3)?,
         _ if opts.create => fs::create(path)?,
@@ -100,9 +102,8 @@ fn parse_time(text: Option<Arg>, cx: &Context) -> Result<Option<Time>> {
     Ok(Some(match text {
         None => return Ok(None),
         Some(path @ [b'/' | b'.', ..]) => fs::status(path).about(path)?.modified,
-        Some(date) => {
-            sys::zone::parse_date(date, &sys::zone::load(cx.variable("TZ"))).ok_or_else(|| fail!("invalid date '{}'", date))?
-        }
+        Some(date) => sys::zone::parse_date(date, &sys::zone::load(cx.variable("TZ")))
+            .ok_or_else(|| fail!("invalid date '{}'", date))?,
     }))
 }
 
@@ -110,7 +111,9 @@ impl Account {
     fn new(names: Names, forced: Option<Arg>, id_of: fn(&[u8]) -> Option<u32>) -> Result<Account> {
         let (forced_name, forced_id) = match forced.map(|text| (text, text::bytes::split_once(text, b':'))) {
             None => (None, None),
-            Some((text, Some((name, id)))) => (Some(name), Some(parse_unsigned(id).ok_or_else(|| fail!("{}: Invalid owner", text))?)),
+            Some((text, Some((name, id)))) => {
+                (Some(name), Some(parse_unsigned(id).ok_or_else(|| fail!("{}: Invalid owner", text))?))
+            }
             Some((text, None)) => (Some(text).filter(|text| !matches!(text, [b'+' | b'0'..=b'9', ..])), id_of(text)),
         };
         Ok(Account { names, forced_id, forced_name: forced_name.filter(|name| !name.is_empty()) })
@@ -132,7 +135,10 @@ impl Archiver<'_> {
             renamer: Renamer::new(opts, cx.charset)?,
             lister: Lister::new(opts, uses_stdout, cx),
             exclusions: Exclusions::new(opts, cx)?,
-            accounts: [Account::new(Names::of_users(), opts.owner, user_id)?, Account::new(Names::of_groups(), opts.group, group_id)?],
+            accounts: [
+                Account::new(Names::of_users(), opts.owner, user_id)?,
+                Account::new(Names::of_groups(), opts.group, group_id)?,
+            ],
             forced_time: parse_time(opts.mtime, cx)?,
             not_before: parse_time(opts.newer.or(opts.newer_mtime), cx)?,
             present: Vec::new(),
@@ -168,7 +174,9 @@ impl Archiver<'_> {
             cache = cache.filter(|&depth| depth < walk.depth());
             let result = match step {
                 Ok(Step::Leave) => continue,
-                Ok(_) | Err(Trouble::Inaccessible(_)) if self.exclusions.cover(walk.path()) || cache.is_some() && walk.name() != CACHE_TAG => {
+                Ok(_) | Err(Trouble::Inaccessible(_))
+                    if self.exclusions.cover(walk.path()) || cache.is_some() && walk.name() != CACHE_TAG =>
+                {
                     walk.skip();
                     continue;
                 }
@@ -202,8 +210,11 @@ impl Archiver<'_> {
         if status.is_symlink() && walk.follows() {
             return Err(Errno::ENOENT.into());
         } else if status.is_regular() && status.is_same_file(&self.archive) || status.kind() == FileType::Socket {
-            let (keyword, why) =
-                if status.is_regular() { ("ignore-archive", "file is the archive; not dumped") } else { ("file-ignored", "socket ignored") };
+            let (keyword, why) = if status.is_regular() {
+                ("ignore-archive", "file is the archive; not dumped")
+            } else {
+                ("file-ignored", "socket ignored")
+            };
             opts.warn(keyword, fail!("{}: {}", path, why), cx);
             return Ok(());
         }
@@ -254,7 +265,9 @@ impl Archiver<'_> {
         self.renamer.make_safe(&mut member.name, "member names", cx);
         (member.user, member.user_name) = self.accounts[0].describe(status.user, opts.numeric_owner);
         (member.group, member.group_name) = self.accounts[1].describe(status.group, opts.numeric_owner);
-        if let Some(mode) = opts.mode.and_then(|mode| text::mode::apply(mode, status.mode, status.is_directory(), fs::umask())) {
+        if let Some(mode) =
+            opts.mode.and_then(|mode| text::mode::apply(mode, status.mode, status.is_directory(), fs::umask()))
+        {
             member.mode = status.mode & !text::mode::PERMISSIONS | mode;
         }
         if let Some(time) = self.forced_time.filter(|&time| !opts.clamp_mtime || time < status.modified) {
@@ -307,6 +320,7 @@ impl Archiver<'_> {
 
 fn is_cache(walk: &Walk) -> bool {
     let mut start = Vec::new();
-    let tag = fs::open_at(walk.directory(), &text::path::join(walk.name(), CACHE_TAG), OFlags::RDONLY | OFlags::NONBLOCK, 0);
+    let tag =
+        fs::open_at(walk.directory(), &text::path::join(walk.name(), CACHE_TAG), OFlags::RDONLY | OFlags::NONBLOCK, 0);
     tag.and_then(|tag| tag.append(&mut start, CACHE_SIGNATURE.len())).is_ok() && start == CACHE_SIGNATURE
 }

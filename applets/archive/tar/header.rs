@@ -55,9 +55,9 @@ pub fn string(field: &[u8]) -> &[u8] {
 /// Octal, or binary after a first byte with its top bit set.
 pub fn number(field: &[u8]) -> Option<i64> {
     match field {
-        [first @ (0x80 | 0xFF), rest @ ..] => {
-            rest.iter().try_fold(-i64::from(*first == 0xFF), |value, &byte| value.checked_mul(256)?.checked_add(byte.into()))
-        }
+        [first @ (0x80 | 0xFF), rest @ ..] => rest
+            .iter()
+            .try_fold(-i64::from(*first == 0xFF), |value, &byte| value.checked_mul(256)?.checked_add(byte.into())),
         _ => match string(field).trim_ascii() {
             b"" => Some(0),
             digits => parse_in_base(digits, 8)?.try_into().ok(),
@@ -80,10 +80,13 @@ pub fn set_number(field: &mut [u8], value: i64) -> bool {
 
 /// Some old programs took the bytes as signed.
 pub fn checksum(header: &Header, is_signed: bool) -> i64 {
-    let sum = |bytes: &[u8]| bytes.iter().fold(0, |sum, &byte| sum + if is_signed { i64::from(byte as i8) } else { byte.into() });
+    let sum = |bytes: &[u8]| {
+        bytes.iter().fold(0, |sum, &byte| sum + if is_signed { i64::from(byte as i8) } else { byte.into() })
+    };
     sum(header) - sum(&header[CHECKSUM]) + 8 * i64::from(b' ')
 }
 
 pub fn has_valid_checksum(header: &Header) -> bool {
-    number(&header[CHECKSUM]).is_some_and(|stored| stored == checksum(header, false) || stored == checksum(header, true))
+    number(&header[CHECKSUM])
+        .is_some_and(|stored| stored == checksum(header, false) || stored == checksum(header, true))
 }

@@ -46,14 +46,17 @@ impl Lister<'_> {
     }
 
     fn details(&mut self, member: &Member) -> Vec<u8> {
-        let account = |name: &[u8], id: u32| if name.is_empty() || self.opts.numeric_owner { text!("{}", id) } else { name.to_vec() };
+        let account = |name: &[u8], id: u32| {
+            if name.is_empty() || self.opts.numeric_owner { text!("{}", id) } else { name.to_vec() }
+        };
         let owner = text!("{}/{} ", account(&member.user_name, member.user), account(&member.group_name, member.group));
         let size = match member.is_device() {
             true => text!("{},{}", fs::major(member.device), fs::minor(member.device)),
             false => text!("{}", member.size),
         };
         self.width = self.width.max(owner.len() + size.len());
-        let mut line = text!("{} {}{} ", text::mode::letters(member.mode), owner, Right(size, self.width - owner.len()));
+        let mut line =
+            text!("{} {}{} ", text::mode::letters(member.mode), owner, Right(size, self.width - owner.len()));
         if member.is_hard_link {
             line[0] = b'h';
         }

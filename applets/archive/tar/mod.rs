@@ -143,7 +143,9 @@ impl Options {
     fn wants_xattr(&self, name: &[u8], usual: &str) -> bool {
         match &self.xattr_patterns[..] {
             [] => self.has_xattrs() && name.starts_with(usual.as_bytes()),
-            patterns => patterns.iter().any(|pattern| text::glob::Pattern::new(pattern, Default::default()).matches(name)),
+            patterns => {
+                patterns.iter().any(|pattern| text::glob::Pattern::new(pattern, Default::default()).matches(name))
+            }
         }
     }
 }

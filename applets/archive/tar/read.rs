@@ -48,7 +48,9 @@ impl Members {
                 return Ok(None);
             }
             let is_first = self.end == 0;
-            let header = self.block().map_err(|error| if is_first { fail!("This does not look like a tar archive: {}", error) } else { error })?;
+            let header = self.block().map_err(|error| {
+                if is_first { fail!("This does not look like a tar archive: {}", error) } else { error }
+            })?;
             if header == [0; BLOCK] {
                 if !self.ignores_zeros && !is_skipping {
                     return Ok(None);
@@ -56,7 +58,11 @@ impl Members {
             } else if has_valid_checksum(&header) {
                 return Ok(Some(header));
             } else if !std::mem::replace(&mut is_skipping, true) {
-                cx.report(if is_first { fail!("This does not look like a tar archive") } else { fail!("Skipping to next header") });
+                cx.report(if is_first {
+                    fail!("This does not look like a tar archive")
+                } else {
+                    fail!("Skipping to next header")
+                });
             }
             self.end = self.source.offset;
         }
@@ -82,13 +88,21 @@ impl Members {
             }
             extension.extend_from_slice(&self.source.take(size)?);
         }
-        if records.len() + long_name.len() + long_link.len() > 0 { Err(fail!("Unexpected EOF in archive")) } else { Ok(None) }
+        if records.len() + long_name.len() + long_link.len() > 0 {
+            Err(fail!("Unexpected EOF in archive"))
+        } else {
+            Ok(None)
+        }
     }
 
     fn member(&mut self, header: &Header, [long_name, long_link]: [&[u8]; 2], records: &[u8]) -> Result<Member> {
         let prefix = if header[MAGIC] == *POSIX_MAGIC { string(&header[PREFIX]) } else { b"" };
         let mut member = Member {
-            name: if long_name.is_empty() { text::path::join(prefix, string(&header[NAME])) } else { long_name.to_vec() },
+            name: if long_name.is_empty() {
+                text::path::join(prefix, string(&header[NAME]))
+            } else {
+                long_name.to_vec()
+            },
             link: if long_link.is_empty() { string(&header[LINK]) } else { long_link }.to_vec(),
             is_hard_link: header[TYPE] == b'1',
             user: unsigned(&header[USER])? as u32,
@@ -104,7 +118,9 @@ impl Members {
         }
         let kind = match KINDS.get(usize::from(header[TYPE].wrapping_sub(b'0'))) {
             _ if header[TYPE] == b'D' => FileType::Directory,
-            None | Some(FileType::RegularFile) if member.name.ends_with(b"/") && !member.is_hard_link => FileType::Directory,
+            None | Some(FileType::RegularFile) if member.name.ends_with(b"/") && !member.is_hard_link => {
+                FileType::Directory
+            }
             kind => kind.copied().unwrap_or(FileType::RegularFile),
         };
         member.mode = kind.as_raw_mode() | unsigned(&header[MODE])? as u32 & text::mode::PERMISSIONS;

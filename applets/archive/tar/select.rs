@@ -74,9 +74,17 @@ pub struct Matcher {
 
 impl Matcher {
     /// Exclusions are unanchored patterns and member names are neither, unless options before `position` say otherwise.
-    pub fn new(text: &[u8], is_exclusion: bool, recurses: bool, position: u32, opts: &Options, charset: Charset) -> Matcher {
+    pub fn new(
+        text: &[u8],
+        is_exclusion: bool,
+        recurses: bool,
+        position: u32,
+        opts: &Options,
+        charset: Charset,
+    ) -> Matcher {
         let before = |option: Last| if option.0 < position { option } else { Last(0) };
-        let setting = |on: Last, off: Last, usual: bool| if before(on) == before(off) { usual } else { before(on) > before(off) };
+        let setting =
+            |on: Last, off: Last, usual: bool| if before(on) == before(off) { usual } else { before(on) > before(off) };
         let flags = glob::Flags {
             charset,
             ignore_case: before(opts.ignore_case).given(),
@@ -87,17 +95,27 @@ impl Matcher {
         let is_pattern = setting(opts.wildcards, opts.no_wildcards, is_exclusion);
         let mut escaped = Vec::new();
         glob::escape(text, &mut escaped);
-        let pattern = (is_pattern || flags.ignore_case).then(|| Pattern::new(if is_pattern { text } else { &escaped }, flags));
-        Matcher { text: text.to_vec(), pattern, is_anchored: setting(opts.anchored, opts.no_anchored, !is_exclusion), recurses }
+        let pattern =
+            (is_pattern || flags.ignore_case).then(|| Pattern::new(if is_pattern { text } else { &escaped }, flags));
+        Matcher {
+            text: text.to_vec(),
+            pattern,
+            is_anchored: setting(opts.anchored, opts.no_anchored, !is_exclusion),
+            recurses,
+        }
     }
 
     pub fn matches(&self, path: &[u8]) -> bool {
         let mut rest = text::path::trim_slashes(path);
         loop {
             let is_match = match &self.pattern {
-                None => matches!(rest.strip_prefix(&self.text[..]), Some(tail) if tail.is_empty() || self.recurses && tail[0] == b'/'),
+                None => {
+                    matches!(rest.strip_prefix(&self.text[..]), Some(tail) if tail.is_empty() || self.recurses && tail[0] == b'/')
+                }
                 Some(pattern) => {
-                    pattern.matches(rest) || self.recurses && (1..rest.len()).any(|end| rest[end] == b'/' && pattern.matches(&rest[..end]))
+                    pattern.matches(rest)
+                        || self.recurses
+                            && (1..rest.len()).any(|end| rest[end] == b'/' && pattern.matches(&rest[..end]))
                 }
             };
             match text::bytes::split_once(rest, b'/') {

@@ -96,7 +96,9 @@ fn parse_rule(rest: &mut &[u8], mut scopes: [bool; 3], charset: Charset) -> Opti
     *rest = after;
     let (pattern, replacement) = (take_part(rest, *delimiter)?, take_part(rest, *delimiter)?);
     let (mut flags, mut first, mut is_global) = (Flags { charset, ..Flags::default() }, 0u64, false);
-    while let [flag, after @ ..] = *rest && *flag != b';' {
+    while let [flag, after @ ..] = *rest
+        && *flag != b';'
+    {
         match flag {
             b'g' => is_global = true,
             b'i' => flags.ignore_case = true,
@@ -127,7 +129,10 @@ impl Rule {
     fn apply(&self, name: &[u8]) -> Vec<u8> {
         let (mut out, mut groups) = (Vec::new(), Groups::new());
         let (mut copied, mut from, mut count) = (0, 0, 0);
-        while from < name.len() && self.regex.captures(name, from, &mut groups) && let Some(found) = groups[0].clone() {
+        while from < name.len()
+            && self.regex.captures(name, from, &mut groups)
+            && let Some(found) = groups[0].clone()
+        {
             count += 1;
             from = found.end.max(found.start + 1);
             if count >= self.first {
@@ -143,7 +148,8 @@ impl Rule {
     }
 
     fn substitute(&self, name: &[u8], groups: &Groups, out: &mut Vec<u8>) {
-        let group = |index: u8| groups.get(usize::from(index)).cloned().flatten().map_or(&b""[..], |range| &name[range]);
+        let group =
+            |index: u8| groups.get(usize::from(index)).cloned().flatten().map_or(&b""[..], |range| &name[range]);
         let (mut rest, mut case, mut next_case) = (&self.replacement[..], b'E', None);
         while !rest.is_empty() {
             let mut piece: &[u8] = b"";

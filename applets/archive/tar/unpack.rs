@@ -37,7 +37,8 @@ pub fn run(opts: &Options, cx: &mut Context) -> Result<bool> {
     }
     let archive = Input::open(path).map_err(|errno| fail!("{}: Cannot open: {}", path, errno))?.reader;
     let (names, directory) = select::wanted(opts, cx)?;
-    let matcher = |wanted: &select::Wanted| Matcher::new(&wanted.name, false, wanted.recurses, u32::MAX, opts, cx.charset);
+    let matcher =
+        |wanted: &select::Wanted| Matcher::new(&wanted.name, false, wanted.recurses, u32::MAX, opts, cx.charset);
     let mut unpacker = Unpacker {
         opts,
         wanted: names.iter().map(|wanted| (matcher(wanted), wanted.directory, false)).collect(),
@@ -135,8 +136,10 @@ impl Unpacker<'_> {
             return Err(fail!("{}: Member name contains '..'", stored_name));
         }
         if !opts.numeric_owner && (self.extractor.sets_owner || opts.compare) {
-            member.user = self.id(0, &member.user_name, |name| User::named(name).map(|user| user.id)).unwrap_or(member.user);
-            member.group = self.id(1, &member.group_name, |name| Group::named(name).map(|group| group.id)).unwrap_or(member.group);
+            member.user =
+                self.id(0, &member.user_name, |name| User::named(name).map(|user| user.id)).unwrap_or(member.user);
+            member.group =
+                self.id(1, &member.group_name, |name| Group::named(name).map(|group| group.id)).unwrap_or(member.group);
         }
         if opts.compare {
             return self.compare(root, &member, source, cx);
@@ -171,7 +174,10 @@ impl Unpacker<'_> {
             if differs { print!(cx.out, "{}: {}\n", name, what) } else { Ok(()) }
         };
         if member.is_hard_link {
-            return check(!fs::status_at(root, &member.link, false).is_ok_and(|it| it.is_same_file(&status)), "Not linked");
+            return check(
+                !fs::status_at(root, &member.link, false).is_ok_and(|it| it.is_same_file(&status)),
+                "Not linked",
+            );
         } else if status.kind() != kind {
             return check(true, "File type differs");
         } else if kind == FileType::Symlink {

@@ -24,6 +24,7 @@ pub struct Encoder {
     deleted: Vec<Pattern>,
     /// The name of a pax header, in which `%d` and `%f` stand for the member's directory and file name.
     extension_name: Arg,
+    is_numeric: bool,
 }
 
 /// The blocks for one member, as they are gathered.
@@ -46,7 +47,12 @@ impl Encoder {
             Some(b"ustar") => Format::Ustar,
             Some(other) => return Err(fail!("{}: Invalid archive format", other)),
         };
-        let mut encoder = Encoder { format, deleted: Vec::new(), extension_name: b"%d/PaxHeaders/%f" };
+        let mut encoder = Encoder {
+            format,
+            deleted: Vec::new(),
+            extension_name: b"%d/PaxHeaders/%f",
+            is_numeric: opts.numeric_owner,
+        };
         for list in &opts.pax_options {
             for option in text::bytes::split(list, b',') {
                 match text::bytes::split_once(option, b'=') {
@@ -81,12 +87,14 @@ impl Encoder {
         draft.set_number(GROUP, member.group.into(), "gid");
         draft.set_number(SIZE, stored as i64, "size");
         draft.set_number(MODIFIED, member.modified.seconds, "mtime");
-        for (field, account, key) in [(USER_NAME, &member.user_name, "uname"), (GROUP_NAME, &member.group_name, "gname")] {
+        for (field, account, key) in
+            [(USER_NAME, &member.user_name, "uname"), (GROUP_NAME, &member.group_name, "gname")]
+        {
             if !set_string(&mut draft.header[field.start..field.end - 1], account) {
                 draft.record(key.as_bytes(), account);
             }
         }
-        if member.is_device() {
+        if member.is_device() || self.format != Format::Gnu {
             set_number(&mut draft.header[MAJOR], fs::major(member.device).into());
             set_number(&mut draft.header[MINOR], fs::minor(member.device).into());
         }
@@ -98,7 +106,8 @@ impl Encoder {
         member.extended.iter().for_each(|(name, value)| draft.record(&text!("{}{}", XATTR_KEY, name), value));
         if !draft.records.is_empty() {
             let name = fill_name(self.extension_name, &member.name);
-            draft.blocks = self.extension(b'x', &name, &draft.records, member.modified.seconds.clamp(0, u32::MAX.into()));
+            draft.blocks =
+                self.extension(b'x', &name, &draft.records, member.modified.seconds.clamp(0, u32::MAX.into()));
         }
         match draft.fits_format {
             true => Ok(text!("{}{}{}", draft.blocks, sealed(draft.header), after)),
@@ -120,7 +129,7 @@ impl Encoder {
         for (field, value) in [(MODE, 0o644), (USER, 0), (GROUP, 0), (SIZE, data.len() as i64), (MODIFIED, modified)] {
             set_number(&mut header[field], value);
         }
-        if self.format == Format::Gnu {
+        if self.format == Format::Gnu && !self.is_numeric {
             set_string(&mut header[USER_NAME], b"root");
             set_string(&mut header[GROUP_NAME], b"root");
         }
@@ -151,7 +160,9 @@ impl Draft<'_> {
         match self.encoder.format {
             Format::Pax if !fits || !path.is_ascii() => self.record(key.as_bytes(), path),
             _ if fits => {}
-            Format::Gnu => self.blocks.extend(self.encoder.extension(gnu_kind, b"././@LongLink", &text!("{}\0", path), 0)),
+            Format::Gnu => {
+                self.blocks.extend(self.encoder.extension(gnu_kind, b"././@LongLink", &text!("{}\0", path), 0))
+            }
             _ => match text::bytes::rfind_byte(&path[..(path.len() - 1).min(PREFIX.len() + 1)], b'/') {
                 Some(slash @ 1..) if field == NAME => {
                     set_string(&mut self.header[PREFIX], &path[..slash]);

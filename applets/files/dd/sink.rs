@@ -71,7 +71,7 @@ impl Sink<'_> {
         if size == 0 {
             return self.gather(data, counts);
         }
-        let pads = self.plan.has(Conversion::Block);
+        let pads = !self.plan.has(Conversion::Unblock);
         for &byte in data {
             if pads && byte == b'\n' {
                 self.end_record(counts)?;

@@ -88,7 +88,7 @@ impl Formatter {
             b"H" => root,
             b"f" if path == b"/" => path,
             b"f" => &path[last_slash.map_or(0, |slash| slash + 1)..],
-            b"h" => last_slash.map_or(&b"."[..], |slash| &path[..slash]),
+            b"h" => last_slash.or(rfind_byte(path, b'/')).map_or(&b"."[..], |slash| &path[..slash]),
             b"l" if walk.kind() == FileType::Symlink => return Ok(fs::read_link_at(walk.directory(), walk.name())?),
             b"l" => b"",
             b"y" => return Ok(vec![type_letter(walk.kind())]),

@@ -150,7 +150,7 @@ impl<'a> Printer<'a> {
         if aligns_quotes && name == item.name {
             text.push(b' ');
         }
-        let width = text.len() + self.charset.width(&name);
+        let width = text.len() + self.charset.chars(&name).map(|(char, _)| text::width::of_char(char)).sum::<usize>();
         self.paint(&name, item.status.as_ref(), matches!(item.link, Some((_, None))), &mut text);
         let mut marked = item.status.as_ref();
         if let Some((target, status)) = item.link.as_ref().filter(|_| is_long) {
