@@ -116,7 +116,7 @@ pub fn push_utf8(out: &mut Vec<u8>, code: u32) {
 
 /// Capitals as runs: the first, the last, the stride, and the distance to the small letter.
 /// Covers the Latin, Greek, Cyrillic and Armenian letters in use today.
-const CAPITALS: [(u16, u16, u8, i8); 31] = [
+const CAPITALS: [(u16, u16, u8, i16); 35] = [
     (0xC0, 0xD6, 1, 32),
     (0xD8, 0xDE, 1, 32),
     (0x100, 0x12E, 2, 1),
@@ -131,6 +131,10 @@ const CAPITALS: [(u16, u16, u8, i8); 31] = [
     (0x1DE, 0x1EE, 2, 1),
     (0x1F8, 0x21E, 2, 1),
     (0x222, 0x232, 2, 1),
+    (0x23A, 0x23A, 1, 10795),
+    (0x23B, 0x23B, 1, 1),
+    (0x23E, 0x23E, 1, 10792),
+    (0x246, 0x24E, 2, 1),
     (0x386, 0x386, 1, 38),
     (0x388, 0x38A, 1, 37),
     (0x38C, 0x38C, 1, 64),
