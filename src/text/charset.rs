@@ -1,5 +1,6 @@
 //! What a character is: a byte, or a UTF-8 sequence.
 
+use crate::capitals::CAPITALS;
 use std::prelude::v1::*;
 
 /// A code point, or for a byte that is not valid UTF-8, `STRAY_BYTE` plus that byte.
@@ -114,51 +115,12 @@ pub fn push_utf8(out: &mut Vec<u8>, code: u32) {
     out.extend((0..tail).rev().map(|index| 0x80 | (code >> (6 * index)) as u8 & 0x3F));
 }
 
-/// Capitals as runs: the first, the last, the stride, and the distance to the small letter.
-/// Covers the Latin, Greek, Cyrillic and Armenian letters in use today.
-const CAPITALS: [(u16, u16, u8, i16); 35] = [
-    (0xC0, 0xD6, 1, 32),
-    (0xD8, 0xDE, 1, 32),
-    (0x100, 0x12E, 2, 1),
-    (0x132, 0x136, 2, 1),
-    (0x139, 0x147, 2, 1),
-    (0x14A, 0x176, 2, 1),
-    (0x178, 0x178, 1, -121),
-    (0x179, 0x17D, 2, 1),
-    (0x1A0, 0x1A4, 2, 1),
-    (0x1AF, 0x1AF, 1, 1),
-    (0x1CD, 0x1DB, 2, 1),
-    (0x1DE, 0x1EE, 2, 1),
-    (0x1F8, 0x21E, 2, 1),
-    (0x222, 0x232, 2, 1),
-    (0x23A, 0x23A, 1, 10795),
-    (0x23B, 0x23B, 1, 1),
-    (0x23E, 0x23E, 1, 10792),
-    (0x246, 0x24E, 2, 1),
-    (0x386, 0x386, 1, 38),
-    (0x388, 0x38A, 1, 37),
-    (0x38C, 0x38C, 1, 64),
-    (0x38E, 0x38F, 1, 63),
-    (0x391, 0x3A1, 1, 32),
-    (0x3A3, 0x3AB, 1, 32),
-    (0x400, 0x40F, 1, 80),
-    (0x410, 0x42F, 1, 32),
-    (0x460, 0x480, 2, 1),
-    (0x48A, 0x4BE, 2, 1),
-    (0x4C1, 0x4CD, 2, 1),
-    (0x4D0, 0x52E, 2, 1),
-    (0x531, 0x556, 1, 48),
-    (0x1E00, 0x1E94, 2, 1),
-    (0x1EA0, 0x1EFE, 2, 1),
-    (0x2160, 0x216F, 1, 16),
-    (0xFF21, 0xFF3A, 1, 32),
-];
-
 fn other_case(char: Char, to_lower: bool) -> Char {
-    for (first, last, stride, distance) in CAPITALS {
-        let capital = if to_lower { char } else { char.wrapping_add_signed(-i32::from(distance)) };
-        if (first.into()..=last.into()).contains(&capital) && (capital - Char::from(first)) % Char::from(stride) == 0 {
-            return if to_lower { char.wrapping_add_signed(distance.into()) } else { capital };
+    for &(capital, span, stride, small) in &CAPITALS {
+        let (from, to) = if to_lower { (capital, small) } else { (small, capital) };
+        let distance = char.wrapping_sub(from.into());
+        if distance <= span.into() && distance.is_multiple_of(stride.into()) {
+            return Char::from(to) + distance;
         }
     }
     char

@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 pub mod bytes;
+mod capitals;
 pub mod charset;
 pub mod escape;
 pub mod float;
