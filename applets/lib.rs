@@ -14,6 +14,8 @@ pub mod walk;
 
 #[cfg(feature = "archive")]
 mod archive;
+#[cfg(feature = "awk")]
+mod awk;
 #[cfg(feature = "files")]
 mod files;
 #[cfg(feature = "process")]
@@ -43,6 +45,8 @@ pub static GROUPS: &[(&str, &[&Applet])] = &[
     ("text", text_tools::APPLETS),
     #[cfg(feature = "archive")]
     ("archive", archive::APPLETS),
+    #[cfg(feature = "awk")]
+    ("awk", awk::APPLETS),
     #[cfg(feature = "process")]
     ("process", process::APPLETS),
 ];

@@ -1,0 +1,269 @@
+//! Reads expressions, by precedence.
+
+use super::builtins::Builtin;
+use super::lexer::{read_constant, unescape};
+use super::parser::{Call, Parser};
+use super::tree::holds::{EQUAL, GREATER, LESS, UNORDERED};
+use super::tree::{Channel, Expr, List, Redirection, Tree};
+use super::value::Value;
+use super::variables::{NF, SPECIALS};
+use crate::prelude::*;
+
+/// From loose to tight.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Conditional,
+    Or,
+    And,
+    In,
+    Match,
+    Comparison,
+    Pipe,
+    Concatenation,
+    Sum,
+    Product,
+    Power,
+}
+
+#[inline(never)]
+pub fn leak(expr: Expr) -> Tree {
+    Box::leak(Box::new(expr))
+}
+
+fn number(value: f64) -> Tree {
+    leak(Expr::Number(value))
+}
+
+/// `**` is another way to write `^`.
+fn operator_of(token: &[u8]) -> u8 {
+    if token.starts_with(b"**") { b'^' } else { token[0] }
+}
+
+impl Parser<'_> {
+    pub fn expression(&mut self) -> Result<Tree> {
+        self.binary(Level::Conditional)
+    }
+
+    pub fn list(&mut self) -> Result<List> {
+        let mut list = vec![self.expression()?];
+        while self.eat(",") {
+            self.skip_newlines();
+            list.push(self.expression()?);
+        }
+        Ok(list.leak())
+    }
+
+    /// A list up to its closing bracket.
+    fn list_until(&mut self, end: &str) -> Result<List> {
+        let was_in_print = std::mem::take(&mut self.is_in_print);
+        let list = self.list()?;
+        self.is_in_print = was_in_print;
+        self.expect(end).map(|()| list)
+    }
+
+    /// As one expression.
+    pub fn enclosed(&mut self, end: &str) -> Result<Tree> {
+        self.list_until(end).map(|list| if let [only] = list { only } else { leak(Expr::List(list)) })
+    }
+
+    /// The level of the operator that comes next. The start of an operand means concatenation.
+    fn level(&self) -> Option<Level> {
+        Some(match self.lexer.token {
+            b">" | b"|" if self.is_in_print => return None,
+            b"?" => Level::Conditional,
+            b"||" => Level::Or,
+            b"&&" => Level::And,
+            b"in" => Level::In,
+            b"~" | b"!~" => Level::Match,
+            b"<" | b"<=" | b"==" | b"!=" | b">=" | b">" => Level::Comparison,
+            b"|" => Level::Pipe,
+            b"+" | b"-" => Level::Sum,
+            b"*" | b"/" | b"%" => Level::Product,
+            b"^" | b"**" => Level::Power,
+            b"!" | b"++" | b"--" | [b'$' | b'(' | b'"' | b'.' | b'0'..=b'9', ..] => Level::Concatenation,
+            _ if self.is_at_name() || self.is_at("getline") => Level::Concatenation,
+            _ => return None,
+        })
+    }
+
+    /// An expression whose operators bind at least as tightly as `loosest`.
+    pub fn binary(&mut self, loosest: Level) -> Result<Tree> {
+        let mut left = self.unary()?;
+        while let Some(level) = self.level().filter(|&level| level >= loosest) {
+            let token = if level == Level::Concatenation { b"" } else { self.lexer.advance() };
+            if level <= Level::And {
+                self.skip_newlines();
+            }
+            left = leak(match level {
+                Level::Conditional => {
+                    let then = self.expression()?;
+                    self.skip_newlines();
+                    self.expect(":")?;
+                    self.skip_newlines();
+                    Expr::Conditional(left, then, self.expression()?)
+                }
+                Level::Or => Expr::Or(left, self.binary(Level::And)?),
+                Level::And => Expr::And(left, self.binary(Level::In)?),
+                Level::In => Expr::In(left, self.array()?),
+                Level::Match => {
+                    let matches = Expr::Matches(left, self.binary(Level::Comparison)?);
+                    if token == b"~" { matches } else { Expr::Not(leak(matches)) }
+                }
+                Level::Comparison => {
+                    let bits = [(b'<', LESS), (b'=', EQUAL), (b'>', GREATER)];
+                    let holds = bits.iter().filter(|each| token.contains(&each.0)).map(|each| each.1).sum();
+                    Expr::Compare(
+                        if token == b"!=" { LESS | GREATER | UNORDERED } else { holds },
+                        left,
+                        self.binary(Level::Pipe)?,
+                    )
+                }
+                Level::Pipe => self.getline(Some((Channel::Pipe, left)))?,
+                Level::Concatenation => {
+                    let mut parts = vec![left];
+                    while self.level() == Some(level) {
+                        parts.push(self.binary(Level::Sum)?);
+                    }
+                    Expr::Concatenate(parts.leak())
+                }
+                Level::Sum => Expr::Arithmetic(token[0], left, self.binary(Level::Product)?),
+                Level::Product | Level::Power => match self.binary(Level::Power)? {
+                    Expr::Number(0.0) if token == b"/" || token == b"%" => {
+                        return Err(fail!("division by zero attempted"));
+                    }
+                    right => Expr::Arithmetic(operator_of(token), left, right),
+                },
+            });
+        }
+        Ok(left)
+    }
+
+    /// An operand with its prefix operators. An assignment to it is read here too, so that `a && b = 1` works.
+    fn unary(&mut self) -> Result<Tree> {
+        if let b"!" | b"-" | b"+" = self.lexer.token {
+            self.check_depth()?;
+            let operator = self.lexer.advance()[0];
+            return self.binary(Level::Power).map(|operand| signed(operator, operand));
+        }
+        let (is_grouped, operand) = (self.is_at("("), self.primary()?);
+        if is_grouped || !operand.is_place() {
+            return Ok(operand);
+        }
+        Ok(leak(match self.lexer.token {
+            b"++" | b"--" => Expr::PostIncrement(operand, if self.lexer.advance() == b"++" { 1.0 } else { -1.0 }),
+            b"=" => {
+                self.lexer.advance();
+                self.skip_newlines();
+                match (operand, self.expression()?) {
+                    (&Expr::Variable(target), Expr::Concatenate([Expr::Variable(first), rest @ ..]))
+                        if target == *first && (target.is_local || target.index as usize >= SPECIALS) =>
+                    {
+                        Expr::Append(target, rest)
+                    }
+                    (_, value) => Expr::Assign(operand, value),
+                }
+            }
+            [b'+' | b'-' | b'*' | b'/' | b'%' | b'^', .., b'='] => {
+                Expr::Update(operator_of(self.lexer.advance()), operand, self.expression()?)
+            }
+            _ => return Ok(operand),
+        }))
+    }
+
+    fn place(&mut self) -> Result<Tree> {
+        Some(self.primary()?).filter(|place| place.is_place()).ok_or_else(|| self.unexpected())
+    }
+
+    fn primary(&mut self) -> Result<Tree> {
+        self.check_depth()?;
+        if self.eat("(") {
+            let inner = self.enclosed(")")?;
+            let ends_print = self.is_in_print && (self.is_at_end_of_statement() || self.channel().is_some());
+            let is_misplaced = matches!(inner, Expr::List(_)) && !self.is_at("in") && !ends_print;
+            return if is_misplaced { Err(self.unexpected()) } else { Ok(inner) };
+        }
+        Ok(leak(match self.lexer.token {
+            [b'0'..=b'9', ..] | [b'.', _, ..] => Expr::Number(read_constant(self.lexer.advance()).0),
+            [b'"', text @ .., _] => {
+                self.lexer.advance();
+                Expr::Text(Value::text(&unescape(text, self.cx)))
+            }
+            [b'/', ..] => {
+                let source = self.lexer.regex().ok_or_else(|| fail!("unterminated regular expression"))?;
+                Expr::Regex(super::patterns::compile(source, self.cx.charset, false)?, Value::text(source))
+            }
+            b"$" => {
+                self.lexer.advance();
+                let sign = matches!(self.lexer.token, b"-" | b"+" | b"!").then(|| self.lexer.advance()[0]);
+                let index = self.primary()?;
+                Expr::Field(sign.map_or(index, |sign| signed(sign, index)))
+            }
+            b"++" | b"--" => Expr::Update(self.lexer.advance()[0], self.place()?, number(1.0)),
+            b"getline" => self.getline(None)?,
+            _ => self.named()?,
+        }))
+    }
+
+    fn getline(&mut self, mut from: Option<Redirection>) -> Result<Expr> {
+        self.expect("getline")?;
+        let target = if self.is_at("$") || self.is_at_name() { Some(self.place()?) } else { None };
+        if from.is_none() && self.eat("<") {
+            from = Some((Channel::File, self.binary(Level::Sum)?));
+        }
+        Ok(Expr::Getline(from, target))
+    }
+
+    fn arguments(&mut self) -> Result<List> {
+        self.expect("(")?;
+        self.skip_newlines();
+        if self.eat(")") { Ok(&[]) } else { self.list_until(")") }
+    }
+
+    fn named(&mut self) -> Result<Expr> {
+        let is_call = self.lexer.rest().starts_with(b"(");
+        let name = self.name()?;
+        // The names of the functions that POSIX lacks are free for variables.
+        if let Some(builtin) = Builtin::named(name).filter(|builtin| builtin.is_standard() || self.is_at("(")) {
+            return self.builtin(builtin, name);
+        } else if is_call {
+            let (callee, arguments) = (self.resolve_function(name), self.arguments()?);
+            self.calls.push(Call { caller: self.function, callee, name, arguments });
+            return Ok(Expr::Call(callee, arguments));
+        }
+        let variable = self.resolve(name);
+        if self.eat("[") {
+            self.mark_as_array(variable, self.function);
+            return Ok(Expr::Element(variable, self.enclosed("]")?));
+        }
+        Ok(if !variable.is_local && variable.index as usize == NF {
+            Expr::FieldCount
+        } else {
+            Expr::Variable(variable)
+        })
+    }
+
+    fn builtin(&mut self, builtin: Builtin, name: &[u8]) -> Result<Expr> {
+        let mut arguments =
+            if builtin == Builtin::Length && !self.is_at("(") { Vec::new() } else { self.arguments()?.to_vec() };
+        if !builtin.takes(arguments.len()) {
+            return Err(fail!("{} is invalid as number of arguments for {}", arguments.len(), name));
+        }
+        if builtin.record_argument() == Some(arguments.len()) {
+            arguments.push(leak(Expr::Field(number(0.0))));
+        }
+        for (index, argument) in arguments.iter().enumerate().filter(|&(index, _)| builtin.takes_array(index)) {
+            let Expr::Variable(array) = argument else {
+                return Err(fail!("argument {} of {} is not an array", index + 1, name));
+            };
+            self.mark_as_array(*array, self.function);
+        }
+        Ok(Expr::Builtin(builtin, arguments.leak()))
+    }
+}
+
+fn signed(operator: u8, operand: Tree) -> Tree {
+    match operator {
+        b'!' => leak(Expr::Not(operand)),
+        _ => leak(Expr::Arithmetic(b'*', operand, number(if operator == b'-' { -1.0 } else { 1.0 }))),
+    }
+}

@@ -1,0 +1,218 @@
+//! `print`, and the files and commands that a program has open.
+
+use super::machine::{Machine, Run};
+use super::tree::{Channel, List, Redirection};
+use super::value::{Text, Value};
+use super::variables::{CONVFMT, ENVIRON, OFMT, OFS, ORS};
+use crate::command;
+use crate::prelude::*;
+use sys::fs::{self, OFlags};
+use sys::process::{self, Change, Pid};
+
+/// Smaller than for standard output, since a program may write to hundreds of files.
+const BUFFERED: usize = 4096;
+
+pub enum End {
+    Input(Reader),
+    /// With what is not yet written. A file may be closed for a while, when descriptors run out.
+    Output(Option<File>, Vec<u8>),
+}
+
+pub struct Stream {
+    pub name: Text,
+    pub child: Option<Pid>,
+    pub end: End,
+}
+
+impl Stream {
+    fn flush(&mut self) -> Result {
+        let End::Output(Some(file), pending) = &mut self.end else { return Ok(()) };
+        let result = match self.child {
+            Some(_) if !pending.is_empty() => command::feed(file.fd(), pending),
+            _ => file.write_all(pending),
+        };
+        pending.clear();
+        result.cannot("write to", &self.name)
+    }
+
+    /// Returns the status of its command, or 0.
+    fn close(mut self) -> Result<i32> {
+        let flushed = self.flush();
+        drop(self.end);
+        let status = self.child.map_or(0, wait);
+        flushed.map(|()| status)
+    }
+}
+
+fn wait(child: Pid) -> i32 {
+    match process::wait_for(child) {
+        Ok(Change::Killed { signal, dumped_core }) => i32::from(signal.0) + if dumped_core { 512 } else { 256 },
+        Ok(change) => change.status().into(),
+        Err(_) => -1,
+    }
+}
+
+fn standard_stream(name: &[u8]) -> Option<Fd> {
+    match name {
+        b"/dev/stdout" | b"-" => Some(Fd::STDOUT),
+        b"/dev/stderr" => Some(Fd::STDERR),
+        _ => name.strip_prefix(b"/dev/fd/").and_then(text::number::parse_unsigned).map(Fd),
+    }
+}
+
+impl Machine<'_> {
+    #[inline(never)]
+    pub fn print(&mut self, items: List, has_format: bool, to: Option<Redirection>) -> Run {
+        let start = self.scratch.len();
+        if has_format {
+            self.push_formatted(items)?;
+        } else {
+            if items.is_empty() {
+                self.scratch.extend_from_slice(self.record.whole(&self.variables));
+            }
+            self.push_all(items, Some(OFS), OFMT)?;
+            self.push_variable(ORS);
+        }
+        let result = match to {
+            None => self.write_out(start),
+            Some((channel, name)) => self.text(name).and_then(|name| self.write_to(channel, name, start)),
+        };
+        self.scratch.truncate(start);
+        result
+    }
+
+    /// Puts the result of a format and its arguments on the scratch stack, and returns where it starts.
+    pub fn push_formatted(&mut self, arguments: List) -> Run<usize> {
+        let (format, mut values) = (self.text(arguments[0])?, Vec::with_capacity(arguments.len()));
+        for argument in &arguments[1..] {
+            values.push(self.value(argument)?);
+        }
+        let start = self.scratch.len();
+        let result =
+            super::format::write(&format, &values, &self.variables[CONVFMT], self.cx.charset, &mut self.scratch);
+        self.check(result).map(|()| start)
+    }
+
+    /// Writes the scratch stack from `start` on to standard output.
+    fn write_out(&mut self, start: usize) -> Run {
+        let out = &mut self.cx.out;
+        let result =
+            out.write(&self.scratch[start..]).and_then(|()| if self.prints_to_terminal { out.flush() } else { Ok(()) });
+        self.check(result)
+    }
+
+    fn write_to(&mut self, channel: Channel, name: Text, start: usize) -> Run {
+        let result = match standard_stream(&name).filter(|_| channel != Channel::Pipe) {
+            Some(Fd::STDOUT) => return self.write_out(start),
+            Some(fd) => fd.write_all(&self.scratch[start..]).cannot("write to", &name),
+            None => {
+                let index = self.output_stream(channel, name)?;
+                let End::Output(_, pending) = &mut self.streams[index].end else { return Ok(()) };
+                pending.extend_from_slice(&self.scratch[start..]);
+                if pending.len() < BUFFERED && !self.prints_to_terminal { Ok(()) } else { self.streams[index].flush() }
+            }
+        };
+        self.check(result)
+    }
+
+    pub fn find_stream(&self, name: &Text, is_pipe: bool, is_output: bool) -> Option<usize> {
+        let is_wanted =
+            |each: &Stream| each.child.is_some() == is_pipe && matches!(each.end, End::Output(..)) == is_output;
+        self.streams.iter().rposition(|each| each.name == *name && is_wanted(each))
+    }
+
+    pub fn add_stream(&mut self, stream: Stream) -> usize {
+        self.streams.push(stream);
+        self.streams.len() - 1
+    }
+
+    fn output_stream(&mut self, mut channel: Channel, name: Text) -> Run<usize> {
+        if let Some(index) = self.find_stream(&name, channel == Channel::Pipe, true) {
+            if let End::Output(Some(_), _) = self.streams[index].end {
+                return Ok(index);
+            }
+            self.streams.remove(index);
+            channel = Channel::Append;
+        }
+        let flags =
+            OFlags::WRONLY | OFlags::CREATE | if channel == Channel::Append { OFlags::APPEND } else { OFlags::TRUNC };
+        let opened = loop {
+            let opened = match channel {
+                Channel::Pipe => self.start(&name, Fd::STDIN)?.map(|(pipe, child)| (pipe, Some(child))),
+                _ => fs::open_at(Fd::CWD, &name, flags, 0o666).map(|file| (file, None)),
+            };
+            if !matches!(opened, Err(Errno::EMFILE)) || !self.free_a_descriptor()? {
+                break opened;
+            }
+        };
+        let (file, child) = self.check(opened.cannot("redirect to", &name))?;
+        Ok(self.add_stream(Stream { name, child, end: End::Output(Some(file), Vec::new()) }))
+    }
+
+    fn free_a_descriptor(&mut self) -> Run<bool> {
+        let is_open_file = |each: &&mut Stream| each.child.is_none() && matches!(each.end, End::Output(Some(_), _));
+        let Some(stream) = self.streams.iter_mut().find(is_open_file) else { return Ok(false) };
+        let result = stream.flush();
+        stream.end = End::Output(None, Vec::new());
+        self.check(result).map(|()| true)
+    }
+
+    /// Calls `action` with the environment for commands, which has the program's changes to `ENVIRON`.
+    fn with_environment<T>(&self, action: impl FnOnce(&[&[u8]]) -> T) -> T {
+        let mut entries = Vec::new();
+        if let (true, Value::Array(array)) = (self.program.names(ENVIRON), &self.variables[ENVIRON]) {
+            for [name, value] in array.borrow().pairs() {
+                entries.push(text!("{}={}", name.bytes(), *self.text_of(value)));
+            }
+        }
+        let changed: Vec<&[u8]> = entries.iter().map(Vec::as_slice).collect();
+        action(if self.program.names(ENVIRON) { &changed } else { &self.cx.env })
+    }
+
+    /// Starts a command with a pipe as its `stream`.
+    pub fn start(&mut self, command: &[u8], stream: Fd) -> Run<sys::Result<(File, Pid)>> {
+        let flushed = self.flush(b"");
+        self.check(flushed)?;
+        Ok(self.with_environment(|env| command::open_pipe(self.cx, command, env, stream)))
+    }
+
+    pub fn system(&mut self, command: &[u8]) -> Result<i32> {
+        self.flush(b"")?;
+        Ok(self.with_environment(|env| command::start(self.cx, command, env, None)).map_or(-1, wait))
+    }
+
+    /// Keeps a slow pipeline moving. While a command shares the output, that would change the order of their lines.
+    pub fn flush_before_waiting(&mut self) -> Run {
+        let result = if self.streams.iter().any(|each| each.child.is_some()) { Ok(()) } else { self.cx.out.flush() };
+        self.check(result)
+    }
+
+    /// Flushes one stream, or with no name, all. Returns -1 if there is no such stream.
+    pub fn flush(&mut self, name: &[u8]) -> Result<i32> {
+        let mut is_known = name.is_empty() || standard_stream(name).is_some();
+        if is_known {
+            self.cx.out.flush()?;
+        }
+        for stream in self.streams.iter_mut().filter(|each| name.is_empty() || each.name[..] == *name) {
+            stream.flush()?;
+            is_known = true;
+        }
+        Ok(if is_known { 0 } else { -1 })
+    }
+
+    pub fn close(&mut self, name: &[u8]) -> Result<i32> {
+        self.cx.out.flush()?;
+        match self.streams.iter().rposition(|each| each.name[..] == *name) {
+            Some(index) => self.streams.remove(index).close(),
+            None => Ok(if standard_stream(name).is_some() { 0 } else { -1 }),
+        }
+    }
+
+    pub fn close_all(&mut self) -> Result {
+        let mut result = Ok(());
+        while let Some(stream) = self.streams.pop() {
+            result = result.and(stream.close().map(drop));
+        }
+        result
+    }
+}

@@ -1,0 +1,116 @@
+//! Values, which are numbers and text at once.
+
+use super::table::Table;
+use crate::prelude::*;
+use std::cell::RefCell;
+use std::rc::Rc;
+use text::bytes::{is_space, span};
+use text::number::Digits;
+use text::printf::Spec;
+
+pub type Text = Rc<Vec<u8>>;
+pub type Array = Rc<RefCell<Table>>;
+
+#[derive(Clone, Default)]
+pub enum Value {
+    #[default]
+    Unset,
+    Number(f64),
+    Text(Text),
+    /// Text from outside the program, which compares as a number if it looks like one.
+    Input(Text),
+    Array(Array),
+}
+
+#[inline(never)]
+pub fn shared(text: &[u8]) -> Text {
+    Rc::new(text.to_vec())
+}
+
+impl Value {
+    pub fn text(text: &[u8]) -> Value {
+        Value::Text(shared(text))
+    }
+
+    pub fn input(text: &[u8]) -> Value {
+        Value::Input(shared(text))
+    }
+
+    pub fn count(count: usize) -> Value {
+        Value::Number(count as f64)
+    }
+
+    #[inline(always)]
+    pub fn number(&self) -> f64 {
+        match self {
+            Value::Number(number) => *number,
+            Value::Text(text) | Value::Input(text) => read_number(text).0,
+            _ => 0.0,
+        }
+    }
+
+    /// The number, if the value compares as one.
+    pub fn numeric(&self) -> Option<f64> {
+        match self {
+            Value::Number(number) => Some(*number),
+            Value::Input(text) => numeric(text),
+            Value::Text(_) => None,
+            _ => Some(0.0),
+        }
+    }
+
+    pub fn is_true(&self) -> bool {
+        self.numeric().map_or_else(|| !self.bytes().is_empty(), |number| number != 0.0)
+    }
+
+    /// The text, of which a number has none.
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Value::Text(text) | Value::Input(text) => text,
+            _ => &[],
+        }
+    }
+
+    /// `format` is for a number that is not whole.
+    #[inline]
+    pub fn write(&self, format: &Value, out: &mut Vec<u8>) {
+        match self {
+            Value::Number(number) => write_number(*number, format.bytes(), out),
+            _ => out.extend_from_slice(self.bytes()),
+        }
+    }
+}
+
+/// The number that `text` starts with, and its length. Hexadecimal is none, and `inf` and `nan` need a sign.
+pub fn read_number(text: &[u8]) -> (f64, usize) {
+    if let Some(whole) = text::number::parse_canonical(text) {
+        return (whole as f64, text.len());
+    }
+    let signed = span(text, is_space).1;
+    let unsigned = if let [b'+' | b'-', rest @ ..] = signed { rest } else { signed };
+    match unsigned {
+        [b'0', b'x' | b'X', ..] => (0.0, text.len() - unsigned.len() + 1),
+        [b'0'..=b'9' | b'.', ..] => text::float::parse_double(text),
+        _ if unsigned.len() < signed.len() && unsigned.trim_ascii_end().len() == 3 => text::float::parse_double(text),
+        _ => (0.0, 0),
+    }
+}
+
+/// The number that is all of `text`, but for white space.
+pub fn numeric(text: &[u8]) -> Option<f64> {
+    let (number, len) = read_number(text);
+    (len > 0 && text[len..].iter().all(|&byte| is_space(byte))).then_some(number)
+}
+
+pub fn write_number(number: f64, format: &[u8], out: &mut Vec<u8>) {
+    if number as i64 as f64 == number && number < i64::MAX as f64 {
+        out.extend_from_slice(&Digits::signed(number as i64));
+    } else if !number.is_finite() || number.abs() >= i64::MAX as f64 {
+        let spec = Spec { conversion: b'f', precision: Some(0), plus: !number.is_finite(), ..Spec::default() };
+        spec.float(number.into(), out);
+    } else {
+        // A format that wants more than the number prints as much as it can.
+        let _ = super::format::write(format, &[Value::Number(number)], &Value::text(b"%.6g"), Charset::Bytes, out);
+    }
+}
