@@ -77,7 +77,7 @@ impl Applet {
 impl Context {
     fn conclude(&mut self, error: Error) -> Status {
         match error {
-            Error::Exit(status) => status,
+            Error::Exit(status) => status as Status,
             error => {
                 self.report(error);
                 self.applet.failure

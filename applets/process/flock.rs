@@ -23,11 +23,11 @@ applet! {
 }
 
 /// From `sysexits.h`.
-const BAD_DATA: Status = 65;
-const NO_INPUT: Status = 66;
+const BAD_DATA: usize = 65;
+const NO_INPUT: usize = 66;
 const UNAVAILABLE: Status = 69;
-const SYSTEM_ERROR: Status = 71;
-const CANNOT_CREATE: Status = 73;
+const SYSTEM_ERROR: usize = 71;
+const CANNOT_CREATE: usize = 73;
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let mut opts = Options::default();

@@ -5,13 +5,14 @@ use std::prelude::v1::*;
 
 pub type Result<T> = std::result::Result<T, Errno>;
 
+/// A whole word, because results with a narrower error are copied piece by piece.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Errno(pub u16);
+pub struct Errno(pub usize);
 
 macro_rules! errors {
     ($($name:ident $message:literal)*) => {
         impl Errno {
-            $(pub const $name: Errno = Errno(errno::$name as u16);)*
+            $(pub const $name: Errno = Errno(errno::$name as usize);)*
         }
         const NUMBERS: &[u8] = &[$(errno::$name as u8),*];
         const MESSAGES: &str = concat!($($message, "\n"),*);
@@ -81,7 +82,7 @@ errors! {
 
 impl text::Show for Errno {
     fn show(&self, out: &mut Vec<u8>) {
-        let index = NUMBERS.iter().position(|&number| u16::from(number) == self.0);
+        let index = NUMBERS.iter().position(|&number| usize::from(number) == self.0);
         match index.and_then(|index| text::bytes::split(MESSAGES.as_bytes(), b'\n').nth(index)) {
             Some(message) => message.show(out),
             None => text::put!(out, "Unknown error {}", self.0),
@@ -92,7 +93,7 @@ impl text::Show for Errno {
 impl From<rustix::io::Errno> for Errno {
     #[inline]
     fn from(error: rustix::io::Errno) -> Errno {
-        Errno(error.raw_os_error() as u16)
+        Errno(error.raw_os_error() as usize)
     }
 }
 

@@ -36,7 +36,7 @@ pub(crate) unsafe fn call<const N: usize>(number: u32, arguments: [usize; N]) ->
 }
 
 fn decode(result: isize) -> Result<usize> {
-    if (-4095..0).contains(&result) { Err(Errno(-result as u16)) } else { Ok(result as usize) }
+    if (-4095..0).contains(&result) { Err(Errno(-result as usize)) } else { Ok(result as usize) }
 }
 
 /// Starts a process that shares this one's memory and runs `child(argument)`, and sleeps until that has exec'd or

@@ -39,9 +39,9 @@ impl Jobs<'_> {
             process::exit(127)
         };
         drop(writer);
-        let mut code = [0; 2];
+        let mut code = [0; size_of::<usize>()];
         if reader.read(&mut code)? > 0 {
-            let errno = Errno(u16::from_ne_bytes(code));
+            let errno = Errno(usize::from_ne_bytes(code));
             process::wait_for(child)?;
             cx.report(fail!("{}: {}", args[0], errno));
             return Err(Error::Exit(if errno == Errno::ENOENT { 127 } else { 126 }));
@@ -123,7 +123,7 @@ impl Jobs<'_> {
             if let Err(Error::Exit(status)) = self.reap(false, cx)
                 && self.status == 0
             {
-                self.status = status;
+                self.status = status as Status;
             }
         }
         self.status
