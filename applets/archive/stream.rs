@@ -88,6 +88,10 @@ impl Source {
         }
     }
 
+    pub fn is_gzip(&self) -> bool {
+        matches!(self.supply, Supply::Gzip(_))
+    }
+
     pub fn is_at_end(&mut self) -> Result<bool> {
         self.fill().map(<[u8]>::is_empty)
     }

@@ -19,6 +19,7 @@ use text::number::parse_unsigned;
 use text::path::trim_slashes;
 use text::time::Time;
 
+const LARGEST_RECORD: u64 = 1 << 30;
 const CACHE_TAG: &[u8] = b"CACHEDIR.TAG";
 const CACHE_SIGNATURE: &[u8] = b"Signature: 8a477f597d28d172789f06886806bc55";
 
@@ -43,6 +44,8 @@ struct Archiver<'a> {
     /// For `-u`: the members there are, in order of name.
     present: Vec<(Vec<u8>, i64)>,
     first_names: Inodes,
+    /// Any file may be met twice, not only one with several links.
+    may_overlap: bool,
     /// For `--remove-files`: what has been stored, and whether it is a directory.
     stored: Vec<(Fd, Vec<u8>, bool)>,
     saw_change: bool,
@@ -74,15 +77,21 @@ pub fn run(opts: &Options, cx: &mut Context) -> Result<bool> {
     archiver.sink = Sink::new(*file, program == Some(compression::GZIP));
     archiver.sink.offset = start;
     wanted.iter().try_for_each(|wanted| archiver.add_tree(wanted, cx))?;
-    archiver.sink.write(&[0; 2 * BLOCK])?;
-    archiver.sink.pad(u64::from(opts.blocking.unwrap_or(20).max(1)) * BLOCK as u64)?;
-    archiver.sink.finish()?;
+    close(&mut archiver.sink, opts)?;
     file.close_checked().map_err(Error::Write)?;
     filter.map_or(Ok(()), Filter::wait)?;
     for (directory, path, is_directory) in archiver.stored.iter().rev() {
         cx.carry_on(fs::remove_at(*directory, path, *is_directory).cannot("remove", path))?;
     }
     Ok(archiver.saw_change)
+}
+
+/// Writes the zeros that end an archive.
+pub fn close(sink: &mut Sink, opts: &Options) -> Result {
+    sink.write(&[0; 2 * BLOCK])?;
+    let record = opts.record_size.map_or(u64::from(opts.blocking.unwrap_or(20)) * BLOCK as u64, |size| size.0);
+    sink.pad(record.clamp(1, LARGEST_RECORD).next_multiple_of(BLOCK as u64))?;
+    sink.finish()
 }
 
 fn open_archive(path: &[u8], is_compressed: bool, opts: &Options) -> Result<File> {
@@ -143,6 +152,7 @@ impl Archiver<'_> {
             not_before: parse_time(opts.newer.or(opts.newer_mtime), cx)?,
             present: Vec::new(),
             first_names: Inodes::default(),
+            may_overlap: opts.dereference || cx.operands.len() > 1 || !opts.lists.is_empty(),
             stored: Vec::new(),
             saw_change: false,
         })
@@ -222,7 +232,7 @@ impl Archiver<'_> {
         if self.is_current(&member.name, &status) {
             return Ok(());
         }
-        let is_shared = (status.links > 1 || opts.dereference) && !status.is_directory() && !opts.hard_dereference;
+        let is_shared = (status.links > 1 || self.may_overlap) && !status.is_directory() && !opts.hard_dereference;
         if let Some(first) = self.first_names.get(identity(&status)).filter(|_| is_shared) {
             (member.is_hard_link, member.link) = (true, first.to_vec());
             member.set_size(0);

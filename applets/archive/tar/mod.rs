@@ -1,5 +1,6 @@
 mod compression;
 mod create;
+mod delete;
 mod header;
 mod list;
 mod read;
@@ -9,6 +10,7 @@ mod unpack;
 mod write;
 
 use crate::prelude::*;
+use crate::size::Size;
 use text::options::Order;
 
 applet! {
@@ -20,6 +22,7 @@ applet! {
         compare: bool = "d", "diff|compare", "compare them with the files";
         append: bool = "r", "append", "add files to an archive";
         update: bool = "u", "update", "add those that are newer than their members";
+        delete: bool = "", "delete", "remove the named members";
         file: Option<&'a [u8]> = "f", "file=FILE", "the archive; - by default";
         directories: Vec<Given<'a>> = "C", "directory=DIR", "find or unpack the files that follow in DIR";
         verbose: Times = "v", "verbose", "name each member; twice, give details";
@@ -35,6 +38,7 @@ applet! {
         posix: bool = "", "posix", "as -H pax";
         pax_options: Vec<&'a [u8]> = "", "pax-option=LIST", "delete=PATTERN, exthdr.name=NAME";
         blocking: Option<u32> = "b", "blocking-factor=N", "pad to N blocks of 512 bytes";
+        record_size: Option<Size> = "", "record-size=SIZE", "pad to SIZE bytes";
         lists: Vec<Given<'a>> = "T", "files-from=FILE", "read names from FILE";
         null: bool = "", "null", "those names end in NUL";
         verbatim: bool = "", "verbatim-files-from", "take those names as they are";
@@ -101,9 +105,9 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     expand_old_style(cx);
     let mut opts = Options::default();
     opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
-    let modes = [opts.create, opts.append, opts.update, opts.extract, opts.list, opts.compare];
+    let modes = [opts.create, opts.append, opts.update, opts.extract, opts.list, opts.compare, opts.delete];
     if modes.iter().filter(|&&given| given).count() != 1 {
-        return Err(cx.misuse(fail!("You must specify exactly one of the '-cdrtux' options")));
+        return Err(cx.misuse(fail!("You must specify exactly one of the '-cdrtux' and '--delete' options")));
     }
     let differs = if modes[..3].contains(&true) { create::run(&opts, cx)? } else { unpack::run(&opts, cx)? };
     if cx.failed { Err(fail!("Exiting with failure status due to previous errors")) } else { Ok(differs.into()) }

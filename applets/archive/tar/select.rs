@@ -91,7 +91,7 @@ impl Matcher {
             literal_slash: !setting(opts.match_slash, opts.no_match_slash, true),
             ..Default::default()
         };
-        let text = text::path::trim_slashes(text);
+        let text = if is_exclusion { text } else { text::path::trim_slashes(text) };
         let is_pattern = setting(opts.wildcards, opts.no_wildcards, is_exclusion);
         let mut escaped = Vec::new();
         glob::escape(text, &mut escaped);

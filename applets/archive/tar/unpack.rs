@@ -1,5 +1,6 @@
 //! Going through a tar archive to list, extract or compare its members.
 
+use super::header::BLOCK;
 use super::list::Lister;
 use super::read::Members;
 use super::select::{self, Exclusions, Matcher};
@@ -9,6 +10,7 @@ use crate::archive::extract::{Existing, Extractor, read_data};
 use crate::archive::member::Member;
 use crate::archive::stream::{Filter, Source, peek};
 use crate::prelude::*;
+use std::ops::Range;
 use sys::accounts::{Group, User};
 use sys::fs::{self, FileType, OFlags};
 use text::path::{base_name, join};
@@ -27,6 +29,8 @@ struct Unpacker<'a> {
     /// The last name of a user and of a group that was looked up, with its id.
     known: [(Vec<u8>, Option<u32>); 2],
     differs: bool,
+    /// For `--delete`: where the chosen members lie.
+    doomed: Vec<Range<u64>>,
 }
 
 /// Returns whether a comparison found differences.
@@ -50,15 +54,27 @@ pub fn run(opts: &Options, cx: &mut Context) -> Result<bool> {
         top_level: opts.top_level.map(|name| if name.is_empty() { stem(path) } else { Ok(name) }).transpose()?,
         known: Default::default(),
         differs: false,
+        doomed: Vec::new(),
     };
-    let (source, filter) = compression::open(archive.fd(), opts, cx)?;
+    let (mut source, filter) = compression::open(archive.fd(), opts, cx)?;
+    let is_compressed = filter.is_some() || source.is_gzip();
+    if opts.delete && (is_compressed || !archive.fd().status()?.is_regular()) {
+        return Err(fail!("Cannot update a compressed or piped archive"));
+    } else if source.is_at_end()? {
+        return Err(fail!("This does not look like a tar archive: it is empty"));
+    }
     let mut members = Members::new(source, opts.ignore_zeros);
     let result = unpacker.read_all(&mut members, cx);
     unpacker.extractor.finish(cx).and(result)?;
-    if !archive.fd().status()?.kind().is_char_device() {
+    // A device has no end worth waiting for, and a plain file has nothing there to check.
+    if is_compressed || matches!(archive.fd().status()?.kind(), FileType::Fifo | FileType::Socket) {
         members.source.drain()?;
     }
     filter.map_or(Ok(()), Filter::wait)?;
+    if opts.delete && !cx.failed {
+        let doomed = if names.is_empty() { &[] } else { &unpacker.doomed[..] };
+        super::delete::cut_out(path, archive.fd(), doomed, members.end, opts)?;
+    }
     for (wanted, _) in names.iter().zip(&unpacker.wanted).filter(|(_, (.., is_found))| !is_found) {
         cx.report(fail!("{}: Not found in archive", wanted.name));
     }
@@ -98,16 +114,22 @@ fn stem(path: Arg) -> Result<Arg> {
 
 impl Unpacker<'_> {
     fn read_all(&mut self, members: &mut Members, cx: &mut Context) -> Result {
+        let mut start = 0;
         while let Some(member) = members.next(cx)? {
+            let extent = std::mem::replace(&mut start, members.end.next_multiple_of(BLOCK as u64))..start;
             let mut root = (self.wanted.is_empty()).then_some(self.directory);
             for (matcher, directory, is_found) in &mut self.wanted {
                 if matcher.matches(&member.name) {
                     (root, *is_found) = (root.or(Some(*directory)), true);
                 }
             }
-            if let Some(root) = root.filter(|_| !self.exclusions.cover(&member.name)) {
-                let result = self.handle(root, member, &mut members.source, cx);
-                if members.source.is_broken { result? } else { cx.carry_on(result)? }
+            match root.filter(|_| !self.exclusions.cover(&member.name)) {
+                Some(_) if self.opts.delete => self.doomed.push(extent),
+                Some(root) => {
+                    let result = self.handle(root, member, &mut members.source, cx);
+                    if members.source.is_broken { result? } else { cx.carry_on(result)? }
+                }
+                None => {}
             }
         }
         Ok(())

@@ -5,7 +5,7 @@ use crate::files::ask::ask;
 use crate::files::command::succeeds;
 use crate::prelude::*;
 use sys::fs::{self, FileType, OFlags};
-use text::path::{base_name, dir_name};
+use text::path::{base_name, dir_name, trim_slashes};
 
 /// The kernel allows at least this much for a command line, whatever the stack limit.
 const COMMAND_LINE: usize = 128 << 10;
@@ -97,7 +97,8 @@ impl Command {
                 let directory = fs::open_at(walk.directory(), dir_name(walk.name()), OFlags::PATH, 0)?;
                 self.directory = Some((directory, parent.to_vec()));
             }
-            name = if name == b"/" { name } else { text!("./{}", base_name(&name)) };
+            name =
+                if name == b"/" { name } else { text!("./{}{}", base_name(&name), &name[trim_slashes(&name).len()..]) };
         }
         if self.is_batch {
             let size = |word: &[u8]| word.len() + 1 + size_of::<usize>();

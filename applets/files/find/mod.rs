@@ -79,6 +79,11 @@ fn search(visit: &mut Visit, expression: &mut Expression, settings: &Settings, c
             Err(_) => true,
         };
         let result = match step {
+            // Its name is known, though nothing else may be.
+            Err(Trouble::Inaccessible(errno @ Errno::EACCES)) if depth >= settings.least_depth.max(1) => {
+                cx.report(fail!("'{}': {}", visit.walk.path(), errno));
+                expression.evaluate(visit, cx).map(drop)
+            }
             Err(Trouble::Inaccessible(errno) | Trouble::Unreadable(errno)) => Err(errno.into()),
             Err(trouble) => Err(visit.walk.describe(trouble)),
             Ok(_) if is_due && depth >= settings.least_depth => expression.evaluate(visit, cx).map(drop),

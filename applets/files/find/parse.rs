@@ -255,6 +255,7 @@ impl Parser<'_> {
             b"ignore_readdir_race" | b"noignore_readdir_race" => self.settings.ignores_vanished = name[0] == b'i',
             // There is no optimisation of leaves to turn off, and there are no such warnings.
             b"noleaf" | b"warn" | b"nowarn" => {}
+            b"help" | b"-help" => return self.cx.out.write(&self.cx.applet.help()).and(Err(Error::Exit(0))),
             b"daystart" => {
                 let today = Civil { hour: 0, minute: 0, second: 0, ..self.zone.local(sys::clock::now()).civil };
                 self.origin = Time::at(self.zone.resolve(&today, None) + DAY);

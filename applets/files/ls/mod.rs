@@ -25,7 +25,8 @@ applet! {
         color: Option<&'a [u8]> = "", "color[=WHEN]", "colour names always, never, or auto";
         directory: bool = "d", "directory", "list directories, not their contents";
         raw: Last = "f", "", "as -aU";
-        classify: Last = "F", "classify", "mark each type with one of */=@|";
+        classify: Last = "F", "", "mark each type with one of */=@|";
+        classify_when: Vec<Given<'a>> = "", "classify[=WHEN]", "as -F: always, never, or auto";
         file_type: Last = "", "file-type", "as -F, without *";
         format: Vec<Given<'a>> = "", "format=WORD", "long, single-column, vertical, across or commas";
         full_time: Last = "", "full-time", "as -l --time-style=full-iso";
@@ -151,7 +152,10 @@ impl Lister<'_> {
 
     fn examine(&self, directory: Fd, name: &[u8], follow: bool) -> sys::Result<Item> {
         let status = fs::status_at(directory, name, follow)?;
-        let text = status.is_symlink().then(|| fs::read_link_at(directory, name).unwrap_or_default());
+        // Reading a link changes its time of access, so it is left alone if it can be.
+        let Settings { format, palette, .. } = self.settings;
+        let needs_target = *format == Format::Long || palette.is_some() || self.opts.directories_first;
+        let text = (status.is_symlink() && needs_target).then(|| fs::read_link_at(directory, name).unwrap_or_default());
         let link = text.map(|text| (text, fs::status_at(directory, name, true).ok()));
         let time = match self.settings.time {
             TimeKind::Birth => fs::Target::named(directory, name, follow).birth().unwrap_or_default(),

@@ -119,16 +119,18 @@ impl Settings {
             None if time != TimeKind::Modified && format != Format::Long => Key::Time,
             None => Key::Name,
         };
-        let styles = [Last(0), opts.slash, opts.file_type, opts.classify];
+        let mut classify = opts.classify;
+        for given in &opts.classify_when {
+            if applies(given.value, is_terminal)? {
+                classify = classify.max(Last(given.position));
+            }
+        }
+        let styles = [Last(0), opts.slash, opts.file_type, classify];
         let marks =
             &b"/@|=*"[..[0, 1, 4, 5][latest(&styles, &opts.indicators, "none slash file-type classify")?.unwrap_or(0)]];
         let style = opts.time_style.or(opts.full_time.given().then_some(b"full-iso")).or(cx.variable("TIME_STYLE"));
         let style = style.filter(|_| format == Format::Long).unwrap_or(b"locale");
-        let is_colored = match opts.color.map(|when| choose(when, " always yes force auto tty if-tty never no none")) {
-            Some(None) => return Err(fail!("invalid argument '{}' for '--color'", opts.color.unwrap_or_default())),
-            Some(Some(when)) => when < 4 || when < 7 && is_terminal,
-            None => false,
-        };
+        let is_colored = opts.color.is_some() && applies(opts.color, is_terminal)?;
         let chosen =
             Scale::chosen(&opts.block_size, &[(opts.human, Scale::Human(1024)), (opts.si, Scale::Human(1000))])?;
         let preset = Scale::preset("LS_BLOCK_SIZE", cx);
@@ -167,6 +169,15 @@ impl Settings {
         };
         is_hidden || opts.ignore_backups && name.ends_with(b"~") || self.ignored.iter().any(|it| it.matches(name))
     }
+}
+
+/// Whether an option with a value such as `auto` is in force.
+fn applies(when: Option<Arg>, is_terminal: bool) -> Result<bool> {
+    let when = when.unwrap_or_default();
+    let index = choose(when, " always yes force auto tty if-tty never no none");
+    index
+        .map(|index| index < 4 || index < 7 && is_terminal)
+        .ok_or_else(|| fail!("invalid argument '{}' for WHEN", when))
 }
 
 fn choose_format(opts: &Options, is_terminal: bool) -> Result<Format> {
