@@ -16,7 +16,7 @@ applet! {
         kibibytes: Last = "k", "", "as -B1K";
         mebibytes: Last = "m", "", "as -B1M";
         local: bool = "l", "local", "leave out network file systems";
-        output: Vec<&'a [u8]> = "", "output[=LIST]", "print these columns, such as source,fstype,size,used,avail,pcent,target";
+        output: Vec<&'a [u8]> = "", "output[=LIST]", "print such columns as source,size,used,avail,target";
         portable: bool = "P", "portability", "use the headings of POSIX";
         sync: Last = "", "sync", "write cached data first";
         no_sync: Last = "", "no-sync", "do not (the default)";

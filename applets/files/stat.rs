@@ -26,12 +26,14 @@ const FILE_START: &str =
     "  File: %N\n  Size: %-10s\tBlocks: %-10b IO Block: %-6o %F\nDevice: %Hd,%Ld\tInode: %-10i  Links: ";
 const FILE_END: &str =
     "\nAccess: (%04a/%10.10A)  Uid: (%5u/%8U)   Gid: (%5g/%8G)\nAccess: %x\nModify: %y\nChange: %z\n Birth: %w\n";
-const VOLUME: &str = "  File: \"%n\"\n    ID: %-8i Namelen: %-7l Type: %T\nBlock size: %-10s Fundamental block size: %S\n\
+const VOLUME: &str = "  File: \"%n\"\n    ID: %-8i Namelen: %-7l Type: %T\n\
+    Block size: %-10s Fundamental block size: %S\n\
     Blocks: Total: %-10b Free: %-10f Available: %a\nInodes: Total: %-10c Free: %d\n";
 const VOLUME_TYPES: &str = "ef53=ext2/ext3 1021994=tmpfs 794c7630=overlayfs 58465342=xfs 9123683e=btrfs 9fa0=proc \
-    62656572=sysfs 1cd1=devpts 27e0eb=cgroupfs 63677270=cgroup2fs 858458f6=ramfs 6969=nfs 73717368=squashfs 4d44=msdos \
-    65735546=fuseblk 2fc12fc1=zfs 1021997=v9fs f2f52010=f2fs 9660=isofs 19800202=mqueue cafe4a11=bpf_fs 64626720=debugfs \
-    6e736673=nsfs ff534d42=cifs fe534d42=smb2 24051905=ubifs 72b6=jffs2 e0f5e1e2=erofs 2011bab0=exfat 61756673=aufs";
+    62656572=sysfs 1cd1=devpts 27e0eb=cgroupfs 63677270=cgroup2fs 858458f6=ramfs 6969=nfs 73717368=squashfs \
+    4d44=msdos 65735546=fuseblk 2fc12fc1=zfs 1021997=v9fs f2f52010=f2fs 9660=isofs 19800202=mqueue cafe4a11=bpf_fs \
+    64626720=debugfs 6e736673=nsfs ff534d42=cifs fe534d42=smb2 24051905=ubifs 72b6=jffs2 e0f5e1e2=erofs \
+    2011bab0=exfat 61756673=aufs";
 
 /// What a directive stands for.
 enum Value {

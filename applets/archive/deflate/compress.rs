@@ -6,10 +6,10 @@ use super::{LONGEST_MATCH, MAGIC, Origin, WINDOW};
 use crate::prelude::*;
 
 /// How much is gathered and compressed at a time.
-const CHUNK: usize = 512 << 10;
+const CHUNK: usize = 256 << 10;
 const HASH_BITS: u32 = 16;
 const SHORTEST_MATCH: usize = 4;
-/// Zeros after the data, so that it can be read a word at a time right to its end.
+/// Room after the data, so that it can be read a word at a time right to its end.
 const SLACK: usize = 8;
 
 /// For each level: how many places to try, and below which length to see whether the next byte starts a longer match.
@@ -20,6 +20,7 @@ pub struct Compressor {
     /// The window, and then what is not yet compressed.
     data: Vec<u8>,
     done: usize,
+    end: usize,
     chains: Chains,
     effort: (u16, u16),
     crc: Crc,
@@ -43,7 +44,7 @@ struct Finder<'a> {
     latest: &'a mut [u32; 1 << HASH_BITS],
     gaps: &'a mut [u16; WINDOW],
     base: u32,
-    data: &'a [u8],
+    data: &'a [u8; CHUNK + SLACK],
 }
 
 impl Compressor {
@@ -61,7 +62,8 @@ impl Compressor {
         let chains = Chains { latest: vec![0; 1 << HASH_BITS], gaps: vec![0; WINDOW], base: 2 * WINDOW as u32 };
         Compressor {
             fd,
-            data: Vec::new(),
+            data: vec![0; CHUNK + SLACK],
+            end: 0,
             done: 0,
             chains,
             effort: EFFORT[level - 1],
@@ -74,15 +76,18 @@ impl Compressor {
     pub fn write(&mut self, mut bytes: &[u8]) -> sys::Result<()> {
         self.crc.add(bytes);
         // Chunks are of one size, so that the output does not depend on how the input arrives.
-        while let Some((head, rest)) = bytes.split_at_checked(CHUNK - self.data.len()) {
-            self.data.extend_from_slice(head);
-            self.compress(false);
-            self.flush()?;
-            self.data.drain(..CHUNK - WINDOW);
-            self.chains.base = self.chains.base.wrapping_add((CHUNK - WINDOW) as u32);
-            (self.done, bytes) = (WINDOW, rest);
+        while !bytes.is_empty() {
+            let len = bytes.len().min(CHUNK - self.end);
+            self.data[self.end..][..len].copy_from_slice(&bytes[..len]);
+            (self.end, bytes) = (self.end + len, &bytes[len..]);
+            if self.end == CHUNK {
+                self.compress(false);
+                self.flush()?;
+                self.data.copy_within(CHUNK - WINDOW..CHUNK, 0);
+                self.chains.base = self.chains.base.wrapping_add((CHUNK - WINDOW) as u32);
+                (self.done, self.end) = (WINDOW, WINDOW);
+            }
         }
-        self.data.extend_from_slice(bytes);
         Ok(())
     }
 
@@ -99,21 +104,18 @@ impl Compressor {
     }
 
     fn compress(&mut self, is_last: bool) {
-        let end = self.data.len();
-        self.data.resize(end + SLACK, 0);
-        if let (Some(latest), Some(gaps)) = (self.chains.latest.first_chunk_mut(), self.chains.gaps.first_chunk_mut()) {
-            let mut finder = Finder { latest, gaps, base: self.chains.base, data: &self.data };
-            loop {
-                let mut block = Block::new();
-                let start = self.done;
-                self.done = finder.fill(&mut block, start, end, self.effort);
-                block.write(&self.data[start..self.done], is_last && self.done == end, &mut self.out);
-                if self.done == end {
-                    break;
-                }
+        let (Chains { latest, gaps, base }, end) = (&mut self.chains, self.end);
+        let arrays = (latest.first_chunk_mut(), gaps.first_chunk_mut(), self.data.first_chunk());
+        let (Some(latest), Some(gaps), Some(data)) = arrays else { return };
+        let mut finder = Finder { latest, gaps, base: *base, data };
+        loop {
+            let (mut block, start) = (Block::new(), self.done);
+            self.done = finder.fill(&mut block, start, end, self.effort);
+            block.write(&data[start..self.done], is_last && self.done == end, &mut self.out);
+            if self.done == end {
+                break;
             }
         }
-        self.data.truncate(end);
     }
 }
 
@@ -164,7 +166,10 @@ impl Finder<'_> {
     fn search(&mut self, at: usize, end: usize, mut best: usize, mut tries: u16) -> (usize, usize) {
         let (data, most, reach) = (self.data, LONGEST_MATCH.min(end - at), at.min(WINDOW - 1));
         let (mut distance, mut found) = (self.insert(at), 0);
-        while distance.wrapping_sub(1) < reach && best < most && tries > 0 {
+        if best >= most {
+            return (best, 0);
+        }
+        while distance.wrapping_sub(1) < reach {
             let earlier = at - distance;
             // Most places fail at the bytes that would make them better.
             if word(data, earlier + best - 3) as u32 == word(data, at + best - 3) as u32 {
@@ -179,19 +184,32 @@ impl Finder<'_> {
                 }
                 if len > best {
                     (best, found) = (len.min(most), distance);
+                    if best == most {
+                        break;
+                    }
                 }
             }
             distance += usize::from(self.gaps[self.base.wrapping_add(earlier as u32) as usize % WINDOW]);
             tries -= 1;
+            if tries == 0 {
+                break;
+            }
         }
         (best, found)
     }
 }
 
 #[inline(always)]
-fn word(data: &[u8], at: usize) -> u64 {
-    match data.get(at..at + 8).map(<[u8; 8]>::try_from) {
-        Some(Ok(bytes)) => u64::from_le_bytes(bytes),
-        _ => 0,
-    }
+fn word(data: &[u8; CHUNK + SLACK], at: usize) -> u64 {
+    let at = at % CHUNK;
+    u64::from_le_bytes([
+        data[at],
+        data[at + 1],
+        data[at + 2],
+        data[at + 3],
+        data[at + 4],
+        data[at + 5],
+        data[at + 6],
+        data[at + 7],
+    ])
 }

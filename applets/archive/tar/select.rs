@@ -7,8 +7,8 @@ use text::bytes::split;
 use text::escape::Dialect;
 use text::glob::{self, Pattern};
 
-const VERSION_CONTROL: &str = "CVS RCS SCCS .git .gitignore .gitattributes .gitmodules .cvsignore .svn .arch-ids {arch} \
-    =RELEASE-ID =meta-update =update .bzr .bzrignore .bzrtags .hg .hgignore .hgtags _darcs ";
+const VERSION_CONTROL: &str = "CVS RCS SCCS .git .gitignore .gitattributes .gitmodules .cvsignore .svn .arch-ids \
+    {arch} =RELEASE-ID =meta-update =update .bzr .bzrignore .bzrtags .hg .hgignore .hgtags _darcs ";
 
 /// An operand, or a line of a list.
 pub struct Wanted {
@@ -73,7 +73,7 @@ pub struct Matcher {
 }
 
 impl Matcher {
-    /// Exclusions are unanchored patterns and member names are neither, unless options before `position` say otherwise.
+    /// Exclusions are unanchored patterns and member names are not, unless options before `position` say so.
     pub fn new(
         text: &[u8],
         is_exclusion: bool,
