@@ -10,6 +10,8 @@ use crate::charset::{Charset, to_upper};
 use std::prelude::v1::*;
 
 pub const UNSET: usize = usize::MAX;
+/// For one starting position, where nothing else bounds it.
+const MOST_WORK: usize = 1 << 26;
 
 /// Which of the ways to match is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +38,7 @@ enum Job {
 #[derive(Default)]
 pub struct Backtracker {
     pub slots: Vec<usize>,
+    pub has_given_up: bool,
     jobs: Vec<Job>,
 }
 
@@ -46,7 +49,7 @@ struct Search<'a> {
     from: usize,
     slots: &'a mut Vec<usize>,
     jobs: &'a mut Vec<Job>,
-    /// The work left before it pays to remember. It stays 0 once it has run out.
+    /// The work left before it pays to remember, or after that, before giving up.
     budget: usize,
     remembers: bool,
     /// A bit for each position from `from` and each step that chooses.
@@ -60,28 +63,36 @@ struct Search<'a> {
 impl Backtracker {
     /// Finds the leftmost match from `from` on, and leaves its groups in `slots`.
     pub fn search(&mut self, tree: &Tree, program: &Program, text: &[u8], from: usize, end: End) -> bool {
-        let Backtracker { slots, jobs } = self;
+        let Backtracker { slots, jobs, has_given_up } = self;
         let len = (if let End::At(end) = end { end } else { text.len() }).saturating_sub(from);
-        let budget = if tree.has_references { usize::MAX } else { (len + program.steps.len()).saturating_mul(16) };
+        let budget = (len + program.steps.len()).saturating_mul(16);
         let (visited, choices) = (Vec::new(), Vec::new());
         let mut search =
             Search { tree, program, text, from, slots, jobs, budget, remembers: false, visited, choices, depth: 0 };
-        let mut start = from;
+        let mut next = program.next_start(text, from);
         search.reset();
-        loop {
+        while let Some(start) = next {
+            let is_last_resort = search.remembers || tree.has_references;
+            if is_last_resort {
+                search.budget = if tree.is_regular { usize::MAX } else { budget.saturating_add(MOST_WORK) };
+            }
             search.slots[0] = start;
             let found = search.run(0, program.groups[0].1, start, end);
-            if search.budget == 0 {
+            if search.budget == 0 && is_last_resort {
+                *has_given_up = true;
+                break;
+            } else if search.budget == 0 {
                 search.start_remembering();
             } else if let Some(end) = found {
                 search.slots[1] = end;
                 return true;
             } else if start == text.len() || tree.is_anchored {
-                return false;
+                break;
             } else {
-                start += tree.flags.charset.first_len(&text[start..]);
+                next = program.next_start(text, start + tree.flags.charset.first_len(&text[start..]));
             }
         }
+        false
     }
 }
 
@@ -94,7 +105,7 @@ impl Search<'_> {
 
     fn start_remembering(&mut self) {
         self.reset();
-        (self.budget, self.remembers) = (usize::MAX, true);
+        self.remembers = true;
         let mut count = 0;
         for step in &self.program.steps {
             self.choices.push(count);
@@ -117,9 +128,7 @@ impl Search<'_> {
 
     #[inline(always)]
     fn spend(&mut self, work: usize) {
-        if !self.remembers && !self.tree.has_references {
-            self.budget = self.budget.saturating_sub(work);
-        }
+        self.budget = self.budget.saturating_sub(work);
     }
 
     /// Matches the steps from `first` up to `last`, and returns where that ends. Only the jobs that restore slots
@@ -270,6 +279,7 @@ impl Search<'_> {
     #[inline(never)]
     fn look(&mut self, first: u32, last: u32, at: usize, look: Look, (least, most): (u32, u32)) -> Option<usize> {
         if crate::stack::exhausted() {
+            self.budget = 0;
             return None;
         }
         self.depth += 1;

@@ -108,6 +108,13 @@ impl Regex {
         self.tree.groups
     }
 
+    /// Whether, since this was last asked, a search has reported no match only because it took too long. That needs
+    /// a back-reference, look-around or recursion.
+    #[inline]
+    pub fn has_given_up(&self) -> bool {
+        !self.tree.is_regular && std::mem::take(&mut self.engines.borrow_mut().backtracker.has_given_up)
+    }
+
     /// A position before which no match can end, found quickly. `None` if nothing in `text` can match.
     pub fn candidate(&self, text: &[u8]) -> Option<usize> {
         self.literal.find(text)
@@ -125,34 +132,6 @@ impl Regex {
 
     /// The leftmost match that starts at `from` or later. What precedes `from` still counts for `^` and `\b`.
     pub fn find(&self, text: &[u8], from: usize) -> Option<Range<usize>> {
-        self.search(text, from, false)
-    }
-
-    /// As [`Regex::find`], with every group. `groups` is empty if nothing matches.
-    pub fn captures(&self, text: &[u8], from: usize, groups: &mut Groups) -> bool {
-        groups.clear();
-        let Some(whole) = self.search(text, from, self.tree.groups > 0) else { return false };
-        groups.push(Some(whole));
-        let slots = &self.engines.borrow().backtracker.slots;
-        for group in 1..=self.tree.groups {
-            let (start, end) = (slots[2 * group], slots[2 * group + 1]);
-            groups.push((start <= end && end != UNSET).then_some(start..end));
-        }
-        true
-    }
-
-    /// The first position from `from` on that the literal allows a match to start at.
-    #[inline]
-    fn skip(&self, text: &[u8], from: usize) -> Option<usize> {
-        let rest = text.get(from..)?;
-        if self.tree.is_anchored {
-            return (from == 0).then_some(0);
-        }
-        let at = self.literal.find(rest)?;
-        Some(if self.literal.is_prefix { from + at } else { from })
-    }
-
-    fn search(&self, text: &[u8], from: usize, wants_groups: bool) -> Option<Range<usize>> {
         let (tree, mut from) = (&self.tree, self.skip(text, from)?);
         if self.literal.is_whole {
             return Some(from..from + self.literal.len());
@@ -165,15 +144,52 @@ impl Regex {
                 *backward = Program::new(tree, true).ok().map(|program| Box::new(Dfa::new(program, tree)));
             }
             let start = backward.as_mut().map(|backward| backward.find_start(tree, text, from, end));
-            if let Some(start) = start.or(tree.is_anchored.then_some(0)) {
-                if !wants_groups && !tree.moves_start {
-                    return Some(start..end);
-                }
-                from = start;
+            match start.or(tree.is_anchored.then_some(0)) {
+                Some(start) if !tree.moves_start => return Some(start..end),
+                start => (from, goal) = (start.unwrap_or(from), End::At(end)),
             }
-            goal = End::At(end);
         }
         let found = backtracker.search(tree, &forward.program, text, from, goal);
         found.then(|| backtracker.slots[0].min(backtracker.slots[1])..backtracker.slots[1])
+    }
+
+    /// As [`Regex::find`], with every group. `groups` is empty if nothing matches.
+    pub fn captures(&self, text: &[u8], from: usize, groups: &mut Groups) -> bool {
+        groups.clear();
+        self.find(text, from).map(|found| self.groups_of(text, found, groups)).is_some()
+    }
+
+    /// The match after `previous`, or the first, for replacing them all. An empty one right after another is left out.
+    pub fn find_next(&self, text: &[u8], previous: Option<&Range<usize>>) -> Option<Range<usize>> {
+        let Some(&Range { start, end }) = previous else { return self.find(text, 0) };
+        let found = if start < end { Some(self.find(text, end)?) } else { None };
+        found
+            .filter(|found| found.end > end)
+            .or_else(|| self.find(text, end + self.tree.flags.charset.first_len(&text[end..]).max(1)))
+    }
+
+    /// The groups of the match that was found last.
+    pub fn groups_of(&self, text: &[u8], found: Range<usize>, groups: &mut Groups) {
+        let Engines { forward, backtracker, .. } = &mut *self.engines.borrow_mut();
+        if self.tree.is_regular && self.tree.groups > 0 && !self.tree.moves_start {
+            backtracker.search(&self.tree, &forward.program, text, found.start, End::At(found.end));
+        }
+        groups.clear();
+        groups.push(Some(found));
+        for group in 1..=self.tree.groups {
+            let (start, end) = (backtracker.slots[2 * group], backtracker.slots[2 * group + 1]);
+            groups.push((start <= end && end != UNSET).then_some(start..end));
+        }
+    }
+
+    /// The first position from `from` on that the literal allows a match to start at.
+    #[inline]
+    fn skip(&self, text: &[u8], from: usize) -> Option<usize> {
+        let rest = text.get(from..)?;
+        if self.tree.is_anchored {
+            return (from == 0).then_some(0);
+        }
+        let at = self.literal.find(rest)?;
+        Some(if self.literal.is_prefix { from + at } else { from })
     }
 }

@@ -73,6 +73,24 @@ impl Program {
         Ok(program)
     }
 
+    /// The first place from `from` on that a match may start at, going by a byte that has to follow or precede it.
+    pub fn next_start(&self, text: &[u8], from: usize) -> Option<usize> {
+        let (step, behind) = match self.steps[0] {
+            Step::Look { next, look: Look::Behind, negated: false, .. } if self.is_plain(1..next as usize) => {
+                (next as usize - 1, 1)
+            }
+            _ => (0, 0),
+        };
+        let Step::Char(char @ ..0x80) = self.steps[step] else { return Some(from) };
+        let from = from.saturating_sub(behind);
+        crate::bytes::find_byte(&text[from..], char as u8).map(|at| from + at + behind)
+    }
+
+    /// Whether each of the steps takes one character.
+    fn is_plain(&self, steps: std::ops::Range<usize>) -> bool {
+        self.steps[steps].iter().all(|step| matches!(step, Step::Char(_) | Step::Letter(_) | Step::Set(_)))
+    }
+
     fn here(&self) -> u32 {
         self.steps.len() as u32
     }

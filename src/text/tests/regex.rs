@@ -163,6 +163,13 @@ fn finishes_where_plain_backtracking_would_not() {
 }
 
 #[test]
+fn says_when_it_gives_up() {
+    let regex = compile("(a*)*(a*)*\\1\\2b\\1c", Syntax::Extended);
+    assert!(regex.is_match(b"aabc") && !regex.has_given_up());
+    assert!(!regex.is_match(format!("{}bdc", "a".repeat(60)).as_bytes()) && regex.has_given_up());
+}
+
+#[test]
 fn any_pattern_compiles_or_is_refused() {
     let pieces =
         r"\ ( ) (? [ ] { } 1 , | * + ? ^ $ . - : = < ! a é \1 \k \x \Q \K \p [: R".split(' ').collect::<Vec<_>>();
