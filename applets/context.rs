@@ -122,6 +122,7 @@ impl Output {
         self.0.spill().map_err(Error::Write)
     }
 
+    #[inline(never)]
     pub fn flush(&mut self) -> Result {
         self.0.flush().map_err(Error::Write)
     }
@@ -134,6 +135,7 @@ pub struct Input {
 }
 
 impl Input {
+    #[inline(never)]
     pub fn open(name: Arg) -> sys::Result<Input> {
         Ok(Input {
             name,

@@ -24,7 +24,8 @@ macro_rules! applet {
             declaration: Options::DECLARATION,
             failure: [$($failure,)? 1][0],
             main: |cx| {
-                let mut options = Options::default();
+                // The process ends with the applet, so code to free them would be wasted.
+let mut options = core::mem::ManuallyDrop::new(Options::default());
                 options.fields(|fields| cx.parse(fields))?;
                 run(&options, cx)
             },

@@ -6,6 +6,7 @@
 pub mod command;
 pub mod context;
 pub mod declare;
+pub mod given;
 pub mod inodes;
 pub mod quoting;
 pub mod size;

@@ -140,6 +140,7 @@ impl Machine<'_> {
         value
     }
 
+    #[inline(never)]
     pub fn text(&mut self, expr: Tree) -> Run<Text> {
         self.value(expr).map(|value| self.text_of(value))
     }

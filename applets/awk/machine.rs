@@ -87,7 +87,7 @@ impl<'a> Machine<'a> {
         self.fail(fail!("calls or expressions are nested too deeply"))
     }
 
-    pub fn run(mut self, assignments: &[Vec<u8>]) -> Result<Status> {
+    pub fn run(&mut self, assignments: &[Vec<u8>]) -> Result<Status> {
         let result = self.phases(assignments);
         let closed = self.close_all();
         result.and(closed).map(|()| self.status)

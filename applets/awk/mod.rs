@@ -17,6 +17,7 @@ mod tree;
 mod value;
 mod variables;
 
+use crate::given;
 use crate::prelude::*;
 use machine::Machine;
 
@@ -47,7 +48,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     };
     let mut assignments: Vec<Vec<u8>> = opts.separator.iter().map(|separator| text!("FS={}", separator)).collect();
     opts.assignments.iter().for_each(|each| assignments.push(each.to_vec()));
-    Machine::new(Box::leak(Box::new(program)), cx).run(&assignments)
+    Box::leak(Box::new(Machine::new(program, cx))).run(&assignments)
 }
 
 fn gather_program(opts: &Options, cx: &mut Context) -> Result<Vec<u8>> {
@@ -55,21 +56,14 @@ fn gather_program(opts: &Options, cx: &mut Context) -> Result<Vec<u8>> {
         cx.expect_operands(1, usize::MAX)?;
         return Ok(cx.operands.remove(0).to_vec());
     }
-    let (mut source, mut files, mut sources) = (Vec::new(), &opts.files[..], &opts.sources[..]);
-    loop {
-        let position = |list: &[Given]| list.first().map_or(u32::MAX, |given| given.position);
-        let is_file = position(files) < position(sources);
-        let Some(given) = (if is_file { &mut files } else { &mut sources }).split_off_first() else {
-            return Ok(source);
-        };
-        let value = given.value.unwrap_or_default();
-        if is_file {
-            input::open(value)
-                .and_then(|reader| reader.fd().read_to_end(&mut source))
-                .cannot("read source file", value)?;
+    let mut source = Vec::new();
+    for (list, value) in given::in_order(&[&opts.files, &opts.sources]) {
+        let value = value.unwrap_or_default();
+        if list == 0 {
+            given::append_lines(value, &mut source).cannot("read source file", value)?
         } else {
-            source.extend_from_slice(value);
+            put!(&mut source, "{}\n", value)
         }
-        source.push(b'\n');
     }
+    Ok(source)
 }

@@ -22,7 +22,7 @@ pub struct Call {
 
 pub struct Parser<'a> {
     pub lexer: Lexer,
-    pub program: Program,
+    pub program: &'static mut Program,
     pub cx: &'a mut Context,
     pub function: Option<usize>,
     pub calls: Vec<Call>,
@@ -32,10 +32,10 @@ pub struct Parser<'a> {
     is_in_begin_or_end: bool,
 }
 
-pub fn parse(source: Arg, cx: &mut Context) -> Result<Program> {
+pub fn parse(source: Arg, cx: &mut Context) -> Result<&'static Program> {
     let mut parser = Parser {
         lexer: Lexer::new(source),
-        program: Program::default(),
+        program: Box::leak(Box::default()),
         cx,
         function: None,
         calls: Vec::new(),
@@ -61,6 +61,7 @@ impl Parser<'_> {
         self.is_at(token) && !self.lexer.advance().is_empty()
     }
 
+    #[inline(never)]
     pub fn expect(&mut self, token: &str) -> Result {
         if self.eat(token) { Ok(()) } else { Err(self.unexpected()) }
     }

@@ -32,22 +32,16 @@ fn replace(
     wanted: Range<usize>,
     expand: &mut dyn FnMut(Range<usize>, &mut Vec<u8>),
 ) -> (Vec<u8>, usize) {
-    let (mut out, mut from, mut copied, mut last_end, mut count) = (Vec::new(), 0, 0, None, 0);
+    let (mut out, mut copied, mut previous, mut count) = (Vec::new(), 0, None, 0);
     while count < wanted.end
-        && let Some(found) = regex.find(text, from)
+        && let Some(found) = regex.find_next(text, previous.as_ref())
     {
-        from =
-            found.end + if found.is_empty() { regex.flags().charset.first_len(&text[found.end..]).max(1) } else { 0 };
-        // An empty match does not count right after another match.
-        if last_end.replace(found.end) == Some(found.end) {
-            continue;
-        }
         if count >= wanted.start {
             out.reserve(text.len() - copied);
             out.extend_from_slice(&text[std::mem::replace(&mut copied, found.end)..found.start]);
-            expand(found, &mut out);
+            expand(found.clone(), &mut out);
         }
-        count += 1;
+        (previous, count) = (Some(found), count + 1);
     }
     out.extend_from_slice(&text[copied..]);
     (out, count.saturating_sub(wanted.start))
@@ -159,7 +153,7 @@ impl Machine<'_> {
         let (text, nth, mut groups) = (self.text(arguments[3])?, (how.number() as usize).max(1), Groups::new());
         let wanted = if let [b'g' | b'G', ..] = how.bytes() { 0..usize::MAX } else { nth - 1..nth };
         let mut expand = |found: Range<usize>, out: &mut Vec<u8>| {
-            regex.captures(&text, found.start, &mut groups);
+            regex.groups_of(&text, found, &mut groups);
             let mut rest = &replacement[..];
             while let Some(&byte) = rest.split_off_first() {
                 let group = match (byte, if byte == b'\\' { rest.split_off_first() } else { None }) {

@@ -22,32 +22,30 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 fn encode(reader: &mut Reader, width: u64, out: &mut Output) -> Result {
-    let mut column = 0;
-    loop {
-        let block = peek(reader, 3 << 12)?;
-        let (len, encoded) = (block.len(), out.buffer());
-        for group in block.chunks(3) {
-            let byte = |index| group.get(index).copied().unwrap_or(0);
-            let bits = u32::from_be_bytes([0, byte(0), byte(1), byte(2)]);
-            for index in 0..4 {
-                encoded.push(if index > group.len() {
-                    b'='
-                } else {
-                    ALPHABET[(bits >> (18 - 6 * index) & 63) as usize]
-                });
-                column += 1;
-                if column == width {
-                    encoded.push(b'\n');
-                    column = 0;
-                }
-            }
+    let (mut column, mut encoded) = (0, Vec::new());
+    while let block @ [_, ..] = peek(reader, 3 << 12)? {
+        let (len, (groups, rest)) = (block.len(), block.as_chunks());
+        encoded.clear();
+        encoded.extend(groups.iter().map(encode_group));
+        if let [first, ..] = *rest {
+            let mut last = encode_group(&[first, rest.get(1).copied().unwrap_or(0), 0]);
+            last[rest.len() + 1..].fill(b'=');
+            encoded.push(last);
         }
-        if len == 0 {
-            return out.write(if column > 0 && width > 0 { b"\n" } else { b"" });
+        let mut text = encoded.as_flattened();
+        while width > 0 && column + text.len() as u64 >= width {
+            out.line(text.split_off(..(width - std::mem::take(&mut column)) as usize).unwrap_or_default(), b'\n')?;
         }
+        column += text.len() as u64;
+        out.write(text)?;
         reader.consume(len);
-        out.spill()?;
     }
+    out.write(if column > 0 && width > 0 { b"\n" } else { b"" })
+}
+
+fn encode_group(&[first, second, third]: &[u8; 3]) -> [u8; 4] {
+    let letter = |shift: u32| ALPHABET[(u32::from_be_bytes([0, first, second, third]) >> shift & 63) as usize];
+    [letter(18), letter(12), letter(6), letter(0)]
 }
 
 fn decode(reader: &mut Reader, ignore_garbage: bool, out: &mut Output) -> Result {

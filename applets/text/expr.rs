@@ -1,7 +1,8 @@
 use super::wide;
+use crate::given;
 use crate::prelude::*;
 use text::bytes::words;
-use text::regex::{Flags, Regex};
+use text::regex::Flags;
 
 applet! {
     /// Print the value of an expression. The status is 1 if that is empty or 0.
@@ -132,8 +133,9 @@ impl Parser<'_> {
 
     fn matched(&self, text: &[u8], pattern: &[u8]) -> Result<Vec<u8>> {
         let flags = Flags { charset: self.charset, ..Flags::default() };
-        let (regex, mut groups) = (Regex::new(pattern, flags).map_err(|problem| fail!("{}", problem))?, Vec::new());
+        let (regex, mut groups) = (given::regex(&[pattern], flags)?, Vec::new());
         regex.captures(text, 0, &mut groups);
+        given::check_regex(&regex)?;
         let starts_well = matches!(groups.first(), Some(Some(whole)) if whole.start == 0);
         let group = |index: usize| {
             groups.get(index).filter(|_| starts_well).cloned().flatten().map_or(&[][..], |range| &text[range])

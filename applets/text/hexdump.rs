@@ -1,6 +1,7 @@
 use super::dump::{self, Blocks, Offset};
+use crate::given;
 use crate::prelude::*;
-use text::bytes::{sort_by, span, split, split_once};
+use text::bytes::{span, split, split_once};
 use text::escape::{self, Dialect};
 use text::number::take_digits;
 use text::printf::Spec;
@@ -76,36 +77,38 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 
 /// The formats in the order of their options, parted by NUL.
 fn format_lines(opts: &Options) -> Result<Vec<u8>> {
-    let plain = |values: &str| text!("\"%07.7_Ax\n\"\0\"%07.7_ax \" {} \"\n\"\0", values);
-    let canonical = "\"%08.8_Ax\n\"\0\"%08.8_ax  \" 8/1 \"%02x \" \"  \" 8/1 \"%02x \"\0\"  |\" 16/1 \"%_p\" \"|\n\"\0";
-    let mut all = Vec::new();
-    for (list, values) in [
-        (&opts.octal_bytes, "16/1 \"%03o \""),
-        (&opts.characters, "16/1 \"%3_c \""),
-        (&opts.decimal, "8/2 \"  %05u \""),
-        (&opts.octal, "8/2 \" %06o \""),
-        (&opts.hex, "8/2 \"   %04x \""),
-        (&opts.canonical, ""),
-        (&opts.formats, ""),
-    ] {
-        for given in list {
-            let format = given.value.map_or_else(
-                || if values.is_empty() { canonical.into() } else { plain(values) },
-                |format| text!("{}\0", format),
-            );
-            all.push((given.position, format));
+    const VALUES: &[u8] = br#"16/1 "%03o ",16/1 "%3_c ",8/2 "  %05u ",8/2 " %06o ",8/2 "   %04x ",8/2 "%04x ""#;
+    const CANONICAL: &[u8] =
+        b"\"%08.8_Ax\n\"\0\"%08.8_ax  \" 8/1 \"%02x \" \"  \" 8/1 \"%02x \"\0\"  |\" 16/1 \"%_p\" \"|\n\"\0";
+    let usual = Vec::new();
+    let lists = [
+        &opts.octal_bytes,
+        &opts.characters,
+        &opts.decimal,
+        &opts.octal,
+        &opts.hex,
+        &usual,
+        &opts.canonical,
+        &opts.formats,
+        &opts.files,
+    ];
+    let (mut given, mut lines) = (given::in_order(&lists), Vec::new());
+    if given.is_empty() {
+        given.push((5, None));
+    }
+    for (list, value) in given {
+        match (split(VALUES, b',').nth(list), value) {
+            (Some(values), _) => put!(&mut lines, "\"%07.7_Ax\n\"\0\"%07.7_ax \" {} \"\n\"\0", values),
+            (_, None) => CANONICAL.show(&mut lines),
+            (_, Some(format)) if std::ptr::eq(lists[list], &opts.formats) => put!(&mut lines, "{}\0", format),
+            (_, Some(name)) => {
+                let content = sys::fs::read(name).about(name)?;
+                split(&content, b'\n')
+                    .filter(|line| !line.trim_ascii().starts_with(b"#"))
+                    .for_each(|line| put!(&mut lines, "{}\0", line));
+            }
         }
     }
-    for given in &opts.files {
-        let name = given.value.unwrap_or_default();
-        for line in split(&sys::fs::read(name).about(name)?, b'\n').filter(|line| !line.trim_ascii().starts_with(b"#"))
-        {
-            all.push((given.position, text!("{}\0", line)));
-        }
-    }
-    sort_by(&mut all, |a, b| a.0 < b.0);
-    let mut lines = if all.is_empty() { plain("8/2 \"%04x \"") } else { Vec::new() };
-    all.iter().for_each(|(_, format)| lines.extend_from_slice(format));
     Ok(lines)
 }
 

@@ -1,4 +1,5 @@
 use super::lines::next_line;
+use crate::given;
 use crate::prelude::*;
 use text::printf::Spec;
 use text::regex::{Flags, Regex};
@@ -33,10 +34,7 @@ fn style(text: &[u8], charset: Charset) -> Result<Style> {
         [b'a', ..] => Style::All,
         [b't', ..] => Style::WithText,
         [b'n', ..] => Style::Nothing,
-        [b'p', pattern @ ..] => {
-            let regex = Regex::new(pattern, Flags { charset, ..Flags::default() });
-            Style::Matching(Box::new(regex.map_err(|problem| fail!("{}", problem))?))
-        }
+        [b'p', pattern @ ..] => Style::Matching(given::regex(&[pattern], Flags { charset, ..Flags::default() })?),
         _ => return Err(fail!("invalid numbering style: '{}'", text)),
     })
 }
@@ -70,7 +68,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
                 Style::All => blanks % opts.join.unwrap_or(1).max(1) == 0,
                 Style::WithText => !line.is_empty(),
                 Style::Nothing => false,
-                Style::Matching(regex) => regex.is_match(line),
+                Style::Matching(regex) => regex.is_match(line) || given::check_regex(regex).map(|()| false)?,
             };
             let out = cx.out.buffer();
             if is_numbered {

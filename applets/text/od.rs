@@ -1,8 +1,9 @@
 use super::dump::{self, Blocks, Offset};
+use crate::given;
 use crate::prelude::*;
-use text::bytes::{sort_by, span};
+use text::bytes::{span, words};
 use text::number::parse_unsigned;
-use text::options::Field;
+
 use text::printf::Spec;
 
 applet! {
@@ -99,13 +100,12 @@ fn types(opts: &Options) -> Result<Vec<Type>> {
         &opts.shorts,
         &opts.hex,
     ];
-    let mut given: Vec<Given> = Vec::new();
-    for (list, meaning) in lists.into_iter().zip(text::bytes::words(b"- a o1 c u2 f4 d4 dL o2 d2 x2")) {
-        list.iter().for_each(|each| _ = given.record(Given { value: each.value.or(Some(meaning)), ..*each }));
+    let (mut given, mut types) = (given::in_order(&lists), Vec::new());
+    if given.is_empty() {
+        given.push((0, Some(b"o2")));
     }
-    sort_by(&mut given, |a, b| a.position < b.position);
-    let mut types = Vec::new();
-    for text in given.iter().filter_map(|each| each.value).chain(given.is_empty().then_some(&b"o2"[..])) {
+    for (list, value) in given {
+        let text = value.or(words(b"- a o1 c u2 f4 d4 dL o2 d2 x2").nth(list)).unwrap_or_default();
         let mut rest = text;
         while !rest.is_empty() {
             types.push(Type::take(&mut rest).ok_or_else(|| fail!("invalid or unsupported type string '{}'", text))?);

@@ -1,4 +1,5 @@
 use super::lines::remaining_size;
+use crate::given;
 use crate::prelude::*;
 use std::ops::Range;
 use sys::Whence;
@@ -34,6 +35,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
                 text.truncate(cut);
                 unsearched = found.start;
             }
+            regex.as_deref().map_or(Ok(()), given::check_regex)?;
             if unread == 0 {
                 return cx.out.write(&text);
             }
@@ -49,7 +51,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 /// The syntax is basic, except that `+` and `?` need no backslash.
-fn compile(mut pattern: &[u8], charset: Charset) -> Result<Regex> {
+fn compile(mut pattern: &[u8], charset: Charset) -> Result<Box<Regex>> {
     let (mut basic, mut in_brackets) = (Vec::new(), false);
     while let Some(&byte) = pattern.split_off_first() {
         match (byte, pattern) {
@@ -65,7 +67,7 @@ fn compile(mut pattern: &[u8], charset: Charset) -> Result<Regex> {
         }
         basic.push(byte);
     }
-    Regex::new(&basic, Flags { charset, ..Flags::default() }).map_err(|problem| fail!("{}", problem))
+    given::regex(&[&basic], Flags { charset, ..Flags::default() })
 }
 
 /// The match that starts last.

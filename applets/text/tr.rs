@@ -43,15 +43,17 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     for_each_block(&mut Reader::new(Fd::STDIN), &mut |block| {
         out.resize(block.len(), 0);
         let mut len = 0;
-        if opts.delete || opts.squeeze {
+        if !opts.squeeze {
+            for &byte in block {
+                out[len] = map[usize::from(byte)];
+                len += usize::from(!deleted[usize::from(byte)]);
+            }
+        } else {
             for &byte in block.iter().filter(|&&byte| !deleted[usize::from(byte)]) {
                 let byte = map[usize::from(byte)];
                 out[len] = byte;
                 len += usize::from((previous.replace(byte) != Some(byte)) | !squeezed[usize::from(byte)]);
             }
-        } else {
-            out.iter_mut().zip(block).for_each(|(out, &byte)| *out = map[usize::from(byte)]);
-            len = block.len();
         }
         Fd::STDOUT.write_all(&out[..len]).map_err(Error::Write)
     })?;

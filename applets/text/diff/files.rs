@@ -2,6 +2,7 @@
 
 use super::text_file::TextFile;
 use super::{Settings, Style, changes, formats};
+use crate::given;
 use crate::prelude::*;
 use sys::fs::{self, Directory, FileType};
 use text::path::{base_name, join};
@@ -182,6 +183,7 @@ fn compare_contents(
         let [old, new] = &mut contents;
         let files = [TextFile::new(old, opts), TextFile::new(new, opts)];
         let changes = changes::between(&files, settings);
+        settings.ignored.as_deref().map_or(Ok(()), given::check_regex)?;
         let differs = changes.iter().any(|change| !change.is_ignored);
         if !opts.brief && (differs || prints_common) {
             formats::Printer::new(settings, &files, cx).print(&changes, sides, is_nested.then_some(names))?;

@@ -5,6 +5,7 @@ mod formats;
 mod template;
 mod text_file;
 
+use crate::given;
 use crate::prelude::*;
 use text::glob::{self, Pattern};
 use text::regex::{Flags, Regex};
@@ -82,8 +83,8 @@ struct Settings<'a> {
     style: Style,
     context: usize,
     is_colored: bool,
-    ignored: Option<Regex>,
-    functions: Option<Regex>,
+    ignored: Option<Box<Regex>>,
+    functions: Option<Box<Regex>>,
     excluded: Vec<Pattern>,
     /// As they are repeated before the differences of files in directories.
     switches: Vec<u8>,
@@ -148,17 +149,14 @@ impl Settings<'_> {
         };
         let regex = |patterns: &[&[u8]]| {
             let flags = Flags { charset: cx.charset, ..Flags::default() };
-            (!patterns.is_empty())
-                .then(|| Regex::any_of(patterns, flags))
-                .transpose()
-                .map_err(|problem| fail!("{}", problem))
+            (!patterns.is_empty()).then(|| given::regex(patterns, flags)).transpose()
         };
         let mut functions = opts.functions.clone();
         functions.extend(opts.c_functions.then_some(&b"^[[:alpha:]$_]"[..]));
         let mut globs = Vec::new();
         opts.exclude.iter().for_each(|glob| put!(&mut globs, "{}\n", glob));
         for name in &opts.exclude_from {
-            put!(&mut globs, "{}\n", sys::fs::read(name).about(name)?);
+            given::append_lines(name, &mut globs).about(name)?;
         }
         let flags = glob::Flags { charset: cx.charset, ..glob::Flags::default() };
         Ok(Settings {

@@ -22,20 +22,25 @@ impl Printer<'_> {
         let opts = self.settings.opts;
         for (lines, is_change) in self.groups(changes) {
             let (has_old, has_new) = (!lines[0].is_empty(), !lines[1].is_empty());
-            let given = |format: Option<Arg>, usual: Arg| format.unwrap_or(usual).to_vec();
-            let format = match (opts.ifdef, has_old, has_new) {
-                _ if !is_change => given(opts.same_group, b"%="),
-                (Some(name), true, true) => {
-                    text!("#ifndef {}\n%<#else /* {} */\n%>#endif /* {} */\n", name, name, name)
+            let built;
+            let formats: [&[u8]; 2] = match (opts.ifdef, opts.changed_group) {
+                _ if !is_change => [opts.same_group.unwrap_or(b"%="), b""],
+                (Some(name), _) => {
+                    let template = match (has_old, has_new) {
+                        (true, true) => "#ifndef {}\n%<#else /* {} */\n%>#endif /* {} */\n",
+                        (true, false) => "#ifndef {}\n%<#endif /* ! {} */\n",
+                        _ => "#ifdef {}\n%>#endif /* {} */\n",
+                    };
+                    built = text::show::filled(template, &[&name, &name, &name]);
+                    [&built, b""]
                 }
-                (Some(name), true, false) => text!("#ifndef {}\n%<#endif /* ! {} */\n", name, name),
-                (Some(name), ..) => text!("#ifdef {}\n%>#endif /* {} */\n", name, name),
-                (None, true, false) => given(opts.old_group.or(opts.changed_group), b"%<"),
-                (None, false, _) => given(opts.new_group.or(opts.changed_group), b"%>"),
-                _ if opts.changed_group.is_some() => given(opts.changed_group, b""),
-                _ => text!("{}{}", given(opts.old_group, b"%<"), given(opts.new_group, b"%>")),
+                (_, Some(changed)) if has_old && has_new => [changed, b""],
+                (_, changed) => [
+                    if has_old { opts.old_group.or(changed).unwrap_or(b"%<") } else { b"" },
+                    if has_new { opts.new_group.or(changed).unwrap_or(b"%>") } else { b"" },
+                ],
             };
-            self.apply(&format, Subject::Group(&lines))?;
+            formats.iter().try_for_each(|format| self.apply(format, Subject::Group(&lines)))?;
         }
         Ok(())
     }

@@ -1,7 +1,8 @@
 //! Which files grep reads.
 
+use super::Options;
 use super::search::Search;
-use super::{Options, read_list};
+use crate::given;
 use crate::prelude::*;
 use crate::walk::{Follow, Step, Trouble, Walk};
 use sys::fs::{self, FileType};
@@ -10,7 +11,7 @@ use text::glob::{self, Pattern};
 
 struct Rule {
     pattern: Pattern,
-    position: u32,
+
     includes: bool,
 }
 
@@ -32,15 +33,15 @@ pub fn search_all(opts: &Options, search: &mut Search, cx: &mut Context) -> Resu
     }
     let flags = glob::Flags { charset: cx.charset, ..glob::Flags::default() };
     let mut rules = Vec::new();
-    let mut add = |glob: &[u8], given: &Given, includes| {
-        let place = rules.iter().take_while(|rule: &&Rule| rule.position <= given.position).count();
-        rules.insert(place, Rule { pattern: Pattern::new(glob, flags), position: given.position, includes });
-    };
-    for (list, includes) in [(&opts.include, true), (&opts.exclude, false)] {
-        list.iter().for_each(|given| add(given.value.unwrap_or_default(), given, includes));
-    }
-    for given in &opts.exclude_from {
-        split(&read_list(given)?, b'\n').for_each(|glob| add(glob, given, false));
+    for (list, value) in given::in_order(&[&opts.include, &opts.exclude, &opts.exclude_from]) {
+        let (value, mut globs) = (value.unwrap_or_default(), Vec::new());
+        if list == 2 {
+            given::append_lines(value, &mut globs).about(value)?
+        } else {
+            value.show(&mut globs)
+        }
+        split(&globs, b'\n')
+            .for_each(|glob| rules.push(Rule { pattern: Pattern::new(glob, flags), includes: list == 0 }));
     }
     let mut excluded_directories = Vec::new();
     for glob in &opts.exclude_directories {

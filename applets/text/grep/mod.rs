@@ -2,6 +2,7 @@ mod files;
 mod print;
 mod search;
 
+use crate::given;
 use crate::prelude::*;
 use search::{Binary, Report, Search};
 use text::bytes::split;
@@ -15,8 +16,8 @@ applet! {
         fixed: bool = "F", "fixed-strings", "patterns are plain strings";
         basic: bool = "G", "basic-regexp", "patterns are basic regular expressions";
         perl: bool = "P", "perl-regexp", "patterns are Perl regular expressions";
-        patterns: Vec<Given<'a>> = "e", "regexp=PATTERNS", "match PATTERNS, one a line";
-        pattern_files: Vec<Given<'a>> = "f", "file=FILE", "take patterns from FILE";
+        patterns: Vec<&'a [u8]> = "e", "regexp=PATTERNS", "match PATTERNS, one a line";
+        pattern_files: Vec<&'a [u8]> = "f", "file=FILE", "take patterns from FILE";
         ignore_case: Last = "iy", "ignore-case", "ignore case";
         keep_case: Last = "", "no-ignore-case", "undo -i";
         word: bool = "w", "word-regexp", "match whole words";
@@ -86,16 +87,6 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     Ok(if cx.failed { 2 } else { (!search.has_selected).into() })
 }
 
-/// The lines of a file that an option names.
-fn read_list(given: &Given<'static>) -> Result<Vec<u8>> {
-    let (name, mut list) = (given.value.unwrap_or_default(), Vec::new());
-    Input::open(name).and_then(|input| input.reader.fd().read_to_end(&mut list)).about(name)?;
-    if list.last().is_some_and(|&last| last != b'\n') {
-        list.push(b'\n');
-    }
-    Ok(list)
-}
-
 /// Each pattern with a newline.
 fn pattern_list(opts: &Options, cx: &mut Context) -> Result<Vec<u8>> {
     let mut list = Vec::new();
@@ -103,16 +94,16 @@ fn pattern_list(opts: &Options, cx: &mut Context) -> Result<Vec<u8>> {
         cx.expect_operands(1, usize::MAX)?;
         put!(&mut list, "{}\n", cx.operands.remove(0));
     }
-    for given in &opts.patterns {
-        put!(&mut list, "{}\n", given.value.unwrap_or_default());
+    for pattern in &opts.patterns {
+        put!(&mut list, "{}\n", pattern);
     }
-    for given in &opts.pattern_files {
-        list.append(&mut read_list(given)?);
+    for name in &opts.pattern_files {
+        given::append_lines(name, &mut list).about(name)?;
     }
     Ok(list)
 }
 
-fn compile(list: &[u8], opts: &Options, cx: &mut Context) -> Result<Regex> {
+fn compile(list: &[u8], opts: &Options, cx: &mut Context) -> Result<Box<Regex>> {
     let mut patterns: Vec<&[u8]> = split(list, b'\n').collect();
     patterns.pop();
     for pattern in &patterns {
@@ -137,7 +128,7 @@ fn compile(list: &[u8], opts: &Options, cx: &mut Context) -> Result<Regex> {
     };
     let ignore_case = opts.ignore_case > opts.keep_case;
     let flags = Flags { syntax, dialect: Dialect::Grep, extent, charset: cx.charset, ignore_case, multiline: false };
-    Regex::any_of(&patterns, flags).map_err(|problem| fail!("{}", problem))
+    given::regex(&patterns, flags)
 }
 
 fn binary_files(opts: &Options) -> Result<Binary> {

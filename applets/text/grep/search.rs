@@ -3,6 +3,7 @@
 use super::super::lines::{count_byte, line_end, previous_line, without_end};
 use super::Options;
 use super::print::{Place, Printer};
+use crate::given;
 use crate::prelude::*;
 use sys::io::BLOCK;
 use text::bytes::{find_byte, rfind_byte};
@@ -182,7 +183,12 @@ impl<'a> Search<'a> {
                 return Ok(false);
             }
             let line = without_end(&text[start..progress.scanned], self.end);
-            if progress.selected < progress.most && self.regex.is_match(line) != self.opts.invert {
+            let is_selected = progress.selected < progress.most && self.regex.is_match(line) != self.opts.invert;
+            given::check_regex(self.regex).map_err(|error| {
+                cx.report(error);
+                Error::Exit(2)
+            })?;
+            if is_selected {
                 progress.selected += 1;
                 progress.selected_end = progress.offset + progress.scanned as u64;
                 if self.report == Report::Lines && progress.has_nul {

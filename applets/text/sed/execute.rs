@@ -5,6 +5,7 @@ use super::Options;
 use super::script::{Action, Address, Command, Pattern, Script};
 use super::streams::{Sink, Source, Space};
 use super::substitute::Substitution;
+use crate::given;
 use crate::prelude::*;
 use std::mem::{replace, swap, take};
 use text::bytes::find_byte;
@@ -69,12 +70,12 @@ impl<'a> Machine<'a> {
         quiet: bool,
         end: u8,
         cx: &'a mut Context,
-    ) -> Result<Machine<'a>> {
+    ) -> Result<&'a mut Machine<'a>> {
         let mut outputs = Vec::new();
         for name in &script.outputs {
             outputs.push(Sink::create(name, end)?);
         }
-        Ok(Machine {
+        Ok(Box::leak(Box::new(Machine {
             cx,
             script,
             opts,
@@ -92,7 +93,7 @@ impl<'a> Machine<'a> {
             has_substituted: false,
             scratch: Vec::new(),
             groups: Vec::new(),
-        })
+        })))
     }
 
     /// Runs the script on files as one stream. Returns the status if it quit.
@@ -109,7 +110,8 @@ impl<'a> Machine<'a> {
     fn stream(&mut self, source: Source) -> Result<Option<Status>> {
         self.source = source;
         self.hold.text.clear();
-        self.inputs = self.script.inputs.iter().map(|name| open_quietly(name)).collect();
+        self.inputs.clear();
+        self.script.inputs.iter().for_each(|name| self.inputs.push(open_quietly(name)));
         self.ranges.clear();
         for command in &self.script.commands {
             self.ranges.push(if let Some(Address::Line(0)) = command.first { Range::Open(0) } else { Range::Waiting });
@@ -170,7 +172,7 @@ impl<'a> Machine<'a> {
     }
 
     fn regex(&mut self, pattern: &'a Pattern) -> Result<&'a Regex> {
-        self.last_regex = pattern.as_deref().or(self.last_regex);
+        self.last_regex = pattern.or(self.last_regex);
         self.last_regex.ok_or_else(|| {
             self.cx.report(fail!("no previous regular expression"));
             Error::Exit(1)
@@ -184,7 +186,10 @@ impl<'a> Machine<'a> {
             Address::Line(wanted) => line == wanted,
             Address::Every(first, step) => line >= first && (line - first).is_multiple_of(step),
             Address::Last => !self.has_more()?,
-            Address::Matching(ref pattern) => self.regex(pattern)?.is_match(&self.pattern.text),
+            Address::Matching(ref pattern) => {
+                let regex = self.regex(pattern)?;
+                regex.is_match(&self.pattern.text) || given::check_regex(regex).map(|()| false)?
+            }
             Address::Following(count) => line - opened >= count,
             Address::MultipleOf(step) => step == 0 || line >= opened.div_ceil(step) * step,
         })
@@ -226,8 +231,9 @@ impl<'a> Machine<'a> {
             }
             match command.action {
                 Action::Block(_) => {}
-                Action::Substitute(ref substitution) => self.substitute(substitution)?,
-                Action::Transliterate(ref pairs) => self.transliterate(pairs),
+                Action::Substitute(substitution) => self.substitute(substitution)?,
+                Action::MapBytes(map) => self.pattern.text.iter_mut().for_each(|byte| *byte = map[usize::from(*byte)]),
+                Action::MapChars(pairs) => self.transliterate(pairs),
                 Action::Plain(letter) => {
                     if let Some(ending) = self.plain(letter)? {
                         return Ok(ending);
@@ -238,16 +244,16 @@ impl<'a> Machine<'a> {
                         next = target;
                     }
                 }
-                Action::Text(b'a', ref text) => self.appended.push(Appended::Text(text.clone())),
-                Action::Text(b'r', ref name)
+                Action::Text(b'a', text) => self.appended.push(Appended::Text(text.to_vec())),
+                Action::Text(b'r', name)
                     if matches!((&command.first, &command.last), (Some(Address::Line(0)), None)) =>
                 {
                     self.copy_file(name)?;
                 }
-                Action::Text(b'r', ref name) => self.appended.push(Appended::File(name)),
-                Action::Text(b'e', ref command) if command.is_empty() => self.evaluate()?,
-                Action::Text(b'e', ref command) => self.output_of(command).and_then(|text| self.sink.write(&text))?,
-                Action::Text(letter, ref text) => {
+                Action::Text(b'r', name) => self.appended.push(Appended::File(name)),
+                Action::Text(b'e', []) => self.evaluate()?,
+                Action::Text(b'e', command) => self.output_of(command).and_then(|text| self.sink.write(&text))?,
+                Action::Text(letter, text) => {
                     let is_inside_range = command.last.is_some() && matches!(self.ranges[index], Range::Open(_));
                     if !text.is_empty() && (letter == b'i' || !is_inside_range) {
                         self.sink.line(without_end(text, b'\n'), false)?;
@@ -331,7 +337,9 @@ impl<'a> Machine<'a> {
 
     fn substitute(&mut self, command: &'a Substitution) -> Result {
         let regex = self.regex(&command.regex)?;
-        if !command.apply(regex, &self.pattern.text, &mut self.groups, &mut self.scratch) {
+        let has_changed = command.apply(regex, &self.pattern.text, &mut self.groups, &mut self.scratch);
+        given::check_regex(regex)?;
+        if !has_changed {
             return Ok(());
         }
         swap(&mut self.pattern.text, &mut self.scratch);

@@ -6,7 +6,8 @@ mod script;
 mod streams;
 mod substitute;
 
-use super::lines::{line_end, without_end};
+use super::lines::line_end;
+use crate::given;
 use crate::prelude::*;
 use execute::Machine;
 use parse::Piece;
@@ -43,13 +44,13 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         cx.report(fail!("no input files"));
         return Ok(INPUT_OUTPUT_FAILED);
     }
-    let result = Machine::new(&script, opts, quiet, line_end(opts.zero), cx).and_then(|mut machine| {
+    let result = Machine::new(script, opts, quiet, line_end(opts.zero), cx).and_then(|machine| {
         if opts.in_place.is_none() && !opts.separate || names.is_empty() {
             return machine.run(if names.is_empty() { &[b"-"] } else { &names });
         }
         for &name in &names {
             let quit = match opts.in_place {
-                Some(suffix) => edit::in_place(&mut machine, name, suffix, opts.follow)?,
+                Some(suffix) => edit::in_place(machine, name, suffix, opts.follow)?,
                 None => machine.run(&[name])?,
             };
             if quit.is_some() {
@@ -72,27 +73,19 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 /// The whole script, with a newline after each of its pieces.
 fn gather_script(opts: &Options, cx: &mut Context) -> Result<(Vec<u8>, Vec<Piece>)> {
     let (mut source, mut pieces) = (Vec::new(), Vec::new());
-    let (mut expressions, mut files) = (&opts.expressions[..], &opts.files[..]);
-    if expressions.is_empty() && files.is_empty() {
+    let mut parts = given::in_order(&[&opts.expressions, &opts.files]);
+    if parts.is_empty() {
         cx.expect_operands(1, usize::MAX)?;
-        pieces.push(Piece { start: 0, file: None });
-        put!(&mut source, "{}\n", cx.operands.remove(0));
+        parts.push((0, Some(cx.operands.remove(0))));
     }
-    loop {
-        let position = |list: &[Given]| list.first().map_or(u32::MAX, |given| given.position);
-        let is_file = position(files) < position(expressions);
-        let Some(given) = (if is_file { &mut files } else { &mut expressions }).split_off_first() else {
-            return Ok((source, pieces));
-        };
-        let value = given.value.unwrap_or_default();
-        pieces.push(Piece { start: source.len(), file: is_file.then_some(value) });
-        if is_file {
-            let mut content = Vec::new();
-            let result = Input::open(value).and_then(|input| input.reader.fd().read_to_end(&mut content));
-            result.map_err(|errno| fail!("couldn't open file {}: {}", value, errno))?;
-            put!(&mut source, "{}\n", without_end(&content, b'\n'));
-        } else {
-            put!(&mut source, "{}\n", value);
+    for (list, value) in parts {
+        let file = value.filter(|_| list == 1);
+        pieces.push(Piece { start: source.len(), file });
+        match file {
+            Some(name) => given::append_lines(name, &mut source)
+                .map_err(|errno| fail!("couldn't open file {}: {}", name, errno))?,
+            None => put!(&mut source, "{}\n", value.unwrap_or_default()),
         }
     }
+    Ok((source, pieces))
 }

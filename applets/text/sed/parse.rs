@@ -4,10 +4,11 @@ use super::Options;
 use super::escape::{decode_pattern, unescape};
 use super::script::{Action, Address, Command, Pattern, Script};
 use super::substitute::{Substitution, parse_replacement};
+use crate::given;
 use crate::prelude::*;
 use text::bytes::{find, is_space, span};
 use text::number::take_digits;
-use text::regex::{Dialect, Flags, Regex, Syntax};
+use text::regex::{Dialect, Flags, Syntax};
 
 /// Where an `-e` or `-f` starts in the script.
 pub struct Piece {
@@ -19,16 +20,17 @@ struct Parser<'a> {
     rest: &'a [u8],
     opts: &'a Options,
     charset: Charset,
-    script: Script,
+    script: &'static mut Script,
     open_blocks: Vec<usize>,
     /// Each name with the command that it marks, or that jumps to it.
     labels: Vec<(&'a [u8], usize)>,
     jumps: Vec<(&'a [u8], usize)>,
 }
 
-pub fn parse(source: &[u8], pieces: &[Piece], opts: &Options, charset: Charset) -> Result<Script> {
+pub fn parse(source: &[u8], pieces: &[Piece], opts: &Options, charset: Charset) -> Result<&'static Script> {
     let (open_blocks, labels, jumps) = (Vec::new(), Vec::new(), Vec::new());
-    let mut parser = Parser { rest: source, opts, charset, script: Script::default(), open_blocks, labels, jumps };
+    let mut parser =
+        Parser { rest: source, opts, charset, script: Box::leak(Box::default()), open_blocks, labels, jumps };
     if let Err(error) = parser.commands() {
         let at = source.len() - parser.rest.len().max(1);
         let pieces = &pieces[..pieces.iter().take_while(|piece| piece.start < at).count().max(1)];
@@ -48,7 +50,7 @@ pub fn parse(source: &[u8], pieces: &[Piece], opts: &Options, charset: Charset) 
             }
         });
     }
-    let Parser { mut script, labels, jumps, .. } = parser;
+    let Parser { script, labels, jumps, .. } = parser;
     for (name, index) in jumps {
         let label = labels.iter().rfind(|(each, _)| *each == name).map(|&(_, target)| target);
         let target = label.or(name.is_empty().then_some(usize::MAX));
@@ -75,6 +77,7 @@ fn bracket_len(text: &[u8]) -> Option<usize> {
 }
 
 impl<'a> Parser<'a> {
+    #[inline(never)]
     fn take_while(&mut self, test: fn(u8) -> bool) -> &'a [u8] {
         let taken;
         (taken, self.rest) = span(self.rest, test);
@@ -189,15 +192,15 @@ impl<'a> Parser<'a> {
 
     fn action(&mut self, letter: u8) -> Result<Action> {
         Ok(match letter {
-            b'a' | b'i' | b'c' => Action::Text(letter, self.text()?),
+            b'a' | b'i' | b'c' => Action::Text(letter, self.text()?.leak()),
             b'e' => {
                 self.leave_sandbox()?;
-                Action::Text(letter, unescape(self.rest_of_line()))
+                Action::Text(letter, unescape(self.rest_of_line()).leak())
             }
-            b'r' => Action::Text(letter, self.file_name()?.to_vec()),
+            b'r' => Action::Text(letter, self.file_name()?.to_vec().leak()),
             b'w' | b'W' | b'R' => Action::File(letter, self.file(letter)?),
             b'l' | b'q' | b'Q' => Action::Number(letter, self.number()),
-            b's' => Action::Substitute(Box::new(self.substitution()?)),
+            b's' => Action::Substitute(self.substitution()?),
             b'y' => self.transliteration()?,
             _ if b"=dDFgGhHnNpPxz".contains(&letter) => Action::Plain(letter),
             b'\n' => return Err(fail!("missing command")),
@@ -237,9 +240,7 @@ impl<'a> Parser<'a> {
         match pattern {
             [] if flags == self.flags() => Ok(None),
             [] => Err(fail!("cannot specify modifiers on empty regexp")),
-            _ => {
-                Ok(Some(Box::new(Regex::new(&decode_pattern(pattern), flags).map_err(|problem| fail!("{}", problem))?)))
-            }
+            _ => Ok(Some(Box::leak(given::regex(&[&decode_pattern(pattern)], flags)?))),
         }
     }
 
@@ -277,9 +278,9 @@ impl<'a> Parser<'a> {
         parts.ok_or_else(|| fail!("unterminated `{}' command", letter))
     }
 
-    fn substitution(&mut self) -> Result<Substitution> {
+    fn substitution(&mut self) -> Result<&'static Substitution> {
         let (pattern, replacement) = self.two_parts(b's')?;
-        let (mut flags, mut command) = (self.flags(), Substitution::default());
+        let (mut flags, command) = (self.flags(), Box::leak(Box::<Substitution>::default()));
         while !b"\n;}#".contains(&self.peek()) {
             if let Some(number) = self.number() {
                 if number == 0 || command.skipped.replace(number - 1).is_some() {
@@ -312,8 +313,14 @@ impl<'a> Parser<'a> {
         if self.charset.count(&from) != self.charset.count(&to) {
             return Err(fail!("strings for `y' command are different lengths"));
         }
-        let pairs = self.charset.chars(&from).zip(self.charset.chars(&to));
-        Ok(Action::Transliterate(pairs.map(|(from, to)| (from.0, to.0)).collect()))
+        if self.charset == Charset::Bytes || from.is_ascii() && to.is_ascii() {
+            let mut map = std::array::from_fn(|byte| byte as u8);
+            from.iter().zip(&to).for_each(|(&from, &to)| map[usize::from(from)] = to);
+            return Ok(Action::MapBytes(Box::leak(Box::new(map))));
+        }
+        let mut pairs = Vec::new();
+        self.charset.chars(&from).zip(self.charset.chars(&to)).for_each(|(from, to)| pairs.push((from.0, to.0)));
+        Ok(Action::MapChars(pairs.leak()))
     }
 
     /// The text of `a`, `c` or `i`, with its newline. It is empty if the script ends after the backslash.
@@ -347,8 +354,8 @@ impl<'a> Parser<'a> {
     fn file(&mut self, letter: u8) -> Result<usize> {
         let name = self.file_name()?;
         let files = if letter == b'R' { &mut self.script.inputs } else { &mut self.script.outputs };
-        Ok(files.iter().position(|each| each == name).unwrap_or_else(|| {
-            files.push(name.to_vec());
+        Ok(files.iter().position(|&each| each == name).unwrap_or_else(|| {
+            files.push(name.to_vec().leak());
             files.len() - 1
         }))
     }

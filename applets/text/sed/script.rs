@@ -1,4 +1,4 @@
-//! A parsed sed script.
+//! A parsed sed script. It lives as long as the process, so its parts are plain references.
 
 use super::substitute::Substitution;
 use crate::prelude::*;
@@ -9,8 +9,8 @@ use text::regex::Regex;
 pub struct Script {
     pub commands: Vec<Command>,
     /// The files of `w` commands, and those of `R` commands.
-    pub outputs: Vec<Vec<u8>>,
-    pub inputs: Vec<Vec<u8>>,
+    pub outputs: Vec<&'static [u8]>,
+    pub inputs: Vec<&'static [u8]>,
 }
 
 pub struct Command {
@@ -21,7 +21,7 @@ pub struct Command {
 }
 
 /// `None` stands for the regex used last.
-pub type Pattern = Option<Box<Regex>>;
+pub type Pattern = Option<&'static Regex>;
 
 pub enum Address {
     Line(u64),
@@ -45,12 +45,13 @@ pub enum Action {
     /// `b`, `t` and `T`
     Branch(u8, usize),
     /// `a`, `c` and `i` with their text, `r` with its file, and `e` with its command.
-    Text(u8, Vec<u8>),
+    Text(u8, &'static [u8]),
     /// `l`, `q` and `Q`
     Number(u8, Option<u64>),
     /// `w`, `W` and `R`, with an index into the script's files.
     File(u8, usize),
-    Substitute(Box<Substitution>),
-    /// `y`
-    Transliterate(Vec<(Char, Char)>),
+    Substitute(&'static Substitution),
+    /// `y`, where bytes will do.
+    MapBytes(&'static [u8; 256]),
+    MapChars(&'static [(Char, Char)]),
 }

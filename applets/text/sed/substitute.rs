@@ -53,29 +53,22 @@ pub fn parse_replacement(mut text: &[u8]) -> (Vec<Part>, usize) {
 impl Substitution {
     /// Puts the changed text in `out`. Returns false, leaving that empty, if nothing is replaced.
     pub fn apply(&self, regex: &Regex, text: &[u8], groups: &mut Groups, out: &mut Vec<u8>) -> bool {
-        let charset = regex.flags().charset;
-        let (mut from, mut copied, mut last_end) = (0, None, None);
-        let mut to_skip = self.skipped.unwrap_or(0);
+        let (mut previous, mut copied, mut to_skip) = (None, None, self.skipped.unwrap_or(0));
         out.clear();
-        while from <= text.len() {
-            if self.highest_group > 0 {
-                regex.captures(text, from, groups);
-            } else {
-                groups.clear();
-                groups.push(regex.find(text, from));
-            }
-            let Some(Some(found)) = groups.first().cloned() else { break };
-            from = found.end + if found.is_empty() { charset.first_len(&text[found.end..]).max(1) } else { 0 };
-            // An empty match does not count right after another match.
-            if last_end.replace(found.end) == Some(found.end) {
-                continue;
-            }
+        while let Some(found) = regex.find_next(text, previous.as_ref()) {
+            previous = Some(found.clone());
             if to_skip > 0 {
                 to_skip -= 1;
                 continue;
             }
             out.extend_from_slice(&text[copied.replace(found.end).unwrap_or(0)..found.start]);
-            self.expand(text, groups, charset, out);
+            if self.highest_group > 0 {
+                regex.groups_of(text, found, groups);
+            } else {
+                groups.clear();
+                groups.push(Some(found));
+            }
+            self.expand(text, groups, regex.flags().charset, out);
             if !self.is_global {
                 break;
             }

@@ -1,9 +1,11 @@
 mod items;
 mod jobs;
 
+use crate::given;
 use crate::prelude::*;
 use items::{Item, Items};
 use jobs::Jobs;
+use std::mem::discriminant;
 use text::escape::{self, Dialect};
 use text::number::parse_unsigned;
 
@@ -71,32 +73,24 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 
 /// Of the options that exclude each other, the last wins.
 fn batch(opts: &Options, cx: &mut Context) -> Result<Batch> {
-    let (mut batch, mut latest, mut kinds) = (Batch::Fitting, 0, 0);
-    let lists = [&opts.replace, &opts.old_replace, &opts.lines, &opts.old_lines, &opts.items];
-    for (list, letter) in lists.into_iter().zip(*b"IILLn") {
-        let Some(given) = list.last() else { continue };
-        let text = given.value.unwrap_or(if letter == b'I' { b"{}" } else { b"1" });
-        let count = || {
-            parse_unsigned(text)
-                .filter(|&count| count > 0)
-                .ok_or_else(|| fail!("invalid number \"{}\" for -{} option", text, letter))
+    let mut batch = Batch::Fitting;
+    for (list, value) in given::in_order(&[&opts.replace, &opts.old_replace, &opts.lines, &opts.old_lines, &opts.items])
+    {
+        let letter = b"IILLn"[list];
+        let text = value.unwrap_or(if letter == b'I' { b"{}" } else { b"1" });
+        let this = match (letter, parse_unsigned(text)) {
+            (b'I', _) if !text.is_empty() => Batch::Replacing(text),
+            (b'L', Some(count @ 1..)) => Batch::Lines(count),
+            (b'n', Some(count @ 1..)) => Batch::Items(count),
+            _ => return Err(fail!("invalid argument '{}' for -{}", text, letter)),
         };
-        let this = match letter {
-            b'I' if text.is_empty() => return Err(fail!("the text to replace is empty")),
-            b'I' => Batch::Replacing(text),
-            b'L' => Batch::Lines(count()?),
-            _ => Batch::Items(count()?),
-        };
-        if matches!((batch, this), (Batch::Replacing(_), Batch::Items(1))) && given.position > latest {
-            continue;
+        match (batch, this) {
+            (Batch::Replacing(_), Batch::Items(1)) => continue,
+            (Batch::Fitting, _) => {}
+            _ if discriminant(&batch) == discriminant(&this) => {}
+            _ => cx.warn(fail!("warning: options -I, -L and -n are mutually exclusive, using the last")),
         }
-        kinds += 1;
-        if given.position > latest {
-            (batch, latest) = (this, given.position);
-        }
-    }
-    if kinds > 1 {
-        cx.warn(fail!("warning: options -I, -L and -n are mutually exclusive, using the last"));
+        batch = this;
     }
     Ok(batch)
 }
