@@ -31,6 +31,31 @@ impl Error {
     pub fn new(template: &str, values: &[&dyn Show]) -> Error {
         Error::Message(Box::new(Message(text::show::filled(template, values))))
     }
+
+    #[inline(never)]
+    fn about(name: &[u8], errno: Errno) -> Error {
+        Error::with_two("{}: {}", &name, &errno)
+    }
+
+    #[inline(never)]
+    fn cannot(action: &str, name: &[u8], errno: Errno) -> Error {
+        Error::new("cannot {} '{}': {}", &[&action, &name, &errno])
+    }
+
+    #[inline(never)]
+    pub fn plain(message: &str) -> Error {
+        Error::new(message, &[])
+    }
+
+    #[inline(never)]
+    pub fn with_one(template: &str, value: &dyn Show) -> Error {
+        Error::new(template, &[value])
+    }
+
+    #[inline(never)]
+    pub fn with_two(template: &str, first: &dyn Show, second: &dyn Show) -> Error {
+        Error::new(template, &[first, second])
+    }
 }
 
 impl From<Errno> for Error {
@@ -55,8 +80,13 @@ impl Show for Error {
 macro_rules! fail {
     ($template:literal $(, $value:expr)* $(,)?) => {{
         const { assert!(::text::show::count_holes($template) == <[&str]>::len(&[$(stringify!($value)),*])) };
-        $crate::context::Error::new($template, &[$(&$value),*])
+        $crate::fail!(@ $template $(, $value)*)
     }};
+    // Few values go in registers, which takes less code at each place than an array.
+    (@ $template:literal) => { $crate::context::Error::plain($template) };
+    (@ $template:literal, $a:expr) => { $crate::context::Error::with_one($template, &$a) };
+    (@ $template:literal, $a:expr, $b:expr) => { $crate::context::Error::with_two($template, &$a, &$b) };
+    (@ $template:literal $(, $value:expr)*) => { $crate::context::Error::new($template, &[$(&$value),*]) };
 }
 
 /// Writes a template to an [`Output`], as for [`text::put!`].
@@ -78,11 +108,11 @@ pub trait About<T> {
 
 impl<T> About<T> for sys::Result<T> {
     fn about(self, name: &[u8]) -> Result<T> {
-        self.map_err(|errno| fail!("{}: {}", name, errno))
+        self.map_err(|errno| Error::about(name, errno))
     }
 
     fn cannot(self, action: &str, name: &[u8]) -> Result<T> {
-        self.map_err(|errno| fail!("cannot {} '{}': {}", action, name, errno))
+        self.map_err(|errno| Error::cannot(action, name, errno))
     }
 }
 

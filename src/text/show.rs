@@ -11,9 +11,12 @@ pub trait Show {
 /// Appends a template to a `Vec<u8>`, with each `{}` filled by the next argument. Other braces are plain text.
 #[macro_export]
 macro_rules! put {
+    // One value goes in registers, which takes less code at each place than an array.
+    (@ $out:expr, $template:literal, $a:expr) => { $crate::show::fill_one($out, $template, &$a) };
+    (@ $out:expr, $template:literal $(, $value:expr)*) => { $crate::show::fill($out, $template, &[$(&$value),*]) };
     ($out:expr, $template:literal $(, $value:expr)* $(,)?) => {{
         const { assert!($crate::show::count_holes($template) == <[&str]>::len(&[$(stringify!($value)),*])) };
-        $crate::show::fill($out, $template, &[$(&$value),*])
+        $crate::put!(@ $out, $template $(, $value)*)
     }};
 }
 
@@ -22,8 +25,10 @@ macro_rules! put {
 macro_rules! text {
     ($template:literal $(, $value:expr)* $(,)?) => {{
         const { assert!($crate::show::count_holes($template) == <[&str]>::len(&[$(stringify!($value)),*])) };
-        $crate::show::filled($template, &[$(&$value),*])
+        $crate::text!(@ $template $(, $value)*)
     }};
+    (@ $template:literal, $a:expr) => { $crate::show::filled_one($template, &$a) };
+    (@ $template:literal $(, $value:expr)*) => { $crate::show::filled($template, &[$(&$value),*]) };
 }
 
 #[doc(hidden)]
@@ -55,6 +60,18 @@ pub fn filled(template: &str, values: &[&dyn Show]) -> Vec<u8> {
     let mut out = Vec::new();
     fill(&mut out, template, values);
     out
+}
+
+#[doc(hidden)]
+#[inline(never)]
+pub fn fill_one(out: &mut Vec<u8>, template: &str, value: &dyn Show) {
+    fill(out, template, &[value]);
+}
+
+#[doc(hidden)]
+#[inline(never)]
+pub fn filled_one(template: &str, value: &dyn Show) -> Vec<u8> {
+    filled(template, &[value])
 }
 
 impl Show for [u8] {
