@@ -87,14 +87,14 @@ fn move_file(copier: &mut Copier, source: &Source, target: Place, way: &Way, cx:
 fn move_by_copying(copier: &mut Copier, source: &Source, target: Place, exists: bool, cx: &mut Context) -> Result {
     let path = source.place.path;
     let failed_before = std::mem::take(&mut cx.failed);
+    let may_replace = copier.overwrite != Overwrite::Never;
     let mut copy = |target: Place| copier.copy(path, Follow::Never, target, cx);
     let result = match source.status.is_directory() {
-        false if exists => target.replace(&mut copy),
-        false => copy(target).inspect_err(|_| _ = target.unlink()),
+        false if may_replace => target.replace(&mut copy),
         true if exists => {
             fs::remove_at(Fd::CWD, target.path, true).cannot("remove", target.path).and_then(|()| copy(target))
         }
-        true => copy(target),
+        _ => copy(target),
     };
     let is_whole = result.is_ok() && !cx.failed;
     cx.failed |= failed_before;

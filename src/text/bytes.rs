@@ -68,6 +68,17 @@ impl<'a> Iterator for Words<'a> {
     }
 }
 
+/// The place of `word` among the blank-separated `names`. A `match` on byte strings is compiled byte by byte, so
+/// for more than a few names a guard with this is far smaller.
+#[inline(never)]
+pub fn index_among(word: &[u8], names: &str) -> Option<usize> {
+    split(names.as_bytes(), b' ').position(|name| name == word)
+}
+
+pub fn is_among(word: &[u8], names: &str) -> bool {
+    index_among(word, names).is_some()
+}
+
 /// C's `isspace`, which unlike Rust's counts the vertical tab.
 pub fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')

@@ -33,9 +33,8 @@ pub fn chosen(opts: &Options) -> Result<Option<Arg>> {
 /// The program that the end of `name` stands for, and the name without that.
 pub fn by_name(name: &[u8]) -> Option<(Arg, &[u8])> {
     let dot = text::bytes::rfind_byte(name, b'.')?;
-    let has_ending =
-        |endings: &str| text::bytes::split(endings.as_bytes(), b' ').any(|ending| ending == &name[dot + 1..]);
-    PROGRAMS.iter().find(|(.., endings)| has_ending(endings)).map(|(program, ..)| (*program, &name[..dot]))
+    let has_ending = |endings| text::bytes::is_among(&name[dot + 1..], endings);
+    PROGRAMS.iter().find(|(.., endings)| has_ending(*endings)).map(|(program, ..)| (*program, &name[..dot]))
 }
 
 /// The archive's plain bytes.

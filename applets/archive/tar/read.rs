@@ -5,7 +5,7 @@ use crate::archive::member::Member;
 use crate::archive::stream::Source;
 use crate::prelude::*;
 use sys::fs::FileType;
-use text::bytes::{split, split_once};
+use text::bytes::{is_among, split, split_once};
 use text::number::{parse_signed, parse_unsigned};
 use text::time::Time;
 
@@ -196,19 +196,20 @@ fn apply_records(mut records: &[u8], member: &mut Member, layout: &mut Layout) -
         (record, records) = records.split_at_checked(parse_unsigned(split_once(records, b' ')?.0)?)?;
         let (key, value) = split_once(split_once(record, b' ')?.1.strip_suffix(b"\n")?, b'=')?;
         let size = || parse_unsigned::<i64>(value).map(|size| size as u64);
-        match (key, key.strip_prefix(b"GNU.sparse.").unwrap_or_default()) {
-            (b"path", _) if !has_real_name => member.name = value.to_vec(),
-            (b"linkpath", _) => member.link = value.to_vec(),
-            (b"uname", _) => member.user_name = value.to_vec(),
-            (b"gname", _) => member.group_name = value.to_vec(),
-            (b"uid", _) => member.user = parse_unsigned(value)?,
-            (b"gid", _) => member.group = parse_unsigned(value)?,
-            (b"size", _) => layout.stored = size()?,
-            (b"mtime", _) => member.modified = parse_time(value)?,
-            (_, b"name") => (member.name, has_real_name) = (value.to_vec(), true),
-            (_, b"size" | b"realsize") => layout.size = Some(size()?),
-            (_, b"major") => layout.map_is_in_data = value == b"1",
-            (_, b"map" | b"offset" | b"numbytes") => {
+        let is = |names| is_among(key, names);
+        match key.strip_prefix(b"GNU.sparse.").unwrap_or_default() {
+            _ if is("path") && !has_real_name => member.name = value.to_vec(),
+            _ if is("linkpath") => member.link = value.to_vec(),
+            _ if is("uname") => member.user_name = value.to_vec(),
+            _ if is("gname") => member.group_name = value.to_vec(),
+            _ if is("uid") => member.user = parse_unsigned(value)?,
+            _ if is("gid") => member.group = parse_unsigned(value)?,
+            _ if is("size") => layout.stored = size()?,
+            _ if is("mtime") => member.modified = parse_time(value)?,
+            sparse if is_among(sparse, "name") => (member.name, has_real_name) = (value.to_vec(), true),
+            sparse if is_among(sparse, "size realsize") => layout.size = Some(size()?),
+            sparse if is_among(sparse, "major") => layout.map_is_in_data = value == b"1",
+            sparse if is_among(sparse, "map offset numbytes") => {
                 for number in split(value, b',') {
                     layout.map.push(parse_unsigned(number)?);
                 }

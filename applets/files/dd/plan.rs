@@ -3,7 +3,7 @@
 use super::report::Verbosity;
 use crate::prelude::*;
 use sys::fs::OFlags;
-use text::bytes::{span, split, split_once};
+use text::bytes::{index_among, span, split, split_once};
 use text::number::parse_in_base;
 
 /// In the order of [`CONVERSIONS`].
@@ -70,7 +70,7 @@ impl Operands<'_> {
     /// The values of the operands that have one of these names.
     fn all(&self, names: &str) -> Vec<Arg> {
         let pairs = self.0.iter().filter_map(|operand| split_once(operand, b'='));
-        pairs.filter(|(name, _)| index_in(names, name).is_some()).map(|(_, value)| value).collect()
+        pairs.filter(|(name, _)| index_among(name, names).is_some()).map(|(_, value)| value).collect()
     }
 
     fn last(&self, names: &str) -> Option<Arg> {
@@ -82,7 +82,7 @@ impl Operands<'_> {
         let mut set = 0;
         for list in self.all(name) {
             for word in split(list, b',') {
-                set |= 1 << index_in(words, word).ok_or_else(|| fail!("invalid {}: '{}'", what, word))?;
+                set |= 1 << index_among(word, words).ok_or_else(|| fail!("invalid {}: '{}'", what, word))?;
             }
         }
         Ok(set)
@@ -117,12 +117,8 @@ impl Operands<'_> {
     }
 }
 
-fn index_in(words: &str, word: &[u8]) -> Option<usize> {
-    split(words.as_bytes(), b' ').position(|each| each == word)
-}
-
 fn has(flags: u32, name: &str) -> bool {
-    index_in(FLAGS, name.as_bytes()).is_some_and(|index| flags >> index & 1 == 1)
+    index_among(name.as_bytes(), FLAGS).is_some_and(|index| flags >> index & 1 == 1)
 }
 
 /// Factors with `x` between them, each with an optional unit.
@@ -150,7 +146,7 @@ impl Plan {
     pub fn parse(operands: &[Arg]) -> Result<Plan> {
         let names = "if of bs ibs obs cbs count skip iseek seek oseek conv iflag oflag status";
         for operand in operands {
-            let known = split_once(operand, b'=').and_then(|(name, _)| index_in(names, name));
+            let known = split_once(operand, b'=').and_then(|(name, _)| index_among(name, names));
             known.ok_or_else(|| fail!("unrecognized operand '{}'", operand))?;
         }
         let operands = Operands(operands);

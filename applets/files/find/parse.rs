@@ -8,7 +8,7 @@ use crate::walk::Follow;
 use std::cmp::Ordering;
 use sys::accounts::{group_id, user_id};
 use sys::fs::{self, Access};
-use text::bytes::{span, split, split_once};
+use text::bytes::{is_among, span, split, split_once};
 use text::glob::{self, Pattern};
 use text::number::{parse_unsigned, take_digits};
 use text::regex::{self, Extent, Regex, Syntax};
@@ -137,16 +137,17 @@ impl Parser<'_> {
     }
 
     fn action(&mut self, name: Arg) -> Result<Option<Action>> {
+        let is = |names| is_among(name, names);
         let action = match name {
-            b"prune" => return Ok(Some(Action::Prune)),
-            b"quit" => return Ok(Some(Action::Quit)),
-            b"delete" => {
+            _ if is("prune") => return Ok(Some(Action::Prune)),
+            _ if is("quit") => return Ok(Some(Action::Quit)),
+            _ if is("delete") => {
                 self.settings.contents_first = true;
                 Action::Delete
             }
-            b"exec" | b"execdir" | b"ok" | b"okdir" => Action::Run(self.command(name)?),
-            b"print" | b"print0" | b"printf" | b"ls" => Action::Print(self.shape(name)?, None),
-            b"fprint" | b"fprint0" | b"fprintf" | b"fls" => {
+            _ if is("exec execdir ok okdir") => Action::Run(self.command(name)?),
+            _ if is("print print0 printf ls") => Action::Print(self.shape(name)?, None),
+            _ if is("fprint fprint0 fprintf fls") => {
                 let output = self.output()?;
                 Action::Print(self.shape(&name[1..])?, output)
             }
@@ -198,40 +199,41 @@ impl Parser<'_> {
     }
 
     fn test(&mut self, name: Arg) -> Result<Test> {
+        let is = |names| is_among(name, names);
         Ok(match name {
-            b"true" | b"false" => Test::Constant(name == b"true"),
-            b"name" | b"iname" => Test::Name(self.pattern()?),
-            b"path" | b"ipath" | b"wholename" | b"iwholename" => Test::Path(self.pattern()?),
-            b"lname" | b"ilname" => Test::LinkTarget(self.pattern()?),
-            b"regex" | b"iregex" => Test::Regex(self.regex()?),
-            b"type" => Test::Type(self.types()?),
-            b"xtype" => Test::OtherType(self.types()?),
-            b"size" => self.comparison(Quantity::Size(512))?,
-            b"links" => self.comparison(Quantity::Links)?,
-            b"inum" => self.comparison(Quantity::Inode)?,
-            b"uid" => self.comparison(Quantity::User)?,
-            b"gid" => self.comparison(Quantity::Group)?,
-            b"used" => self.comparison(Quantity::Used)?,
-            b"user" | b"group" => {
+            _ if is("true false") => Test::Constant(is("true")),
+            _ if is("name iname") => Test::Name(self.pattern()?),
+            _ if is("path ipath wholename iwholename") => Test::Path(self.pattern()?),
+            _ if is("lname ilname") => Test::LinkTarget(self.pattern()?),
+            _ if is("regex iregex") => Test::Regex(self.regex()?),
+            _ if is("type") => Test::Type(self.types()?),
+            _ if is("xtype") => Test::OtherType(self.types()?),
+            _ if is("size") => self.comparison(Quantity::Size(512))?,
+            _ if is("links") => self.comparison(Quantity::Links)?,
+            _ if is("inum") => self.comparison(Quantity::Inode)?,
+            _ if is("uid") => self.comparison(Quantity::User)?,
+            _ if is("gid") => self.comparison(Quantity::Group)?,
+            _ if is("used") => self.comparison(Quantity::Used)?,
+            _ if is("user group") => {
                 let (quantity, id) = match name {
-                    b"user" => (Quantity::User, user_id(self.argument()?)),
+                    _ if is("user") => (Quantity::User, user_id(self.argument()?)),
                     _ => (Quantity::Group, group_id(self.argument()?)),
                 };
                 let id = id.ok_or_else(|| fail!("'{}' is not the name of a known {}", self.argument, name))?;
                 Test::Compare(quantity, Ordering::Equal, id.into())
             }
-            b"nouser" => Test::NoUser,
-            b"nogroup" => Test::NoGroup,
-            b"empty" => Test::Empty,
-            b"readable" => Test::Access(Access::READ_OK),
-            b"writable" => Test::Access(Access::WRITE_OK),
-            b"executable" => Test::Access(Access::EXEC_OK),
-            b"fstype" => Test::FileSystem(self.argument()?),
-            b"samefile" => self.reference().map(|status| Test::SameFile(status.device, status.inode))?,
-            b"perm" => self.permissions()?,
-            b"atime" | b"ctime" | b"mtime" => self.age(name[0], DAY)?,
-            b"amin" | b"cmin" | b"mmin" => self.age(name[0], 60)?,
-            b"newer" | b"anewer" | b"cnewer" => Test::Between(name[0], self.reference()?.modified, LATEST),
+            _ if is("nouser") => Test::NoUser,
+            _ if is("nogroup") => Test::NoGroup,
+            _ if is("empty") => Test::Empty,
+            _ if is("readable") => Test::Access(Access::READ_OK),
+            _ if is("writable") => Test::Access(Access::WRITE_OK),
+            _ if is("executable") => Test::Access(Access::EXEC_OK),
+            _ if is("fstype") => Test::FileSystem(self.argument()?),
+            _ if is("samefile") => self.reference().map(|status| Test::SameFile(status.device, status.inode))?,
+            _ if is("perm") => self.permissions()?,
+            _ if is("atime ctime mtime") => self.age(name[0], DAY)?,
+            _ if is("amin cmin mmin") => self.age(name[0], 60)?,
+            _ if is("newer anewer cnewer") => Test::Between(name[0], self.reference()?.modified, LATEST),
             &[b'n', b'e', b'w', b'e', b'r', own @ (b'a' | b'c' | b'm'), other @ (b'a' | b'c' | b'm' | b't')] => {
                 let time = match other {
                     b't' => sys::zone::parse_date(self.argument()?, self.zone).ok_or_else(|| self.invalid())?,
@@ -244,32 +246,35 @@ impl Parser<'_> {
     }
 
     fn setting(&mut self, name: Arg) -> Result {
+        let is = |names| is_among(name, names);
         match name {
-            b"maxdepth" => self.settings.most_depth = parse_unsigned(self.argument()?).ok_or_else(|| self.invalid())?,
-            b"mindepth" => {
+            _ if is("maxdepth") => {
+                self.settings.most_depth = parse_unsigned(self.argument()?).ok_or_else(|| self.invalid())?
+            }
+            _ if is("mindepth") => {
                 self.settings.least_depth = parse_unsigned(self.argument()?).ok_or_else(|| self.invalid())?
             }
-            b"depth" | b"d" => self.settings.contents_first = true,
-            b"xdev" | b"mount" => self.settings.one_file_system = true,
-            b"follow" => self.settings.follow = Follow::Always,
-            b"ignore_readdir_race" | b"noignore_readdir_race" => self.settings.ignores_vanished = name[0] == b'i',
+            _ if is("depth d") => self.settings.contents_first = true,
+            _ if is("xdev mount") => self.settings.one_file_system = true,
+            _ if is("follow") => self.settings.follow = Follow::Always,
+            _ if is("ignore_readdir_race noignore_readdir_race") => self.settings.ignores_vanished = name[0] == b'i',
             // There is no optimisation of leaves to turn off, and there are no such warnings.
-            b"noleaf" | b"warn" | b"nowarn" => {}
-            b"help" | b"-help" => return self.cx.out.write(&self.cx.applet.help()).and(Err(Error::Exit(0))),
-            b"daystart" => {
+            _ if is("noleaf warn nowarn") => {}
+            _ if is("help -help") => return self.cx.out.write(&self.cx.applet.help()).and(Err(Error::Exit(0))),
+            _ if is("daystart") => {
                 let today = Civil { hour: 0, minute: 0, second: 0, ..self.zone.local(sys::clock::now()).civil };
                 self.origin = Time::at(self.zone.resolve(&today, None) + DAY);
             }
-            b"regextype" => {
+            _ if is("regextype") => {
                 let name = self.argument()?;
                 self.syntax = match name.strip_prefix(b"posix-").unwrap_or(name) {
-                    b"emacs" | b"findutils-default" => None,
-                    b"basic" | b"minimal-basic" | b"ed" | b"sed" | b"grep" => Some(Syntax::Basic),
-                    b"extended" | b"egrep" | b"awk" | b"gnu-awk" => Some(Syntax::Extended),
+                    name if is_among(name, "emacs findutils-default") => None,
+                    name if is_among(name, "basic minimal-basic ed sed grep") => Some(Syntax::Basic),
+                    name if is_among(name, "extended egrep awk gnu-awk") => Some(Syntax::Extended),
                     _ => return Err(self.invalid()),
                 };
             }
-            b"files0-from" => {
+            _ if is("files0-from") => {
                 let mut input = Input::open(self.argument()?).about(self.argument)?;
                 let roots = self.listed_roots.insert(Vec::new());
                 while let Some(root) = input.reader.line(0).about(self.argument)? {
