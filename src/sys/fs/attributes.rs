@@ -99,7 +99,7 @@ impl Fd {
     /// The names and values of the extended attributes, which include access control lists and capabilities.
     pub fn extended_attributes(self) -> Result<Vec<(Vec<u8>, Vec<u8>)>> {
         let mut attributes = Vec::new();
-        if rustix::fs::flistxattr(self.borrow(), &mut [0u8; 0][..])? > 0 {
+        if rustix::fs::flistxattr_query(self.borrow())? > 0 {
             let mut buffer = vec![0; 2 * EXTENDED_MAX];
             let (names, value) = buffer.split_at_mut(EXTENDED_MAX);
             let len = rustix::fs::flistxattr(self.borrow(), &mut *names)?;
