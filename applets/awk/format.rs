@@ -13,12 +13,16 @@ pub fn write(
     charset: Charset,
     out: &mut Vec<u8>,
 ) -> Result {
-    let whole = format;
+    let (whole, all) = (format, values);
     loop {
         let (plain, directive) = span(format, |byte| byte != b'%');
         out.extend_from_slice(plain);
         let Some(rest) = directive.get(1..) else { return Ok(()) };
         format = rest;
+        if let (digits @ [_, ..], [b'$', rest @ ..]) = span(rest, |byte| byte.is_ascii_digit()) {
+            let index = text::number::parse_unsigned::<usize>(digits).and_then(|number| number.checked_sub(1));
+            (format, values) = (rest, index.and_then(|index| all.get(index..)).unwrap_or_default());
+        }
         let spec = Spec::parse(&mut format, &mut || values.split_off_first().map_or(0, |value| value.number() as i64));
         let spec = spec.ok_or_else(|| fail!("a width or precision is too large in '{}'", whole))?;
         if spec.conversion == b'%' {

@@ -133,12 +133,14 @@ impl Parser<'_> {
     /// Checks the calls, and finds the variables that are arrays only because of where they are passed.
     fn link(&mut self) -> Result {
         let (calls, mut has_news) = (std::mem::take(&mut self.calls), true);
+        for call in &calls {
+            let callee = &self.program.functions[call.callee];
+            if callee.body.is_some() && call.arguments.len() > callee.parameters.len() {
+                self.cx.warn(fail!("warning: function '{}' is called with more arguments than it takes", call.name));
+            }
+        }
         while std::mem::take(&mut has_news) {
             for call in &calls {
-                let callee = &self.program.functions[call.callee];
-                if callee.body.is_some() && call.arguments.len() > callee.parameters.len() {
-                    return Err(fail!("function '{}' is called with more arguments than it takes", call.name));
-                }
                 for (index, argument) in call.arguments.iter().enumerate() {
                     let parameter = self.program.functions[call.callee].parameters.get(index);
                     if let (Expr::Variable(variable), Some(Name { is_array: true, .. })) = (argument, parameter) {

@@ -127,7 +127,7 @@ fn compile(list: &[u8], opts: &Options, cx: &mut Context) -> Result<Box<Regex>> 
         _ => Extent::Any,
     };
     let ignore_case = opts.ignore_case > opts.keep_case;
-    let flags = Flags { syntax, dialect: Dialect::Grep, extent, charset: cx.charset, ignore_case, multiline: false };
+    let flags = Flags { syntax, dialect: Dialect::Grep, extent, charset: cx.charset, ignore_case, ..Flags::default() };
     given::regex(&patterns, flags)
 }
 

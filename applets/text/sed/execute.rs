@@ -344,6 +344,9 @@ impl<'a> Machine<'a> {
         }
         swap(&mut self.pattern.text, &mut self.scratch);
         self.has_substituted = true;
+        if command.prints_command {
+            self.print()?;
+        }
         if command.evaluates {
             self.evaluate()?;
         }

@@ -33,16 +33,16 @@ applet! {
 }
 
 const UNREADABLE_INPUT: Status = 2;
-const INPUT_OUTPUT_FAILED: Status = 4;
+const FATAL: Status = 4;
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let (source, pieces) = gather_script(opts, cx)?;
-    let script = parse::parse(&source, &pieces, opts, cx.charset)?;
+    let script = parse::parse(&source, &pieces, opts, cx)?;
     let quiet = opts.quiet || source.starts_with(b"#n\n");
     let names = std::mem::take(&mut cx.operands);
     if names.is_empty() && opts.in_place.is_some() {
         cx.report(fail!("no input files"));
-        return Ok(INPUT_OUTPUT_FAILED);
+        return Ok(FATAL);
     }
     let result = Machine::new(script, opts, quiet, line_end(opts.zero), cx).and_then(|machine| {
         if opts.in_place.is_none() && !opts.separate || names.is_empty() {
@@ -65,7 +65,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         Err(error @ Error::Exit(_)) => Err(error),
         Err(error) => {
             cx.report(error);
-            Ok(INPUT_OUTPUT_FAILED)
+            Ok(FATAL)
         }
     }
 }

@@ -27,7 +27,8 @@ struct Parser<'a> {
     jumps: Vec<(&'a [u8], usize)>,
 }
 
-pub fn parse(source: &[u8], pieces: &[Piece], opts: &Options, charset: Charset) -> Result<&'static Script> {
+pub fn parse(source: &[u8], pieces: &[Piece], opts: &Options, cx: &mut Context) -> Result<&'static Script> {
+    let charset = cx.charset;
     let (open_blocks, labels, jumps) = (Vec::new(), Vec::new(), Vec::new());
     let mut parser =
         Parser { rest: source, opts, charset, script: Box::leak(Box::default()), open_blocks, labels, jumps };
@@ -55,7 +56,10 @@ pub fn parse(source: &[u8], pieces: &[Piece], opts: &Options, charset: Charset) 
         let label = labels.iter().rfind(|(each, _)| *each == name).map(|&(_, target)| target);
         let target = label.or(name.is_empty().then_some(usize::MAX));
         if let Action::Branch(_, place) = &mut script.commands[index].action {
-            *place = target.ok_or_else(|| fail!("can't find label for jump to `{}'", name))?;
+            *place = target.ok_or_else(|| {
+                cx.report(fail!("can't find label for jump to `{}'", name));
+                Error::Exit(super::FATAL.into())
+            })?;
         }
     }
     Ok(script)
@@ -233,7 +237,13 @@ impl<'a> Parser<'a> {
 
     fn flags(&self) -> Flags {
         let syntax = if self.opts.extended { Syntax::Extended } else { Syntax::Basic };
-        Flags { syntax, dialect: Dialect::Sed, charset: self.charset, ..Flags::default() }
+        Flags {
+            syntax,
+            dialect: Dialect::Sed,
+            charset: self.charset,
+            nul_ends_lines: self.opts.zero,
+            ..Flags::default()
+        }
     }
 
     fn regex(&self, pattern: &[u8], flags: Flags) -> Result<Pattern> {
@@ -293,7 +303,10 @@ impl<'a> Parser<'a> {
                 b'p' if !command.prints => command.prints = true,
                 b'i' | b'I' => flags.ignore_case = true,
                 b'm' | b'M' => flags.multiline = true,
-                b'e' => command.evaluates = self.leave_sandbox().map(|()| true)?,
+                b'e' => {
+                    self.leave_sandbox()?;
+                    (command.evaluates, command.prints_command) = (true, std::mem::take(&mut command.prints));
+                }
                 b'w' => command.output = Some(self.file(b'w')?),
                 letter @ (b'g' | b'p') => return Err(fail!("multiple `{}' options to `s' command", letter)),
                 _ => return Err(fail!("unknown option to `s'")),

@@ -15,6 +15,8 @@ pub struct Substitution {
     pub is_global: bool,
     pub prints: bool,
     pub evaluates: bool,
+    /// There was a `p` before the `e`.
+    pub prints_command: bool,
     pub output: Option<usize>,
 }
 

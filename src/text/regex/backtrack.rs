@@ -228,6 +228,7 @@ impl Search<'_> {
                     self.spend(at - least);
                     at = self.give_back(index + 1, last, at, least);
                 }
+                Step::Origin => (at == self.from).then_some(())?,
                 Step::Assert(Assertion::TextStart) => (at == 0).then_some(())?,
                 Step::Assert(Assertion::TextEnd) => (at == text.len()).then_some(())?,
                 Step::Assert(assertion) => {

@@ -68,6 +68,14 @@ pub struct Flags {
     pub ignore_case: bool,
     /// `^` and `$` match next to a newline too, and in POSIX syntax `.` and `[^a]` match none.
     pub multiline: bool,
+    /// For that, lines end in NUL and not in a newline.
+    pub nul_ends_lines: bool,
+}
+
+impl Flags {
+    fn line_end(self) -> u8 {
+        if self.nul_ends_lines { 0 } else { b'\n' }
+    }
 }
 
 /// Where each group matched, starting with the whole match.

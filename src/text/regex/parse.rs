@@ -215,6 +215,9 @@ impl Parser<'_> {
     fn atom(&mut self, is_first: bool) -> Result<NodeId> {
         let (syntax, multiline) = (self.syntax(), self.modes.multiline);
         if self.eat_operator(b'(') {
+            if syntax == Syntax::Perl && self.eat(b"*") {
+                return Err("verbs such as (*SKIP) are not supported");
+            }
             return if syntax == Syntax::Perl && self.eat(b"?") { self.perl_group() } else { self.group() };
         }
         if self.operator(b')').is_some()
@@ -265,7 +268,7 @@ impl Parser<'_> {
     pub fn any(&mut self, with_newline: bool) -> NodeId {
         let mut set = Set::default();
         if !with_newline {
-            set.add_byte(b'\n');
+            set.add_byte(self.tree.flags.line_end());
         }
         set.negate(self.charset());
         self.tree.add_set(set)
@@ -362,7 +365,7 @@ impl Parser<'_> {
         }
         if negated {
             if self.modes.multiline && self.syntax() != Syntax::Perl {
-                set.add_byte(b'\n');
+                set.add_byte(self.tree.flags.line_end());
             }
             set.negate(self.charset());
         }

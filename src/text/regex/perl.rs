@@ -117,7 +117,8 @@ impl<'a> Parser<'a> {
         Ok(match letter {
             b'b' => self.assert(Assertion::Boundary),
             b'B' => self.assert(Assertion::NoBoundary),
-            b'A' | b'G' => self.assert(Assertion::TextStart),
+            b'G' => self.tree.add(Node::Origin),
+            b'A' => self.assert(Assertion::TextStart),
             b'z' => self.assert(Assertion::TextEnd),
             b'Z' => self.spelled_out(b"=\\n?\\z)")?,
             b'R' => self.spelled_out(b">\\r\\n|\\v)")?,

@@ -2,7 +2,7 @@
 
 use super::set::{Assertion, Set};
 use super::tree::{Look, Node, NodeId, Tree, UNBOUNDED};
-use super::{Result, TOO_BIG};
+use super::{Result, Syntax, TOO_BIG};
 use crate::charset::Char;
 use std::prelude::v1::*;
 
@@ -37,6 +37,7 @@ pub enum Step {
         negated: bool,
     },
     Call(u32),
+    Origin,
     Match,
 }
 
@@ -113,6 +114,7 @@ impl Program {
             Node::Assert(assertion) => Step::Assert(assertion),
             Node::Reference { group, ignore_case } => Step::Reference { group, ignore_case },
             Node::Call(group) => Step::Call(group),
+            Node::Origin => Step::Origin,
             Node::Restart => Step::Save(0),
             Node::Sequence(ref parts) => {
                 for index in 0..parts.len() {
@@ -169,10 +171,12 @@ impl Program {
                 exits.push(self.push(Step::Match));
             }
             let is_looped = is_loop && copy + 1 == copies;
-            let guard = (is_looped && tree.length(body).0 == 0).then_some(self.slots as u32);
+            // In POSIX only the first pass, and those that are required, may match nothing.
+            let is_extra = copy >= least.max(1) && tree.flags.syntax != Syntax::Perl;
+            let guard = ((is_looped || is_extra) && tree.length(body).0 == 0).then_some(self.slots as u32);
             if let Some(slot) = guard {
                 self.slots += 1;
-                self.push(Step::Clear(slot));
+                self.push(if is_looped { Step::Clear(slot) } else { Step::Save(slot) });
             }
             let start = self.here();
             self.add(tree, body)?;

@@ -103,7 +103,7 @@ impl Side {
 
     pub fn of(char: Char, flags: Flags) -> Side {
         match char {
-            10 => Side::Newline,
+            _ if char == flags.line_end().into() => Side::Newline,
             0x80.. if flags.syntax == Syntax::Perl => Side::Other,
             _ if Class::Word.contains(char) => Side::Word,
             _ => Side::Other,

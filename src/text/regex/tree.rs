@@ -45,6 +45,8 @@ pub enum Node {
     Call(u32),
     /// `\K`: the match starts here.
     Restart,
+    /// `\G`: where the search started.
+    Origin,
 }
 
 #[derive(Default)]
@@ -79,7 +81,7 @@ impl Tree {
     pub fn add(&mut self, node: Node) -> NodeId {
         match node {
             Node::Reference { .. } => (self.is_regular, self.has_references) = (false, true),
-            Node::Look { .. } | Node::Call(_) => self.is_regular = false,
+            Node::Look { .. } | Node::Call(_) | Node::Origin => self.is_regular = false,
             Node::Restart => self.moves_start = true,
             Node::Assert(Assertion::TextStart | Assertion::TextEnd) => {}
             Node::Assert(_) => self.looks_at_neighbours = true,
@@ -114,7 +116,7 @@ impl Tree {
                 (self.length(body).0.saturating_mul(least), self.length(body).1.saturating_mul(most))
             }
             Node::Reference { .. } | Node::Call(_) => (0, UNBOUNDED),
-            Node::Assert(_) | Node::Look { .. } | Node::Restart => (0, 0),
+            Node::Assert(_) | Node::Look { .. } | Node::Restart | Node::Origin => (0, 0),
         }
     }
 

@@ -143,6 +143,7 @@ fn reports_groups() {
         ("(a|ab)(c|bcd)?", Syntax::Extended, "abcd", "abcd,a,bcd"),
         ("(a*)*", Syntax::Extended, "b", ","),
         ("(a*)+", Syntax::Extended, "aa", "aa,aa"),
+        ("(a*){1,2}", Syntax::Extended, "aa", "aa,aa"),
         ("(a)|(b)", Syntax::Extended, "b", "b,-,b"),
         ("(.*)=(.*)", Syntax::Extended, "a=é=c", "a=é=c,a=é,c"),
         (r"\(a*\)b\1\(c\|cd\)", Syntax::Basic, "aabacd", "abacd,a,cd"),
