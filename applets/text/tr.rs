@@ -43,9 +43,12 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     for_each_block(&mut Reader::new(Fd::STDIN), &mut |block| {
         out.resize(block.len(), 0);
         let mut len = 0;
-        if !opts.squeeze {
+        if !opts.squeeze && !opts.delete {
+            out.iter_mut().zip(block).for_each(|(out, &byte)| *out = map[usize::from(byte)]);
+            len = block.len();
+        } else if !opts.squeeze {
             for &byte in block {
-                out[len] = map[usize::from(byte)];
+                out[len] = byte;
                 len += usize::from(!deleted[usize::from(byte)]);
             }
         } else {
