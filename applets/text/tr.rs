@@ -47,10 +47,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             out.iter_mut().zip(block).for_each(|(out, &byte)| *out = map[usize::from(byte)]);
             len = block.len();
         } else if !opts.squeeze {
-            for &byte in block {
-                out[len] = byte;
-                len += usize::from(!deleted[usize::from(byte)]);
-            }
+            len = copy_except(&deleted, block, &mut out);
         } else {
             for &byte in block.iter().filter(|&&byte| !deleted[usize::from(byte)]) {
                 let byte = map[usize::from(byte)];
@@ -61,6 +58,17 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         Fd::STDOUT.write_all(&out[..len]).map_err(Error::Write)
     })?;
     Ok(0)
+}
+
+/// Returns how many bytes it kept. Apart from its caller, the loop stays in registers.
+#[inline(never)]
+fn copy_except(deleted: &[bool; 256], text: &[u8], out: &mut [u8]) -> usize {
+    let mut len = 0;
+    for &byte in text {
+        out[len] = byte;
+        len += usize::from(!deleted[usize::from(byte)]);
+    }
+    len
 }
 
 fn members(set: &[(u8, u64)]) -> [bool; 256] {
