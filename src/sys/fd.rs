@@ -162,6 +162,16 @@ impl Fd {
         uninterrupted(|| Ok(rustix::io::dup3(self.borrow(), &mut target, DupFlags::empty())?))
     }
 
+    /// Waits for data in a pipe, and appends a copy of up to `most` bytes without taking them out.
+    /// A signal may interrupt the wait.
+    pub fn peek_pipe(self, out: &mut Vec<u8>, most: usize) -> Result<()> {
+        let (reader, writer) = pipe()?;
+        match rustix::pipe::tee(self.borrow(), writer.borrow(), most, rustix::pipe::SpliceFlags::empty())? {
+            0 => Ok(()),
+            len => reader.append(out, len).map(drop),
+        }
+    }
+
     /// How many bytes a pipe holds before a write blocks.
     pub fn pipe_capacity(self) -> Result<usize> {
         Ok(rustix::pipe::fcntl_getpipe_size(self.borrow())?)

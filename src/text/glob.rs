@@ -68,7 +68,7 @@ pub fn has_wildcards(pattern: &[u8], extended: bool) -> bool {
 /// Appends a pattern that matches exactly `text`, inside brackets too.
 pub fn escape(text: &[u8], out: &mut Vec<u8>) {
     for &byte in text {
-        if byte.is_ascii_punctuation() && byte != b'/' {
+        if byte.is_ascii_punctuation() && byte != b'/' && byte != b':' {
             out.push(b'\\');
         }
         out.push(byte);

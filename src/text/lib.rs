@@ -16,6 +16,7 @@ pub mod path;
 pub mod printf;
 pub mod quote;
 pub mod regex;
+pub mod script;
 pub mod show;
 pub mod stack;
 pub mod time;

@@ -23,20 +23,31 @@ macro_rules! options {
         }
 
         impl<'a> $struct<'a> {
-            const DECLARATION: $crate::options::Declaration = $crate::options::Declaration {
-                name: $name,
-                letters: concat!($($letters, ",",)*),
-                long_names: concat!($($long, ",",)*),
-                help: concat!($usage, "\0", $($about, "\n",)* $("\0", $help,)*),
-                with_value: $crate::options::value_mask(&[$($long),*]),
-                order: $crate::options::Order::$order,
-            };
+            const DECLARATION: $crate::options::Declaration =
+                $crate::declaration! { $(#[doc = $about])* [$name] $usage $order { $($letters, $long, $help;)* } };
 
             #[inline(always)]
             fn fields<R>(&mut self, parse: impl FnOnce(&mut [&mut dyn $crate::options::Field<'a>]) -> R) -> R {
                 let Self { $($field,)* arguments: core::marker::PhantomData } = self;
                 parse(&mut [$($field),*])
             }
+        }
+    };
+}
+
+/// A [`Declaration`] alone, from rows of `"letters", "long names", "help";`
+#[macro_export]
+macro_rules! declaration {
+    ($(#[doc = $about:literal])* [$name:expr] $usage:literal $order:ident {
+        $($letters:literal, $long:literal, $help:literal;)*
+    }) => {
+        $crate::options::Declaration {
+            name: $name,
+            letters: concat!($($letters, ",",)*),
+            long_names: concat!($($long, ",",)*),
+            help: concat!($usage, "\0", $($about, "\n",)* $("\0", $help,)*),
+            with_value: $crate::options::value_mask(&[$($long),*]),
+            order: $crate::options::Order::$order,
         }
     };
 }

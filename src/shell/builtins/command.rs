@@ -1,0 +1,190 @@
+//! Builtins about what a name means as a command: `command`, `builtin` and `type`.
+
+use super::Args;
+use crate::exec::Function;
+use crate::prelude::*;
+use sys::program::is_executable;
+use text::options::Last;
+use text::quote::Single;
+
+builtin! {
+    /// Run a builtin or a program even if a function has its name, or say what a name would run.
+    COMMAND "command" "NAME [ARGUMENT]..." Builtin CommandOptions {
+        default_path: bool = "p", "", "search the standard directories, not PATH";
+        short: Last = "v", "", "print the name or the path that would be run";
+        long: Last = "V", "", "describe it in a sentence, as type does";
+    } => command
+}
+
+builtin! {
+    /// Run a builtin even if a function has its name.
+    BUILTIN "builtin" "[NAME [ARGUMENT]...]" {} => |shell, args| match shell.operands(args)? {
+        [] => Ok(0),
+        [name, args @ ..] => match shell.builtin_named(name) {
+            Some(builtin) => shell.run_builtin(builtin, args).map(|()| shell.status),
+            None => fail!(shell, "{}: not a shell builtin", name),
+        },
+    }
+}
+
+builtin! {
+    /// Say what each name means as a command.
+    TYPE "type" "NAME..." Builtin TypeOptions {
+        all: bool = "a", "", "show every meaning, not just the one that wins";
+        no_functions: bool = "f", "", "leave functions out";
+        path: Last = "p", "", "print the path, if the name would run a file";
+        force_path: Last = "P", "", "search PATH even if the name has another meaning";
+        kind: Last = "t", "", "print one word: alias, keyword, function, builtin or file";
+    } => type_
+}
+
+/// What `command -p` searches.
+const STANDARD_PATH: &[u8] = b"/bin:/usr/bin";
+
+enum Meaning {
+    Alias(Vec<u8>),
+    Keyword,
+    Function(Rc<Function>),
+    Builtin { is_special: bool },
+    File { path: Vec<u8>, is_hashed: bool },
+    Applet,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    Sentence,
+    Kind,
+    Path,
+    /// What could be typed to get the same.
+    Reusable,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Search<'a> {
+    all: bool,
+    no_functions: bool,
+    only_files: bool,
+    path: Option<&'a [u8]>,
+}
+
+fn meanings(shell: &mut Shell, name: &[u8], search: Search) -> Vec<Meaning> {
+    let mut found = Vec::new();
+    if !search.only_files {
+        found.extend(shell.aliases.get(name).filter(|_| shell.is(Opt::ExpandAliases)).cloned().map(Meaning::Alias));
+        found.extend(syntax::is_keyword(name).then_some(Meaning::Keyword));
+        found.extend(shell.function_named(name).filter(|_| !search.no_functions).map(Meaning::Function));
+        found.extend(
+            shell
+                .builtin_named(name)
+                .map(|each| Meaning::Builtin { is_special: shell.is(Opt::Posix) && each.is_special() }),
+        );
+    }
+    if search.all || found.is_empty() {
+        let others = found.len();
+        let file = |path| Meaning::File { path, is_hashed: false };
+        match shell.hashed.get(name).filter(|_| (!search.all || search.only_files) && search.path.is_none()) {
+            _ if name.contains(&b'/') => found.extend(is_executable(name).then(|| file(name.to_vec()))),
+            Some(hashed) => found.push(Meaning::File { path: hashed.path.clone(), is_hashed: true }),
+            None => {
+                let candidates = shell.candidates(name, search.path);
+                found.extend(
+                    candidates
+                        .iter()
+                        .filter(|path| is_executable(path))
+                        .take(if search.all { usize::MAX } else { 1 })
+                        .cloned()
+                        .map(file),
+                );
+                if found.len() == others && shell.provides(name) && (search.only_files || others == 0) {
+                    found.push(Meaning::Applet);
+                } else if found.is_empty() && !search.all && !shell.is(Opt::Posix) {
+                    found.extend(
+                        candidates
+                            .into_iter()
+                            .find(|path| sys::fs::status(path).is_ok_and(|status| !status.is_directory()))
+                            .map(file),
+                    );
+                }
+            }
+        }
+    }
+    found.truncate(if search.all { usize::MAX } else { 1 });
+    found
+}
+
+impl Shell {
+    /// A function as `declare -f` prints it.
+    pub(super) fn print_function(&mut self, function: &Function) {
+        let body = syntax::print::function(&function.tree, function.body, false, self.is(Opt::Posix));
+        put!(&mut self.out, "{} {}\n", function.name, body);
+    }
+}
+
+fn describe(shell: &mut Shell, name: &[u8], search: Search, form: Form) -> Result {
+    let found = meanings(shell, name, search);
+    for meaning in &found {
+        let line = match (form, meaning) {
+            (Form::Kind, Meaning::Alias(_)) => text!("alias"),
+            (Form::Kind, Meaning::Keyword) => text!("keyword"),
+            (Form::Kind, Meaning::Function(_)) => text!("function"),
+            (Form::Kind, Meaning::Builtin { .. }) => text!("builtin"),
+            (Form::Kind, _) => text!("file"),
+            (Form::Path | Form::Reusable, Meaning::File { path, .. }) => path.clone(),
+            (Form::Reusable, Meaning::Alias(text)) => text!("alias {}={}", name, Single(text)),
+            (Form::Reusable, _) | (Form::Path, Meaning::Applet) => name.to_vec(),
+            (Form::Path, _) => continue,
+            (_, Meaning::Alias(text)) => text!("{} is aliased to `{}'", name, text),
+            (_, Meaning::Keyword) => text!("{} is a shell keyword", name),
+            (_, Meaning::Function(_)) => text!("{} is a function", name),
+            (_, Meaning::Builtin { is_special }) => {
+                text!("{} is a {}shell builtin", name, if *is_special { "special " } else { "" })
+            }
+            (_, Meaning::File { path, is_hashed: true }) => text!("{} is hashed ({})", name, path),
+            (_, Meaning::File { path, .. }) => text!("{} is {}", name, path),
+            (_, Meaning::Applet) => text!("{} is a pith applet", name),
+        };
+        put!(&mut shell.out, "{}\n", line);
+        if let (Form::Sentence, Meaning::Function(function)) = (form, meaning) {
+            shell.print_function(function);
+        }
+    }
+    match form {
+        _ if !found.is_empty() => Ok(()),
+        Form::Sentence => fail!(shell, "{}: not found", name),
+        _ => Err(Unwind::Failed),
+    }
+}
+
+fn type_(shell: &mut Shell, opts: &TypeOptions, names: Args) -> Result<Status> {
+    let search =
+        Search { all: opts.all, no_functions: opts.no_functions, only_files: opts.force_path.given(), path: None };
+    let form = match opts.path.max(opts.force_path) {
+        path if opts.kind > path => Form::Kind,
+        path if path.given() => Form::Path,
+        _ => Form::Sentence,
+    };
+    shell.for_each(names, &mut |shell, name| describe(shell, name, search, form))
+}
+
+fn command(shell: &mut Shell, opts: &CommandOptions, words: Args) -> Result<Status> {
+    let [name, args @ ..] = words else { return Ok(0) };
+    if opts.default_path {
+        shell.check_unrestricted(b"-p")?;
+    }
+    let path = opts.default_path.then_some(STANDARD_PATH);
+    if opts.short.given() || opts.long.given() {
+        let (search, form) = (
+            Search { path, ..Search::default() },
+            if opts.long > opts.short { Form::Sentence } else { Form::Reusable },
+        );
+        let found = words.iter().filter(|name| describe(shell, name, search, form).is_ok()).count();
+        return Ok((found == 0).into());
+    }
+    let outer = std::mem::replace(&mut shell.context.is_commanded, true);
+    let result = match shell.builtin_named(name) {
+        Some(builtin) => shell.run_builtin(builtin, args),
+        None => shell.run_program(words, path, None, shell.builtins.position),
+    };
+    shell.context.is_commanded = outer;
+    result.map(|()| shell.status)
+}

@@ -1,0 +1,486 @@
+//! `declare`, `local`, `export` and `readonly`
+
+use super::Args;
+use crate::error::succeeded;
+use crate::exec::{Callee, Function};
+use crate::prelude::*;
+use crate::vars::{Compound, Variable};
+use syntax::Reference;
+use text::options::Signs;
+use text::quote::Style;
+
+builtin! {
+    /// Set the attributes and values of variables, or print them.
+    /// In a function the variables are local. A + in place of the - turns an attribute off.
+    DECLARE "declare" "[NAME[=VALUE]]..." Signed Options {
+        indexed: Signs = "a", "", "an indexed array";
+        associative: Signs = "A", "", "an associative array";
+        capitalise: Signs = "c", "", "values get a capital first letter";
+        functions: Signs = "f", "", "act on functions";
+        function_names: Signs = "F", "", "the same, printing only their names";
+        global: bool = "g", "", "act on global variables, even in a function";
+        integer: Signs = "i", "", "values are evaluated as arithmetic";
+        inherit: bool = "I", "", "a local variable starts as a copy of the one it hides";
+        lower: Signs = "l", "", "values become lower case";
+        nameref: Signs = "n", "", "the value names the variable that is meant";
+        print: bool = "p", "", "print as commands";
+        readonly: Signs = "r", "", "cannot be changed or unset";
+        trace: Signs = "t", "", "a function inherits the DEBUG and RETURN traps";
+        upper: Signs = "u", "", "values become upper case";
+        export: Signs = "x", "", "pass on to programs";
+    } => declare
+}
+
+builtin! {
+    /// Give the running function variables of its own. The options are those of declare.
+    /// The name - makes the options of set local.
+    LOCAL "local" "[OPTION]... [NAME[=VALUE]]..." {} => local
+}
+
+builtin! {
+    /// Pass variables on to programs, or list those that are.
+    EXPORT "export" "[NAME[=VALUE]]..." Builtin MarkOptions {
+        indexed: bool = "a", "", "the values are indexed arrays";
+        associative: bool = "A", "", "the values are associative arrays";
+        functions: bool = "f", "", "act on functions";
+        remove: bool = "n", "", "stop passing them on";
+        print: bool = "p", "", "print as commands";
+    } => |shell, opts, operands| mark(shell, opts, operands, Attributes::EXPORT)
+}
+
+builtin! {
+    /// Forbid changes to variables, or list those that are readonly.
+    READONLY "readonly" "[NAME[=VALUE]]..." {
+        "a", "", "the values are indexed arrays";
+        "A", "", "the values are associative arrays";
+        "f", "", "act on functions";
+        "p", "", "print as commands";
+    } => |shell, args| {
+        let mut opts = MarkOptions::default();
+        let operands = opts.fields(|fields| shell.parse_options(&MarkOptions::DECLARATION, args, fields))?;
+        mark(shell, &opts, operands, Attributes::READONLY)
+    }
+}
+
+/// Which binding of a name is meant.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Reach {
+    #[default]
+    Visible,
+    Local,
+    Global,
+}
+
+/// What is to be done to each name.
+#[derive(Clone, Copy, Default)]
+struct Request {
+    adds: Attributes,
+    removes: Attributes,
+    indexed: Signs,
+    associative: Signs,
+    inherits: bool,
+    reach: Reach,
+}
+
+impl Request {
+    fn new(opts: &Options, reach: Reach) -> Request {
+        let mut request = Request {
+            indexed: opts.indexed,
+            associative: opts.associative,
+            inherits: opts.inherit,
+            reach,
+            ..Request::default()
+        };
+        for (signs, attribute) in [
+            (opts.capitalise, Attributes::CAPITALISE),
+            (opts.integer, Attributes::INTEGER),
+            (opts.lower, Attributes::LOWER),
+            (opts.nameref, Attributes::NAMEREF),
+            (opts.readonly, Attributes::READONLY),
+            (opts.trace, Attributes::TRACE),
+            (opts.upper, Attributes::UPPER),
+            (opts.export, Attributes::EXPORT),
+        ] {
+            if signs.plus {
+                request.removes.insert(attribute);
+            }
+            if signs.minus {
+                request.adds.insert(attribute);
+                // The cases exclude one another.
+                if attribute.has(Attributes::CASE) {
+                    request.removes.insert(Attributes::CASE.without(attribute));
+                }
+            }
+        }
+        request
+    }
+
+    fn makes_array(&self) -> bool {
+        self.indexed.minus || self.associative.minus
+    }
+
+    /// Whether a listing with these options includes the variable.
+    fn selects(&self, variable: &Variable) -> bool {
+        let is_associative = variable.value.is_associative();
+        (!self.indexed.minus || variable.value.is_array() && !is_associative)
+            && (!self.associative.minus || is_associative)
+            && (self.adds == Attributes::NONE || variable.has(self.adds))
+    }
+}
+
+/// One operand, taken apart.
+struct Operand<'a> {
+    text: &'a [u8],
+    reference: Reference<'a>,
+    appends: bool,
+    value: Option<&'a [u8]>,
+    compound: Option<Compound>,
+}
+
+fn local(shell: &mut Shell, args: Args) -> Result<Status> {
+    if shell.vars.function_scope() == 0 {
+        shell.loose_operands(args)?;
+        return fail!(shell, "can only be used in a function");
+    }
+    if args.first().is_some_and(|first| !matches!(first, [b'-' | b'+', ..])) {
+        return declare_each(shell, &Request { reach: Reach::Local, ..Request::default() }, args);
+    }
+    (DECLARE.run)(shell, args)
+}
+
+fn declare(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
+    let reach = if opts.global || shell.vars.function_scope() == 0 { Reach::Global } else { Reach::Local };
+    let request = Request::new(opts, reach);
+    if opts.functions.minus || opts.function_names.minus {
+        return declare_functions(shell, &request, operands, opts.function_names.minus, opts.print);
+    }
+    let only_locals = shell.context.builtin == "local";
+    match operands {
+        [] if only_locals => list_locals(shell),
+        [] if !opts.print && request.adds == Attributes::NONE && !request.makes_array() => shell.list_everything(),
+        [] => list(shell, &|variable| request.selects(variable)),
+        _ if opts.print => {
+            return shell.for_each(operands, &mut |shell, name| {
+                let scope = shell.vars.function_scope();
+                let is_listed =
+                    |name: &Name| !only_locals || shell.vars.get(*name).is_some_and(|variable| variable.scope == scope);
+                match shell.vars.find(name).filter(is_listed).and_then(|name| shell.declaration(name)) {
+                    Some(line) => {
+                        put!(&mut shell.out, "{}\n", line);
+                        Ok(())
+                    }
+                    None => fail!(shell, "{}: not found", name),
+                }
+            });
+        }
+        _ => return declare_each(shell, &request, operands),
+    }
+    Ok(0)
+}
+
+fn declare_each(shell: &mut Shell, request: &Request, operands: Args) -> Result<Status> {
+    let mut status = 0;
+    for (index, &text) in operands.iter().enumerate() {
+        let literal = shell.builtins.arrays.iter().position(|(distance, _)| *distance == operands.len() - index);
+        let compound = literal.map(|at| shell.builtins.arrays.swap_remove(at).1);
+        status |= Status::from(!succeeded(declare_operand(shell, request, text, compound))?);
+    }
+    Ok(status)
+}
+
+fn declare_operand(shell: &mut Shell, request: &Request, text: &[u8], compound: Option<Compound>) -> Result {
+    let (reference, appends, value) = match (Reference::assignment(text), text) {
+        (Some((reference, appends, value)), _) => (reference, appends, Some(value)),
+        (_, b"-") if shell.context.builtin == "local" => return save_options(shell),
+        _ if let Some(reference) = Reference::parse(text) => (reference, false, None),
+        _ => return shell.not_an_identifier(text),
+    };
+    if reference.subscript.is_some() && request.reach == Reach::Visible {
+        return shell.not_an_identifier(&text[..text.len() - value.map_or(0, |value| value.len() + 1)]);
+    }
+    let (name, operand) = (shell.vars.intern(reference.name), Operand { text, reference, appends, value, compound });
+    if request.adds.has(Attributes::NAMEREF) && !request.removes.has(Attributes::NAMEREF) {
+        check_nameref(shell, request, &operand)?;
+    }
+    if request.reach == Reach::Local {
+        shell.make_local(name, request.inherits)?;
+    } else if request.adds.has(Attributes::EXPORT | Attributes::READONLY) {
+        shell.keep_temporary(name);
+    }
+    let swapped = if request.reach == Reach::Global { shell.vars.swap_with_global(name, None) } else { None };
+    let result = apply(shell, request, name, operand);
+    if swapped.is_some() {
+        shell.vars.swap_with_global(name, swapped);
+    }
+    result
+}
+
+fn save_options(shell: &mut Shell) -> Result {
+    shell.spoil_capture();
+    if let Some(frame) = shell.frames.iter_mut().rfind(|frame| matches!(frame.callee, Callee::Function(_))) {
+        frame.options.get_or_insert(Box::new(shell.options));
+    }
+    Ok(())
+}
+
+fn check_nameref(shell: &mut Shell, request: &Request, operand: &Operand) -> Result {
+    let name = operand.reference.name;
+    match operand.value.filter(|_| !operand.appends).map(|target| (target, Reference::parse(target))) {
+        _ if operand.reference.subscript.is_some() || operand.compound.is_some() => {
+            fail!(shell, "{}: reference variable cannot be an array", name)
+        }
+        Some((b"", _)) => shell.not_an_identifier(b""),
+        Some((target, None)) => fail!(shell, "`{}': invalid variable name for name reference", target),
+        Some((_, Some(target))) if target.name == name && request.reach == Reach::Local => {
+            complain!(shell, "warning: {}: circular name reference", name);
+            Ok(())
+        }
+        Some((_, Some(target))) if target.name == name => {
+            fail!(shell, "{}: nameref variable self references not allowed", name)
+        }
+        _ => Ok(()),
+    }
+}
+
+fn apply(shell: &mut Shell, request: &Request, name: Name, operand: Operand) -> Result {
+    let is_simple = request.adds == Attributes::NONE && request.removes == Attributes::NONE && !request.makes_array();
+    if is_simple
+        && let Operand {
+            reference: Reference { subscript: None, .. },
+            appends: false,
+            value: Some(value),
+            compound: None,
+            ..
+        } = operand
+        && let Some(old @ (Value::Unset | Value::Text(_))) = shell.plain_mut(name, Attributes::NONE)
+    {
+        old.text_mut(&Key::None).set(value);
+        return Ok(());
+    }
+    let is_about_nameref =
+        request.adds.has(Attributes::NAMEREF) || request.removes.has(Attributes::NAMEREF) && operand.value.is_none();
+    let mut place = if is_about_nameref { name.into() } else { shell.resolve(name)? };
+    if shell.vars.get(place.name).is_none_or(|variable| variable.scope < shell.vars.floor) && shell.spoil_capture() {
+        return Err(Unwind::NeedsProcess);
+    }
+    if request.adds == Attributes::NONE
+        && request.reach == Reach::Visible
+        && operand.value.is_none()
+        && shell.vars.get(place.name).is_none()
+    {
+        return Ok(());
+    }
+    prepare(shell, request, place.name, &operand)?;
+    let (is_array, is_associative) = (shell.value(place.name).is_array(), shell.is_associative(place.name));
+    let reads_parentheses =
+        request.makes_array() || is_array && operand.reference.subscript.is_none() && request.reach != Reach::Visible;
+    match (operand.compound, operand.value) {
+        (Some(_), _) if operand.reference.subscript.is_some() => {
+            return fail!(shell, "{}: cannot assign list to array member", operand.reference.name);
+        }
+        (Some(compound), _) => shell.assign_compound(place.name, compound, operand.appends)?,
+        (_, Some(literal @ [b'(', .., b')'])) if reads_parentheses => {
+            let compound = shell.expand_compound_source(literal, is_associative)?;
+            shell.assign_compound(place.name, compound, operand.appends)?;
+        }
+        (_, Some(value)) => {
+            match operand.reference.subscript {
+                Some([]) => return fail!(shell, "{}: bad array subscript", operand.text),
+                Some(subscript) => {
+                    place = shell.element_by_text(place.name, subscript, !shell.is(Opt::AssocExpandOnce))?
+                }
+                None if request.reach == Reach::Visible => {
+                    shell.trace_assignment(operand.reference.name, operand.appends, value)
+                }
+                None => {}
+            }
+            shell.assign(&place, value, operand.appends)?;
+        }
+        _ => {}
+    }
+    let variable = shell.vars.declare(place.name);
+    variable.attributes = (variable.attributes | request.adds).without(request.removes);
+    if request.removes.has(Attributes::NAMEREF) {
+        shell.vars.declare(name).attributes.remove(Attributes::NAMEREF);
+    }
+    Ok(())
+}
+
+/// Gives the variable its type and the attributes that bear on its value, if it may have them.
+fn prepare(shell: &mut Shell, request: &Request, name: Name, operand: &Operand) -> Result {
+    shell.variable(name);
+    let text = shell.vars.text(name);
+    let variable = shell.vars.declare(name);
+    let (is_array, is_associative) = (variable.value.is_array(), variable.value.is_associative());
+    let becomes_nameref = request.adds.has(Attributes::NAMEREF);
+    let is_bad_target =
+        operand.value.is_none() && variable.value.scalar().is_some_and(|target| Reference::parse(&target).is_none());
+    let problem = match () {
+        _ if variable.has(Attributes::READONLY) && operand.compound.is_some() => {
+            report!(shell, "{}: readonly variable", text);
+            return Err(shell.abandon());
+        }
+        _ if variable.has(Attributes::READONLY) && operand.value.is_some() && request.reach == Reach::Visible => {
+            report!(shell, "{}: readonly variable", text);
+            return Err(Unwind::Failed);
+        }
+        _ if variable.has(Attributes::READONLY)
+            && (operand.value.is_some() || request.removes.has(Attributes::READONLY)) =>
+        {
+            "readonly variable"
+        }
+        _ if becomes_nameref && is_array => "reference variable cannot be an array",
+        _ if becomes_nameref && is_bad_target => "invalid variable name for name reference",
+        _ if is_array && if is_associative { request.associative.plus } else { request.indexed.plus } => {
+            "cannot destroy array variables in this way"
+        }
+        _ if request.associative.minus && is_array && !is_associative => "cannot convert indexed to associative array",
+        _ if request.indexed.minus && is_associative => "cannot convert associative to indexed array",
+        _ => {
+            if request.makes_array() || operand.reference.subscript.is_some() {
+                if !variable.is_assigned() {
+                    variable.attributes.insert(Attributes::UNASSIGNED);
+                }
+                variable.value.make_array(request.associative.minus);
+            }
+            if becomes_nameref {
+                variable.attributes.remove(Attributes::INTEGER | Attributes::CASE | Attributes::COMPUTED);
+            }
+            variable.attributes =
+                (variable.attributes | request.adds.without(Attributes::READONLY)).without(request.removes);
+            return Ok(());
+        }
+    };
+    fail!(shell, "{}: {}", text, problem)
+}
+
+fn mark(shell: &mut Shell, opts: &MarkOptions, operands: Args, attribute: Attributes) -> Result<Status> {
+    let mut request = Request::default();
+    match opts.remove {
+        true if attribute == Attributes::EXPORT => request.removes = attribute,
+        true => {}
+        false => request.adds = attribute,
+    }
+    if opts.functions && operands.is_empty() {
+        return declare_functions(shell, &request, operands, false, opts.print);
+    } else if opts.functions {
+        return shell.for_each(operands, &mut |shell, name| match shell.function_named(name) {
+            Some(_) if request.adds == Attributes::EXPORT && name.iter().any(|byte| b"/=".contains(byte)) => {
+                fail!(shell, "{}: cannot export", name)
+            }
+            Some(function) => {
+                function.attributes.set((function.attributes.get() | request.adds).without(request.removes));
+                Ok(())
+            }
+            None => fail!(shell, "{}: not a function", name),
+        });
+    }
+    // These two only make arrays of names that they assign to.
+    let makes_arrays = operands.is_empty() || operands.iter().any(|operand| operand.contains(&b'='));
+    (request.indexed.minus, request.associative.minus) =
+        (opts.indexed && makes_arrays, opts.associative && makes_arrays);
+    if operands.is_empty() {
+        request.adds = attribute;
+        list(shell, &|variable| request.selects(variable));
+        return Ok(0);
+    }
+    shell.status = declare_each(shell, &request, operands)?;
+    if shell.status == 0 { Ok(0) } else { shell.heed_special_failure().map(|()| 1) }
+}
+
+fn list(shell: &mut Shell, selects: &dyn Fn(&Variable) -> bool) {
+    let uses_own_name = shell.is(Opt::Posix) && matches!(shell.context.builtin, "export" | "readonly");
+    for name in shell.vars.sorted(&|slot| slot.variable.as_ref().is_some_and(selects)) {
+        let Some(mut line) = shell.declaration(name) else { continue };
+        if let Some(variable) = shell.vars.get(name).filter(|_| uses_own_name) {
+            let kind = if variable.value.is_array() { text!("-{} ", variable.letters()[0]) } else { Vec::new() };
+            line = text!("{} {}{}", shell.context.builtin, kind, shell.vars.text(name));
+            variable.show_value(Style::Double, shell.charset, &mut line);
+        }
+        put!(&mut shell.out, "{}\n", line);
+    }
+}
+
+fn list_locals(shell: &mut Shell) {
+    if shell
+        .frames
+        .iter()
+        .rfind(|frame| matches!(frame.callee, Callee::Function(_)))
+        .is_some_and(|frame| frame.options.is_some())
+    {
+        put!(&mut shell.out, "local -\n");
+    }
+    let scope = shell.vars.function_scope();
+    list(shell, &|variable| variable.scope == scope);
+}
+
+impl Shell {
+    /// What `set` prints without arguments.
+    pub(super) fn list_everything(&mut self) {
+        for name in self.vars.sorted(&|slot| slot.variable.is_some()) {
+            let (mut line, charset) = (self.vars.text(name).to_vec(), self.charset);
+            if let Some(variable) = self.variable(name).filter(|variable| variable.is_assigned()) {
+                variable.show_value(Style::SingleIfNeeded, charset, &mut line);
+                put!(&mut self.out, "{}\n", line);
+            }
+        }
+        if !self.is(Opt::Posix) {
+            self.functions().iter().for_each(|function| self.print_function(function));
+        }
+    }
+
+    /// In order of their names.
+    pub fn functions(&self) -> Vec<Rc<Function>> {
+        self.vars
+            .sorted(&|slot| slot.function.is_some())
+            .into_iter()
+            .filter_map(|name| self.vars.slot(name).function.clone())
+            .collect()
+    }
+}
+
+fn declare_functions(
+    shell: &mut Shell,
+    request: &Request,
+    names: Args,
+    only_names: bool,
+    prints: bool,
+) -> Result<Status> {
+    let print = |shell: &mut Shell, function: &Function| {
+        let letters: Vec<u8> = function.attributes.get().letters().collect();
+        if !only_names {
+            shell.print_function(function);
+        }
+        if only_names || !letters.is_empty() {
+            put!(&mut shell.out, "declare -f{} {}\n", letters, function.name);
+        }
+    };
+    if names.is_empty() {
+        let mut functions = shell.functions();
+        functions.retain(|function| request.adds == Attributes::NONE || function.has(request.adds));
+        functions.iter().for_each(|function| print(shell, function));
+    }
+    shell.for_each(names, &mut |shell, name| {
+        let Some(function) = shell.function_named(name) else {
+            return match () {
+                _ if prints => fail!(shell, "{}: not found", name),
+                _ if Reference::assignment(name).is_some() => fail!(shell, "cannot use `-f' to make functions"),
+                _ => Err(Unwind::Failed),
+            };
+        };
+        match () {
+            _ if prints => print(shell, &function),
+            _ if function.has(Attributes::READONLY) && request.removes.has(Attributes::READONLY) => {
+                return fail!(shell, "{}: readonly function", name);
+            }
+            _ if request.adds | request.removes != Attributes::NONE => {
+                function.attributes.set((function.attributes.get() | request.adds).without(request.removes));
+                shell.outdate_verdicts();
+            }
+            _ if !only_names => shell.print_function(&function),
+            _ if shell.is(Opt::Extdebug) => put!(&mut shell.out, "{} {} {}\n", name, function.line, &function.file[..]),
+            _ => put!(&mut shell.out, "{}\n", name),
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,123 @@
+//! Builtins that run something: `eval`, `source`, `exec` and `let`.
+
+use super::Args;
+use crate::prelude::*;
+use sys::program::Strings;
+
+builtin! {
+    /// Join the arguments with spaces, and run the result as commands.
+    EVAL "eval" "[ARGUMENT]..." {} => eval
+}
+
+builtin! {
+    /// Run the commands of a file in this shell.
+    /// A name without a slash is looked for on PATH first. Any arguments become the positional parameters meanwhile.
+    SOURCE "source" "FILE [ARGUMENT]..." {} => source
+}
+
+builtin! {
+    /// Replace the shell with a command. Without one, make the redirections permanent.
+    EXEC "exec" "[COMMAND [ARGUMENT]...]" Builtin ExecOptions {
+        name: Option<&'a [u8]> = "a", "=NAME", "pass NAME as the command's own name";
+        clean: bool = "c", "", "give it an empty environment";
+        login: bool = "l", "", "put a dash before its name, as login does";
+    } => exec
+}
+
+builtin! {
+    /// Evaluate each argument as arithmetic. Succeed if the last is not 0.
+    LET "let" "EXPRESSION..." {} => let_
+}
+
+fn eval(shell: &mut Shell, args: Args) -> Result<Status> {
+    let mut text = shell.scratch.buffer();
+    for operand in shell.operands(args)? {
+        text.extend_from_slice(operand);
+        text.push(b' ');
+    }
+    text.pop();
+    shell.context.trace_depth += 1;
+    let result = shell.run_text(&text, "eval");
+    shell.context.trace_depth -= 1;
+    shell.scratch.recycle(text);
+    result.map(|()| shell.status)
+}
+
+fn source(shell: &mut Shell, args: Args) -> Result<Status> {
+    let [name, arguments @ ..] = shell.operands(args)? else {
+        complain!(shell, "filename argument required");
+        return Err(shell.usage());
+    };
+    let mut path = Some(name.to_vec());
+    if name.contains(&b'/') {
+        shell.check_unrestricted(name)?;
+    } else if shell.is(Opt::Sourcepath) {
+        let is_readable = |path: &Vec<u8>| {
+            sys::fs::status(path).is_ok_and(|status| !status.is_directory())
+                && sys::fs::check_access(path, sys::fs::Access::READ_OK).is_ok()
+        };
+        path = shell.candidates(name, None).into_iter().find(is_readable).or(path.filter(|_| !shell.is(Opt::Posix)));
+    }
+    let content = path.as_ref().map_or(Err(Errno::ENOENT), |path| shell.read_script(path));
+    let (path, content) = match (path, content) {
+        (Some(path), Ok(content)) => (path, content),
+        (_, Err(Errno::ENOEXEC)) => {
+            complain!(shell, "{}: cannot execute binary file", name);
+            return Ok(126);
+        }
+        (_, Err(Errno::EISDIR)) => return fail!(shell, "{}: is a directory", name),
+        (_, content) => {
+            report!(shell, "{}: {}", name, content.err().unwrap_or(Errno::ENOENT));
+            shell.status = 1;
+            return shell.heed_special_failure().map(|()| 1);
+        }
+    };
+    let saved = (!arguments.is_empty()).then(|| std::mem::replace(&mut shell.arguments, Fields::of(arguments)));
+    let replacements = shell.builtins.argument_changes;
+    let result = shell.run_sourced(&path, &content);
+    // Outside functions, parameters that the file has set stay.
+    if let Some(saved) =
+        saved.filter(|_| replacements == shell.builtins.argument_changes || shell.vars.function_scope() > 0)
+    {
+        shell.arguments = saved;
+    }
+    match result {
+        Ok(()) | Err(Unwind::Return) => Ok(shell.status),
+        Err(unwind) => Err(unwind),
+    }
+}
+
+fn exec(shell: &mut Shell, opts: &ExecOptions, operands: Args) -> Result<Status> {
+    let [name, arguments @ ..] = operands else {
+        shell.context.keeps_redirections = true;
+        return Ok(0);
+    };
+    if shell.is(Opt::Restricted) {
+        return fail!(shell, "restricted");
+    }
+    let path = shell.find_program(name, None);
+    shell.status = if path.is_none() && !shell.provides(name) {
+        complain!(shell, "{}: not found", name);
+        127
+    } else {
+        let own_name = text!("{}{}", if opts.login { "-" } else { "" }, opts.name.unwrap_or(name));
+        if !shell.context.is_subshell {
+            shell.end_session();
+        }
+        shell.adjust_level(-1);
+        let env = if opts.clean { Strings::default() } else { shell.environment(b"") };
+        let status = shell.replace_process(name, path.as_deref(), &[&[&own_name[..]], arguments].concat(), env);
+        shell.adjust_level(1);
+        status
+    };
+    let survives = shell.is(Opt::Interactive) || shell.is(Opt::Execfail) && !shell.context.is_subshell;
+    if survives { Ok(shell.status) } else { Err(Unwind::Exit) }
+}
+
+fn let_(shell: &mut Shell, args: Args) -> Result<Status> {
+    let expressions = shell.loose_operands(args)?;
+    if expressions.is_empty() {
+        return fail!(shell, "expression expected");
+    }
+    expressions.iter().try_fold(0, |_, expression| Ok((shell.evaluate(expression)? == 0).into()))
+}

@@ -1,0 +1,167 @@
+//! Builtins that steer execution.
+
+use super::Args;
+use crate::exec::Callee;
+use crate::prelude::*;
+use text::number::parse_signed;
+
+builtin! {
+    /// Do nothing, successfully.
+    TRUE "true" "" {} => |_, _| Ok(0)
+}
+
+builtin! {
+    /// Do nothing, unsuccessfully.
+    FALSE "false" "" {} => |_, _| Ok(1)
+}
+
+builtin! {
+    /// Leave the innermost loop, or N loops.
+    BREAK "break" "[N]" {} => |shell, args| leave_loops(shell, args, Unwind::Break)
+}
+
+builtin! {
+    /// Go on with the next pass of the innermost loop, or of the Nth from the inside.
+    CONTINUE "continue" "[N]" {} => |shell, args| leave_loops(shell, args, Unwind::Continue)
+}
+
+builtin! {
+    /// Leave a function or a sourced file, with status N or that of the last command.
+    RETURN "return" "[N]" {} => return_
+}
+
+builtin! {
+    /// End the shell, with status N or that of the last command.
+    EXIT "exit" "[N]" {} => exit
+}
+
+builtin! {
+    /// End a login shell, with status N or that of the last command.
+    LOGOUT "logout" "[N]" {} => |shell, args| match shell.is(Opt::LoginShell) {
+        true => exit(shell, args),
+        false => fail!(shell, "not login shell: use `exit'"),
+    }
+}
+
+builtin! {
+    /// Drop the first positional parameter, or the first N.
+    SHIFT "shift" "[N]" {} => shift
+}
+
+builtin! {
+    /// Print where the running function or sourced file was called from.
+    /// With N, print the line, the function and the file of the call N levels further out.
+    CALLER "caller" "[N]" {} => caller
+}
+
+/// The one numeric operand, if there is one. Text that is no number yields [`Unwind::Misused`].
+#[inline]
+fn number(shell: &mut Shell, args: Args) -> Result<Option<i64>> {
+    if args.is_empty() { Ok(None) } else { given_number(shell, args) }
+}
+
+fn given_number(shell: &mut Shell, args: Args) -> Result<Option<i64>> {
+    let [first, rest @ ..] = shell.loose_operands(args)? else { return Ok(None) };
+    let Some(number) = parse_signed(first) else { return misuse!(shell, "{}: numeric argument required", first) };
+    if !rest.is_empty() {
+        complain!(shell, "too many arguments");
+        shell.status = 1;
+        return Err(Unwind::Interrupt);
+    }
+    Ok(Some(number))
+}
+
+fn leave_loops(shell: &mut Shell, args: Args, unwind: Unwind) -> Result<Status> {
+    let depth = shell.context.loop_depth;
+    if depth == 0 {
+        shell.loose_operands(args)?;
+        if !shell.is(Opt::Posix) {
+            complain!(shell, "only meaningful in a `for', `while', or `until' loop");
+        }
+        return Ok(0);
+    }
+    let count = match number(shell, args) {
+        Err(Unwind::Misused) => {
+            shell.status |= 128;
+            return Err(if shell.is(Opt::Interactive) { Unwind::Interrupt } else { Unwind::Exit });
+        }
+        count => count?.unwrap_or(1),
+    };
+    shell.set_status((count <= 0).into());
+    if count <= 0 {
+        complain!(shell, "{}: loop count out of range", count);
+        shell.context.loops_to_leave = depth;
+        return Err(Unwind::Break);
+    }
+    shell.context.loops_to_leave = count.min(depth.into()) as u32;
+    Err(unwind)
+}
+
+fn chosen_status(shell: &mut Shell, args: Args, default: Status) -> Result<Status> {
+    match number(shell, args) {
+        Err(Unwind::Misused) if args != [b"--help"] => Ok(2),
+        number => Ok(number?.map_or(default, |number| number as Status)),
+    }
+}
+
+impl Shell {
+    pub fn can_return(&self) -> bool {
+        self.frames.last().is_some_and(|frame| !matches!(frame.callee, Callee::Script(_)))
+    }
+}
+
+fn return_(shell: &mut Shell, args: Args) -> Result<Status> {
+    let status = chosen_status(shell, args, shell.status)?;
+    if !shell.can_return() {
+        return misuse!(shell, "can only `return' from a function or sourced script");
+    }
+    shell.status = status;
+    Err(Unwind::Return)
+}
+
+fn exit(shell: &mut Shell, args: Args) -> Result<Status> {
+    if shell.is(Opt::Interactive) {
+        shell.write_error(if shell.is(Opt::LoginShell) { b"logout\n" } else { b"exit\n" });
+    }
+    let status = chosen_status(shell, args, shell.traps.status_for_exit().unwrap_or(shell.status))?;
+    if shell.is(Opt::LoginShell) && !shell.context.is_subshell {
+        shell.options.put(Opt::LoginShell, false);
+        let _ =
+            shell.run_startup_file(b"~/.bash_logout").and_then(|_| shell.run_startup_file(b"/etc/bash.bash_logout"));
+        shell.options.put(Opt::LoginShell, true);
+    }
+    shell.status = status;
+    Err(Unwind::Exit)
+}
+
+fn shift(shell: &mut Shell, args: Args) -> Result<Status> {
+    let count = number(shell, args)
+        .map_err(|unwind| if unwind == Unwind::Misused { Unwind::Failed } else { unwind })?
+        .unwrap_or(1);
+    match usize::try_from(count) {
+        Ok(count) if count <= shell.arguments.len() => shell.arguments.shift(count),
+        Ok(_) if !shell.is(Opt::ShiftVerbose) => return Ok(1),
+        _ => return fail!(shell, "{}: shift count out of range", count),
+    }
+    Ok(0)
+}
+
+fn caller(shell: &mut Shell, args: Args) -> Result<Status> {
+    let operands = shell.operands(args)?;
+    let mut frames = shell.frames.iter().rev();
+    match operands.first().map(|level| (level, text::number::parse_unsigned(level))) {
+        None => {
+            let Some(call) = frames.next() else { return Ok(1) };
+            put!(&mut shell.out, "{} {}\n", call.call_line, frames.next().map_or(&b"NULL"[..], |frame| frame.file()));
+        }
+        Some((_, Some(level))) => {
+            let Some((call, from)) = frames.nth(level).zip(frames.next()) else { return Ok(1) };
+            put!(&mut shell.out, "{} {} {}\n", call.call_line, from.name(), from.file());
+        }
+        Some((level, None)) => {
+            complain!(shell, "{}: invalid number", level);
+            return Err(shell.usage());
+        }
+    }
+    Ok(0)
+}

@@ -1,0 +1,301 @@
+//! The builtins. Each is declared once, and its option parsing and its help come from that declaration.
+
+/// Declares a builtin as a constant. The rows are those of [`text::options!`].
+///
+/// With `Options => run`, the function gets the parsed options and the operands. With `=> run` alone it gets the
+/// arguments as they are, and the rows only document them.
+macro_rules! builtin {
+    ($(#[doc = $about:literal])* $constant:ident $name:literal $usage:literal { $($rows:tt)* } => $run:expr) => {
+        pub const $constant: super::Builtin = super::Builtin {
+            declaration: ::text::declaration! { $(#[doc = $about])* [$name] $usage Unparsed { $($rows)* } },
+            run: $run,
+        };
+    };
+    ($(#[doc = $about:literal])* $constant:ident $name:literal $usage:literal $order:ident $options:ident { $($rows:tt)* } => $run:expr) => {
+        ::text::options! { $(#[doc = $about])* $options, $name, $usage, $order { $($rows)* } }
+
+        pub const $constant: super::Builtin = super::Builtin {
+            declaration: $options::DECLARATION,
+            run: |shell, args| {
+                let mut options = $options::default();
+                let operands = options.fields(|fields| shell.parse_options(&$options::DECLARATION, args, fields))?;
+                $run(shell, &options, operands)
+            },
+        };
+    };
+}
+
+mod alias;
+mod cd;
+mod command;
+mod declare;
+mod dirs;
+mod echo;
+mod eval;
+mod flow;
+mod getopts;
+mod hash;
+mod help;
+mod jobs;
+mod kill;
+mod mapfile;
+mod printf;
+mod read;
+mod resources;
+mod set;
+mod test;
+mod trap;
+mod unset;
+mod wait;
+
+use crate::prelude::*;
+use crate::vars::Compound;
+use text::Arg;
+use text::options::{Declaration, Field, Order, Stop};
+
+pub type Args<'a> = &'a [&'a [u8]];
+
+pub struct Builtin {
+    pub declaration: Declaration,
+    run: fn(&mut Shell, Args) -> Result<Status>,
+}
+
+/// In order of their names.
+pub static ALL: &[Builtin] = &[
+    eval::SOURCE.named("."),
+    flow::TRUE.named(":"),
+    test::BRACKET,
+    alias::ALIAS,
+    jobs::BG,
+    flow::BREAK,
+    command::BUILTIN,
+    flow::CALLER,
+    cd::CD,
+    command::COMMAND,
+    flow::CONTINUE,
+    declare::DECLARE,
+    dirs::DIRS,
+    jobs::DISOWN,
+    echo::ECHO,
+    hash::ENABLE,
+    eval::EVAL,
+    eval::EXEC,
+    flow::EXIT,
+    declare::EXPORT,
+    flow::FALSE,
+    jobs::FG,
+    getopts::GETOPTS,
+    hash::HASH,
+    help::HELP,
+    jobs::JOBS,
+    kill::KILL,
+    eval::LET,
+    declare::LOCAL,
+    flow::LOGOUT,
+    mapfile::MAPFILE,
+    dirs::POPD,
+    printf::PRINTF,
+    dirs::PUSHD,
+    cd::PWD,
+    read::READ,
+    mapfile::MAPFILE.named("readarray"),
+    declare::READONLY,
+    flow::RETURN,
+    set::SET,
+    flow::SHIFT,
+    set::SHOPT,
+    eval::SOURCE,
+    jobs::SUSPEND,
+    test::TEST,
+    resources::TIMES,
+    trap::TRAP,
+    flow::TRUE,
+    command::TYPE,
+    declare::DECLARE.named("typeset"),
+    resources::ULIMIT,
+    resources::UMASK,
+    alias::UNALIAS,
+    unset::UNSET,
+    wait::WAIT,
+];
+
+/// The builtins that are also commands of their own, for `env`, `xargs` and the like.
+pub const COMMANDS: [&str; 8] = ["[", "echo", "false", "kill", "printf", "pwd", "test", "true"];
+
+impl Builtin {
+    const fn named(self, name: &'static str) -> Builtin {
+        Builtin { declaration: Declaration { name, ..self.declaration }, run: self.run }
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.declaration.name
+    }
+
+    /// Whether POSIX counts it as special.
+    pub fn is_special(&self) -> bool {
+        let special = b". : break continue eval exec exit export readonly return set shift source times trap unset";
+        text::bytes::words(special).any(|name| name == self.name().as_bytes())
+    }
+}
+
+fn index_of(name: &[u8]) -> Option<usize> {
+    ALL.binary_search_by(|builtin| builtin.name().as_bytes().cmp(name)).ok()
+}
+
+/// What a name's slot remembers of the search for it among the builtins.
+#[derive(Clone, Copy, Default)]
+pub enum Lookup {
+    #[default]
+    Unknown,
+    Absent,
+    Disabled,
+    At(u8),
+}
+
+#[derive(Default)]
+pub struct State {
+    /// The array literals among the running command's arguments, each with its word's distance from the end.
+    pub arrays: Vec<(usize, Compound)>,
+    /// Where the running builtin stands, for `command` to pass on.
+    pub position: crate::exec::Position,
+    /// Counts the times that `set` has replaced the script's own arguments.
+    argument_changes: u64,
+    pub getopts: getopts::Progress,
+    pub directories: cd::Directories,
+}
+
+impl Shell {
+    /// The enabled builtin of that name.
+    #[inline]
+    pub fn builtin_for(&mut self, name: Name) -> Option<&'static Builtin> {
+        let slot = self.vars.slot_mut(name);
+        if let Lookup::Unknown = slot.builtin {
+            slot.builtin = index_of(slot.text).map_or(Lookup::Absent, |index| Lookup::At(index as u8));
+        }
+        if let Lookup::At(index) = slot.builtin { ALL.get(usize::from(index)) } else { None }
+    }
+
+    pub fn builtin_named(&self, name: &[u8]) -> Option<&'static Builtin> {
+        let is_disabled =
+            self.vars.find(name).is_some_and(|name| matches!(self.vars.slot(name).builtin, Lookup::Disabled));
+        index_of(name).filter(|_| !is_disabled).map(|index| &ALL[index])
+    }
+
+    pub fn run_builtin(&mut self, builtin: &'static Builtin, args: Args) -> Result {
+        let outer = std::mem::replace(&mut self.context.builtin, builtin.name());
+        let mut result = (builtin.run)(self, args);
+        if !self.out.is_empty()
+            && let Err(error) = self.flush()
+        {
+            result = fail!(self, "write error: {}", error);
+        }
+        self.context.builtin = outer;
+        match result {
+            Ok(status) => self.set_status(status),
+            Err(Unwind::Failed) => self.set_status(1),
+            Err(Unwind::Misused) => {
+                self.set_status(2);
+                return if builtin.is_special() { self.heed_special_failure() } else { Ok(()) };
+            }
+            Err(unwind) => return Err(unwind),
+        }
+        Ok(())
+    }
+
+    /// In POSIX mode, the error of a special builtin ends a script.
+    fn heed_special_failure(&mut self) -> Result {
+        if self.is(Opt::Posix) && !self.is(Opt::Interactive) && !self.context.is_commanded {
+            Err(Unwind::Exit)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Returns the operands.
+    #[inline]
+    fn parse_options<'a, 'list>(
+        &mut self,
+        declaration: &Declaration,
+        args: &'list [&'a [u8]],
+        fields: &mut [&mut dyn Field<'a>],
+    ) -> Result<&'list [&'a [u8]]> {
+        match args.first() {
+            Some([b'-' | b'+', ..]) => {
+                declaration.parse(args, fields, &mut |_| {}).map_err(|stop| self.refuse_options(stop))
+            }
+            _ => Ok(args),
+        }
+    }
+
+    /// The operands of a builtin that has no options.
+    fn operands<'list, 'a>(&mut self, args: &'list [&'a [u8]]) -> Result<&'list [&'a [u8]]> {
+        const NONE: Declaration =
+            Declaration { name: "", letters: "", long_names: "", help: "", with_value: 0, order: Order::Builtin };
+        self.parse_options(&NONE, args, &mut [])
+    }
+
+    /// The same, where an operand may look like an option, as a negative number does.
+    fn loose_operands<'list, 'a>(&mut self, args: &'list [&'a [u8]]) -> Result<&'list [&'a [u8]]> {
+        match args {
+            [b"--", rest @ ..] => Ok(rest),
+            [b"--help", ..] => Err(self.refuse_options(Stop::Help)),
+            _ => Ok(args),
+        }
+    }
+
+    #[cold]
+    fn refuse_options(&mut self, stop: Stop) -> Unwind {
+        match (stop, index_of(self.context.builtin.as_bytes())) {
+            (Stop::Invalid(message), _) => {
+                self.complain(message);
+                return self.usage();
+            }
+            (_, Some(index)) => help::describe(&ALL[index].declaration, &mut self.out),
+            _ => {}
+        }
+        Unwind::Misused
+    }
+
+    /// Shows how the running builtin is called.
+    fn usage(&mut self) -> Unwind {
+        if let Some(index) = index_of(self.context.builtin.as_bytes()) {
+            let declaration = &ALL[index].declaration;
+            self.write_error(&text!("{}: usage: {}\n", declaration.name, help::synopsis(declaration)));
+        }
+        Unwind::Misused
+    }
+
+    fn invalid_option<T>(&mut self, option: &[u8]) -> Result<T> {
+        complain!(self, "{}: invalid option", option);
+        Err(self.usage())
+    }
+
+    /// Calls `action` on each operand, going on after a failure.
+    fn for_each(&mut self, operands: Args, action: &mut dyn FnMut(&mut Shell, &[u8]) -> Result) -> Result<Status> {
+        let mut status = 0;
+        for operand in operands {
+            status |= Status::from(!crate::error::succeeded(action(self, operand))?);
+        }
+        Ok(status)
+    }
+}
+
+/// Runs one of [`COMMANDS`] as a program. `args` start with its name.
+pub fn run_command(args: &[Arg], env: &[Arg], multicall: &'static sys::program::Multicall) -> Status {
+    let mut shell = Shell::new(multicall);
+    shell.name = b"pith".to_vec();
+    shell.import_environment(env);
+    shell.changed(known::LANG);
+    let Some(builtin) = shell.builtin_named(text::path::base_name(args[0])) else { return 127 };
+    if args[1..] == [b"--help"] && builtin.name() != "test" {
+        help::describe(&builtin.declaration, &mut shell.out);
+        return shell.flush().is_err().into();
+    }
+    if builtin.name() == "pwd" {
+        // Unlike the builtin, the program resolves links unless it is told otherwise.
+        shell.options.put(Opt::Physical, true);
+        shell.find_working_directory();
+    }
+    let _ = shell.run_builtin(builtin, &args[1..]);
+    shell.status
+}

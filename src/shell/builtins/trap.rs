@@ -1,0 +1,62 @@
+//! `trap`
+
+use super::Args;
+use crate::prelude::*;
+use crate::traps::{DEBUG, ERR, EXIT, Event, RETURN};
+use sys::signal::Signal;
+use text::quote::Single;
+
+builtin! {
+    /// Run COMMAND when a signal arrives, or list the traps.
+    /// An empty COMMAND ignores the signal, and - restores the default. Besides signals there are EXIT, ERR (after a
+    /// command fails), DEBUG (before each command) and RETURN (after a function or a sourced file).
+    TRAP "trap" "[[COMMAND] SIGNAL...]" Builtin Options {
+        list: bool = "l", "", "list the signals' names and numbers";
+        print: bool = "p", "", "print the traps of each SIGNAL as commands";
+    } => trap
+}
+
+const PSEUDO_SIGNALS: [(Event, &str); 4] = [(EXIT, "EXIT"), (DEBUG, "DEBUG"), (ERR, "ERR"), (RETURN, "RETURN")];
+
+fn parse_event(text: &[u8]) -> Option<Event> {
+    let pseudo = PSEUDO_SIGNALS.iter().find(|(_, name)| text.eq_ignore_ascii_case(name.as_bytes()));
+    pseudo.map(|&(event, _)| event).or_else(|| Signal::parse(text.trim_ascii()).map(|signal| signal.0))
+}
+
+fn event_named(shell: &mut Shell, text: &[u8]) -> Result<Event> {
+    parse_event(text).map_or_else(|| fail!(shell, "{}: invalid signal specification", text), Ok)
+}
+
+fn print(shell: &mut Shell, event: Event, shows_default: bool) {
+    let name = match (PSEUDO_SIGNALS.iter().find(|&&(each, _)| each == event), Signal(event).name()) {
+        (Some((_, name)), _) => text!("{}", name),
+        (_, Some(name)) => text!("{}{}", if shell.is(Opt::Posix) { "" } else { "SIG" }, name),
+        _ => text!("{}", u32::from(event)),
+    };
+    match shell.traps.listed(event) {
+        Some(command) => put!(&mut shell.out, "trap -- {} {}\n", Single(&command), name),
+        None if shows_default => put!(&mut shell.out, "trap -- - {}\n", name),
+        None => {}
+    }
+}
+
+fn trap(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
+    let shows_default = opts.print && shell.is(Opt::Posix);
+    let (command, events) = match *operands {
+        _ if opts.list => return super::kill::list_signals(shell, false),
+        [] => {
+            (EXIT..=RETURN).for_each(|event| print(shell, event, shows_default));
+            return Ok(0);
+        }
+        _ if opts.print => {
+            return shell.for_each(operands, &mut |shell, name| {
+                event_named(shell, name).map(|event| print(shell, event, shows_default))
+            });
+        }
+        [first, ..] if first.iter().all(u8::is_ascii_digit) && parse_event(first).is_some() => (None, operands),
+        [only] if !shell.is(Opt::Posix) && parse_event(only).is_some() => (None, operands),
+        [_] => return Err(shell.usage()),
+        [command, ..] => (Some(command).filter(|&command| command != b"-"), &operands[1..]),
+    };
+    shell.for_each(events, &mut |shell, name| event_named(shell, name).map(|event| shell.set_trap(event, command)))
+}

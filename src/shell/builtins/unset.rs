@@ -1,0 +1,71 @@
+//! `unset`
+
+use super::Args;
+use crate::prelude::*;
+use syntax::Reference;
+
+builtin! {
+    /// Remove variables, elements of arrays, or functions.
+    /// Without an option, a name means a variable if there is one, and otherwise a function.
+    UNSET "unset" "[NAME]..." Builtin Options {
+        functions: bool = "f", "", "the names are functions";
+        nameref: bool = "n", "", "remove a nameref itself, not what it refers to";
+        variables: bool = "v", "", "the names are variables";
+    } => unset
+}
+
+fn unset(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
+    if opts.functions && opts.variables {
+        return fail!(shell, "cannot simultaneously unset a function and a variable");
+    }
+    shell.status = shell.for_each(names, &mut |shell, text| match shell
+        .parse_reference(text)
+        .or_else(|| loose_element(text))
+    {
+        _ if opts.functions => unset_function(shell, text),
+        None if opts.variables => shell.not_an_identifier(text),
+        None => unset_function(shell, text),
+        Some(reference) => match shell.vars.find(reference.name).filter(|&name| shell.vars.get(name).is_some()) {
+            Some(name) => unset_variable(shell, opts, name, text, reference),
+            None if opts.variables => Ok(()),
+            None => unset_function(shell, text),
+        },
+    })?;
+    if shell.status == 0 { Ok(0) } else { shell.heed_special_failure().map(|()| 1) }
+}
+
+/// `name[key]` with a key that is not well formed as shell text, such as one with a lone quote.
+fn loose_element(text: &[u8]) -> Option<Reference<'_>> {
+    match text.split_at(syntax::name_len(text)) {
+        (name @ [_, ..], [b'[', key @ .., b']']) => Some(Reference { name, subscript: Some(key) }),
+        _ => None,
+    }
+}
+
+fn unset_variable(shell: &mut Shell, opts: &Options, name: Name, text: &[u8], reference: Reference) -> Result {
+    let place = match reference.subscript {
+        Some([]) => return Ok(()),
+        Some(subscript) => shell.element_by_text(
+            name,
+            subscript,
+            !shell.is(Opt::AssocExpandOnce) && Reference::parse(text).is_some(),
+        )?,
+        None if opts.nameref && !shell.vars.attributes(name).has(Attributes::NAMEREF) => return Ok(()),
+        None if opts.nameref => name.into(),
+        None => shell.resolve_to_read(name)?,
+    };
+    shell.unset_element(&place)
+}
+
+fn unset_function(shell: &mut Shell, text: &[u8]) -> Result {
+    match shell.function_named(text).zip(shell.vars.find(text)) {
+        Some((function, _)) if function.has(Attributes::READONLY) => {
+            fail!(shell, "{}: cannot unset: readonly function", text)
+        }
+        Some((_, name)) => {
+            shell.set_function(name, None);
+            Ok(())
+        }
+        None => Ok(()),
+    }
+}

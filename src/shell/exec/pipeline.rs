@@ -1,0 +1,171 @@
+//! Commands that run in subshells: pipelines, `( )`, `&` and coprocesses.
+
+use super::Position;
+use crate::expand::move_up;
+use crate::jobs::Job;
+use crate::prelude::*;
+use syntax::print;
+use syntax::tree::{Command, Kind, Link, Word};
+
+impl Shell {
+    #[inline(never)]
+    pub(super) fn run_in_background(&mut self, tree: &Code, link: &Link) -> Result {
+        match tree[link.command].kind {
+            Kind::Pipeline(stages) => self.run_pipeline(tree, &tree[stages], true)?,
+            _ => self.run_pipeline(tree, std::slice::from_ref(link), true)?,
+        }
+        self.status = 0;
+        self.check_signals()
+    }
+
+    #[inline(never)]
+    pub(super) fn run_pipeline(&mut self, tree: &Code, stages: &[Link], in_background: bool) -> Result {
+        let mut job = Job::default();
+        let keeps_last = self.is(Opt::Lastpipe) && !self.is(Opt::Monitor) && !in_background;
+        let started = self.start_stages(tree, stages, keeps_last, in_background, &mut job);
+        let texts = || stages.iter().map(|stage| print::command(tree, stage.command)).collect::<Vec<_>>().join(&0);
+        if in_background {
+            self.add_background_job(job, &texts());
+            return started.map(drop);
+        }
+        let (Ok(Some(input)), [.., last]) = (&started, stages) else {
+            let waited = self.wait_in_foreground(job, &texts);
+            return started.and(waited);
+        };
+        let mark = self.descriptors.mark();
+        self.jobs.suspend_wait(job);
+        let mut result = self.attach_input(input);
+        drop(started);
+        if result.is_ok() {
+            result = self.run_stage(tree, last.command, Position::Inner);
+        }
+        self.descriptors.restore(mark);
+        let (mut job, status) = (self.jobs.resume_wait(), self.status);
+        job.add_finished(status);
+        let waited = self.wait_in_foreground(job, &texts);
+        if result.is_err() {
+            self.status = status;
+        }
+        result.and(waited)
+    }
+
+    /// Forks a process for each stage. With `keeps_last`, returns the input of the last one instead of starting it.
+    fn start_stages(
+        &mut self,
+        tree: &Code,
+        stages: &[Link],
+        keeps_last: bool,
+        in_background: bool,
+        job: &mut Job,
+    ) -> Result<Option<File>> {
+        let mut input: Option<File> = None;
+        for (index, stage) in stages.iter().enumerate() {
+            let is_last = index + 1 == stages.len();
+            if is_last && keeps_last {
+                return Ok(input);
+            }
+            let is_simple = matches!(tree[stage.command].kind, Kind::Simple(_));
+            if is_simple {
+                self.line = tree[stage.command].line;
+                self.announce(tree, stage.command)?;
+            }
+            let (next_input, output) = if is_last { None } else { Some(self.pipe()?) }.unzip();
+            if self.fork_member(job, in_background)? {
+                drop(next_input);
+                if input.is_none() && in_background && !self.descriptors.is_input_redirected {
+                    input = self.detached_input();
+                } else {
+                    self.descriptors.is_input_redirected |= input.is_some();
+                }
+                input.into_iter().for_each(|input| _ = input.move_to(Fd::STDIN));
+                output.into_iter().for_each(|output| _ = output.move_to(Fd::STDOUT));
+                if is_simple {
+                    self.traps.suspend_hooks(false, true, false);
+                    // bash only counts a simple command as a subshell once it turns out to run shell code.
+                    self.specials.subshell_depth -=
+                        i64::from(!self.names_function(tree, stage.command) && !in_background);
+                }
+                let result = self.run_stage(tree, stage.command, Position::Alone);
+                self.exit_subshell(result)
+            }
+            input = next_input;
+        }
+        Ok(None)
+    }
+
+    fn names_function(&self, tree: &Code, id: Id<Command>) -> bool {
+        matches!(tree[id].kind, Kind::Simple(simple) if simple.name.is_some_and(|name| self.vars.slot(name).function.is_some()))
+    }
+
+    /// The failure of a stage that is a simple command only counts through the pipeline's status.
+    fn run_stage(&mut self, tree: &Code, id: Id<Command>, position: Position) -> Result {
+        match &tree[id].kind {
+            Kind::Simple(simple) => self.run_simple(tree, id, &tree[id], simple, position),
+            _ => self.run(tree, id, position),
+        }
+    }
+
+    /// What a background job reads: nothing, unless job control can stop it from taking the terminal's input.
+    fn detached_input(&mut self) -> Option<File> {
+        if self.jobs.has_own_group { None } else { sys::fs::open(b"/dev/null").ok() }
+    }
+
+    #[inline(never)]
+    pub(super) fn run_subshell(
+        &mut self,
+        tree: &Code,
+        id: Id<Command>,
+        body: Id<Command>,
+        position: Position,
+    ) -> Result {
+        let mut job = Job::default();
+        if position != Position::Alone && !self.fork_member(&mut job, false)? {
+            if self.context.is_observed {
+                self.note_command(tree, id, None);
+            }
+            return self.wait_in_foreground(job, &|| print::command(tree, id));
+        }
+        self.jobs.forget_inherited();
+        self.context.loop_depth *= u32::from(self.options.level <= 44);
+        let result = self.run(tree, body, Position::Last);
+        self.exit_subshell(result)
+    }
+
+    #[inline(never)]
+    pub(super) fn run_coprocess(
+        &mut self,
+        tree: &Code,
+        id: Id<Command>,
+        name: Option<Id<Word>>,
+        body: Id<Command>,
+    ) -> Result {
+        let name = match name {
+            Some(name) => self.word_text(tree, &tree[name])?,
+            None => b"COPROC".to_vec(),
+        };
+        self.status = 1;
+        if !syntax::is_name(&name) {
+            report!(self, "`{}': not a valid identifier", name);
+            return Ok(());
+        }
+        let ((from_child, output), (input, to_child)) = (self.pipe()?, self.pipe()?);
+        let mut job = Job::default();
+        if self.fork_member(&mut job, true)? {
+            drop((from_child, to_child));
+            let _ = (input.move_to(Fd::STDIN), output.move_to(Fd::STDOUT));
+            let result = self.run(tree, body, Position::Alone);
+            self.exit_subshell(result)
+        }
+        self.add_background_job(job, &print::command(tree, id));
+        let pid = self.jobs.last_background.unwrap_or_default();
+        // bash takes the two numbers between for the child's ends.
+        let (from_child, _between, to_child) =
+            (move_up(from_child), (move_up(output), move_up(input)), move_up(to_child));
+        let ends = [from_child.keep(), to_child.keep()];
+        let (array, pid_name) = (self.vars.intern(&name), self.vars.intern(&text!("{}_PID", name)));
+        self.jobs.add_coprocess(pid, ends, [array, pid_name]);
+        let numbers = Fields::of(&[&text!("{}", ends[0].0), &text!("{}", ends[1].0)]);
+        let result = self.set_list(array, numbers).and_then(|()| self.set_integer(pid_name, pid.into()));
+        crate::error::succeeded(result).map(|is_set| self.status = (!is_set).into())
+    }
+}

@@ -1,0 +1,149 @@
+//! Finding and starting programs.
+
+use super::Position;
+use crate::jobs::Job;
+use crate::prelude::*;
+use syntax::tree::Command;
+use sys::fs;
+use sys::program::{self, Strings};
+
+#[derive(Default)]
+pub struct Hashed {
+    pub path: Vec<u8>,
+    pub hits: u32,
+}
+
+impl Shell {
+    /// The paths that `name` would have in the directories of `PATH`, or of `search_path`.
+    pub fn candidates(&mut self, name: &[u8], search_path: Option<&[u8]>) -> Vec<Vec<u8>> {
+        let search_path = search_path.map(<[u8]>::to_vec).or_else(|| self.text_of(known::PATH)).unwrap_or_default();
+        let ignored = self.pattern_list(known::EXECIGNORE, false);
+        let mut paths = Vec::new();
+        for path in program::candidates(&search_path, name) {
+            let path = if path.starts_with(b"~") && !self.is(Opt::Posix) { self.expand_tilde(&path) } else { path };
+            if !ignored.iter().any(|pattern| pattern.matches(&path)) {
+                paths.push(path);
+            }
+        }
+        paths
+    }
+
+    /// The first executable of that name on `PATH`.
+    pub fn search_path(&mut self, name: &[u8]) -> Option<Vec<u8>> {
+        self.candidates(name, None).into_iter().find(|path| program::is_executable(path))
+    }
+
+    /// The file that a command's name leads to. As a last resort it is one that cannot be executed.
+    pub fn find_program(&mut self, name: &[u8], search_path: Option<&[u8]>) -> Option<Vec<u8>> {
+        if name.contains(&b'/') {
+            return Some(name.to_vec());
+        }
+        let hashes = self.is(Opt::Hashall) && search_path.is_none();
+        if let Some(hashed) = self.hashed.get(name).filter(|_| hashes) {
+            let is_checked = self.is(Opt::Checkhash) || self.is(Opt::Posix) || hashed.path.starts_with(b"./");
+            if !is_checked || program::is_executable(&hashed.path) {
+                let hashed = self.hashed.entry(name);
+                hashed.hits += 1;
+                return Some(hashed.path.clone());
+            }
+            self.hashed.remove(name);
+        }
+        let candidates = self.candidates(name, search_path);
+        let Some(path) = candidates.iter().find(|path| program::is_executable(path)) else {
+            let is_file = |path: &Vec<u8>| fs::status(path).is_ok_and(|status| !status.is_directory());
+            return if self.provides(name) { None } else { candidates.into_iter().find(is_file) };
+        };
+        if hashes {
+            *self.hashed.entry(name) = Hashed { path: path.clone(), hits: 1 };
+        }
+        Some(path.clone())
+    }
+
+    /// Whether an applet stands in for a program that is not on `PATH`.
+    pub fn provides(&self, name: &[u8]) -> bool {
+        self.is(Opt::Applets) && !self.is(Opt::Restricted) && (self.multicall.provides)(name)
+    }
+
+    /// `hash -p`
+    pub fn remember_program(&mut self, name: &[u8], path: &[u8]) -> Result {
+        if path.contains(&b'/') || self.is(Opt::Restricted) && self.search_path(path).is_none() {
+            self.check_unrestricted(path)?;
+        }
+        *self.hashed.entry(name) = Hashed { path: path.to_vec(), hits: 0 };
+        Ok(())
+    }
+
+    /// Runs a program or an applet. `command` is what job listings show.
+    pub fn run_program(
+        &mut self,
+        words: &[&[u8]],
+        search_path: Option<&[u8]>,
+        command: Option<(&Code, Id<Command>)>,
+        position: Position,
+    ) -> Result {
+        let name = words[0];
+        if self.is(Opt::Restricted) && name.contains(&b'/') {
+            report!(self, "{}: restricted: cannot specify `/' in command names", name);
+            self.set_status(1);
+            return Ok(());
+        }
+        let path = self.find_program(name, search_path);
+        if self.is(Opt::Autocd)
+            && self.is(Opt::Interactive)
+            && (path.is_none() || name.contains(&b'/'))
+            && fs::status(name).is_ok_and(|status| status.is_directory())
+        {
+            return self.change_to_named_directory(name);
+        }
+        let handler = self.function_named(b"command_not_found_handle");
+        if path.is_none() && !self.provides(name) && handler.is_none() {
+            report!(self, "{}: command not found", name);
+            self.set_status(127);
+            return Ok(());
+        }
+        let describe = || command.map_or_else(|| words.join(&b' '), |(tree, id)| syntax::print::command(tree, id));
+        let mut job = Job::default();
+        if position != Position::Inner && !self.traps.has_actions() {
+            if position == Position::Last {
+                self.adjust_level(-1);
+            }
+        } else if let Some(path) = path.as_deref().filter(|_| !self.is(Opt::Monitor))
+            && let Ok(pid) = self.spawn(path, words)
+        {
+            job.add(pid);
+            return self.wait_in_foreground(job, &describe);
+        } else if !self.fork_member(&mut job, false)? {
+            // A program that could not be spawned is tried again in a fork, which can fall back on pith or say why.
+            return self.wait_in_foreground(job, &describe);
+        }
+        let result = match handler.filter(|_| path.is_none() && !self.provides(name)) {
+            Some(handler) => self.call(handler, &mut Fields::of(&[&[&b""[..]], words].concat())),
+            None => {
+                let env = self.environment(path.as_deref().unwrap_or(name));
+                self.status = self.replace_process(name, path.as_deref(), words, env);
+                Ok(())
+            }
+        };
+        self.exit_subshell(result)
+    }
+
+    fn spawn(&mut self, path: &[u8], words: &[&[u8]]) -> sys::Result<sys::process::Pid> {
+        self.prepare_for_child();
+        program::spawn(path, &Strings::of(words), &self.environment(path))
+    }
+
+    /// Becomes the program at `path`, or without one the applet `name`. Returns a status if that fails.
+    pub fn replace_process(&mut self, name: &[u8], path: Option<&[u8]>, words: &[&[u8]], env: Strings) -> Status {
+        let Some(path) = path else {
+            self.multicall.become_command(Strings::of(&[&[name], &words[1..]].concat()), env)
+        };
+        let error = self.multicall.exec_file(path, words, &env);
+        match (error, fs::status(path)) {
+            (Errno::ENOENT, Ok(_)) => report!(self, "{}: cannot execute: required file not found", path),
+            (Errno::ENOEXEC, _) => report!(self, "{}: cannot execute binary file: {}", path, error),
+            (_, Ok(status)) if status.is_directory() => report!(self, "{}: {}", path, Errno::EISDIR),
+            _ => report!(self, "{}: {}", path, error),
+        }
+        if error == Errno::ENOENT { 127 } else { 126 }
+    }
+}

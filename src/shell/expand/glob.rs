@@ -1,0 +1,142 @@
+//! Pathname expansion.
+
+use crate::prelude::*;
+use sys::fs::{self, Directory, Entry, FileType};
+use text::glob::{Flags, Pattern, has_wildcards, unescape};
+
+struct Search {
+    flags: Flags,
+    globstar: bool,
+    /// `.` and `..` can match a pattern that starts with a dot.
+    has_dots: bool,
+    /// The directory that has been reached: empty, or ending in a slash.
+    path: Vec<u8>,
+    found: Vec<Vec<u8>>,
+}
+
+/// Cuts at each `separator` that is not escaped, or inside a group or, with `brackets`, a set.
+fn cut(pattern: &[u8], separator: u8, groups: bool, brackets: bool) -> Vec<&[u8]> {
+    let (mut pieces, mut start, mut at, mut depth) = (Vec::new(), 0, 0, 0);
+    while let Some(&byte) = pattern.get(at) {
+        match byte {
+            b'\\' if pattern.get(at + 1) != Some(&b'/') => at += 1,
+            b'(' if groups && pattern[at..].contains(&b')') => depth += 1,
+            b'[' if brackets && pattern[at..].contains(&b']') => depth += 1,
+            b')' | b']' if depth > 0 && (byte == b')' || brackets) => depth -= 1,
+            _ if byte == separator && depth == 0 => {
+                pieces.push(&pattern[start..at]);
+                start = at + 1;
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    pieces.push(&pattern[start..]);
+    pieces
+}
+
+impl Search {
+    fn entries(&self) -> Vec<Entry> {
+        Directory::list(if self.path.is_empty() { b"." } else { &self.path }).unwrap_or_default()
+    }
+
+    /// Runs `action` with `name` added to the path.
+    fn with(&mut self, name: &[u8], action: impl FnOnce(&mut Search)) {
+        let len = self.path.len();
+        self.path.extend_from_slice(name);
+        action(self);
+        self.path.truncate(len);
+    }
+
+    /// Goes on from a path that ends in a name. `exists` says that the name was read from its directory.
+    fn follow(&mut self, rest: &[&[u8]], exists: bool) {
+        if !rest.is_empty() {
+            self.with(b"/", |search| search.descend(rest));
+        } else if exists || fs::link_status(&self.path).is_ok() {
+            self.found.push(self.path.clone());
+        }
+    }
+
+    fn descend(&mut self, components: &[&[u8]]) {
+        let Some((&component, rest)) = components.split_first().filter(|_| !text::stack::exhausted()) else { return };
+        if self.globstar && component == b"**" {
+            let repeats = rest.iter().take_while(|&&next| next == b"**").count();
+            let rest = &rest[repeats..];
+            if rest.is_empty() && !self.path.is_empty() {
+                self.follow(&[], false);
+            }
+            return self.descend_everywhere(rest);
+        }
+        if !has_wildcards(component, self.flags.extended) {
+            let mut name = Vec::new();
+            unescape(component, &mut name);
+            return self.with(&name, |search| search.follow(rest, false));
+        }
+        let pattern = Pattern::new(component, self.flags);
+        let mut entries = self.entries();
+        if self.has_dots {
+            let strict = Pattern::new(component, Flags { literal_dot: true, ..self.flags });
+            let dots = [&b"."[..], b".."].into_iter().filter(|name| strict.matches(name));
+            entries.extend(dots.map(|name| Entry { name: name.to_vec(), kind: FileType::Directory }));
+        }
+        for entry in entries {
+            if (rest.is_empty() || entry.kind != FileType::RegularFile) && pattern.matches(&entry.name) {
+                self.with(&entry.name, |search| search.follow(rest, true));
+            }
+        }
+    }
+
+    /// `**`, which does not recurse through symbolic links.
+    fn descend_everywhere(&mut self, rest: &[&[u8]]) {
+        self.descend(rest);
+        for Entry { name, kind } in self.entries() {
+            if self.flags.literal_dot && name.starts_with(b".") || text::stack::exhausted() {
+                continue;
+            }
+            self.with(&name, |search| {
+                let kind = match kind {
+                    FileType::Unknown => fs::link_status(&search.path).map_or(kind, |status| status.kind()),
+                    _ => kind,
+                };
+                if rest.is_empty() || kind == FileType::Symlink && rest == [b""] {
+                    search.follow(rest, true);
+                }
+                if kind == FileType::Directory {
+                    search.with(b"/", |search| search.descend_everywhere(rest));
+                }
+            });
+        }
+    }
+}
+
+impl Shell {
+    fn path_flags(&self) -> Flags {
+        let (extended, ignore_case) = (self.is(Opt::Extglob), self.is(Opt::Nocaseglob));
+        Flags { charset: self.charset, extended, ignore_case, ..Flags::default() }
+    }
+
+    /// The paths that match, in order.
+    pub fn glob(&mut self, pattern: &[u8]) -> Vec<Vec<u8>> {
+        let flags = Flags { literal_dot: !self.is(Opt::Dotglob), ..self.path_flags() };
+        let ignored = self.pattern_list(known::GLOBIGNORE, true);
+        let has_dots = !self.is(Opt::Globskipdots) && ignored.is_empty();
+        let mut search =
+            Search { flags, globstar: self.is(Opt::Globstar), has_dots, path: Vec::new(), found: Vec::new() };
+        search.descend(&cut(pattern, b'/', flags.extended, false));
+        let mut paths = search.found;
+        paths.retain(|path| !ignored.iter().any(|pattern| pattern.matches(path)));
+        text::bytes::sort_by(&mut paths, |a, b| a < b);
+        paths
+    }
+
+    /// The patterns in a variable that separates them with colons.
+    pub fn pattern_list(&mut self, name: Name, literal_slash: bool) -> Vec<Pattern> {
+        let flags = Flags { literal_slash, ..self.path_flags() };
+        let list = self.text_of(name).unwrap_or_default();
+        cut(&list, b':', flags.extended, true)
+            .into_iter()
+            .filter(|each| !each.is_empty())
+            .map(|each| Pattern::new(each, flags))
+            .collect()
+    }
+}

@@ -1,0 +1,259 @@
+//! Where commands come from, and the loop that reads and runs them one at a time.
+
+use crate::exec::{Callee, Frame, Position};
+use crate::prelude::*;
+use syntax::tree::{Command, Kind};
+use syntax::{Fault, Host, Parser, Progress};
+use text::bytes::find_byte;
+
+const SCRIPT_BLOCK: usize = 16 << 10;
+
+pub enum Source<'a> {
+    Text(&'a [u8]),
+    /// The main script: what has been read of it, and how much of that has been used.
+    Script(Vec<u8>, usize),
+    /// Shared with the commands, so nothing is read ahead.
+    Standard,
+    /// The same, with prompts.
+    Prompted,
+}
+
+pub struct Input<'a> {
+    pub source: Source<'a>,
+    /// What syntax errors name after the script, such as `eval`.
+    pub origin: &'static str,
+    /// `set -v` shows its lines.
+    echoes: bool,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(source: Source<'a>, origin: &'static str) -> Input<'a> {
+        Input { source, origin, echoes: true }
+    }
+
+    /// Text that is part of a command.
+    pub fn fragment(text: &'a [u8]) -> Input<'a> {
+        Input { source: Source::Text(text), origin: "", echoes: false }
+    }
+
+    fn is_exhausted(&self) -> bool {
+        matches!(self.source, Source::Text(rest) if rest.trim_ascii_start().is_empty())
+    }
+}
+
+/// The shell as the parser sees it.
+pub struct Reading<'a, 'text> {
+    pub shell: &'a mut Shell,
+    pub input: &'a mut Input<'text>,
+}
+
+fn line_len(text: &[u8]) -> Option<usize> {
+    find_byte(text, b'\n').map(|at| at + 1)
+}
+
+impl Host for Reading<'_, '_> {
+    fn read_line(&mut self, line: &mut Vec<u8>, continues: bool) -> bool {
+        let (shell, start) = (&mut *self.shell, line.len());
+        match &mut self.input.source {
+            Source::Text(rest) => {
+                line.extend_from_slice(rest.split_off(..line_len(rest).unwrap_or(rest.len())).unwrap_or_default())
+            }
+            Source::Script(buffer, used) => loop {
+                let len = line_len(&buffer[*used..]);
+                let end = len.map_or(buffer.len(), |len| *used + len);
+                line.extend_from_slice(&buffer[std::mem::replace(used, end)..end]);
+                if len.is_some() {
+                    break;
+                }
+                buffer.clear();
+                *used = 0;
+                if !matches!(
+                    shell.descriptors.script.as_ref().map(|script| script.append(buffer, SCRIPT_BLOCK)),
+                    Some(Ok(1..))
+                ) {
+                    break;
+                }
+            },
+            Source::Standard => shell.read_standard_line(line),
+            Source::Prompted => shell.read_prompted_line(line, continues),
+        }
+        let has_line = line.len() > start;
+        if find_byte(&line[start..], 0).is_some() {
+            let mut added = line.split_off(start);
+            added.retain(|&byte| byte != 0);
+            line.append(&mut added);
+        }
+        if has_line && self.input.echoes && shell.is(Opt::Verbose) {
+            shell.write_error(&text!("{}{}", &line[start..], if line.ends_with(b"\n") { "" } else { "\n" }));
+        }
+        has_line
+    }
+
+    fn intern(&mut self, name: &[u8]) -> Name {
+        let name = self.shell.vars.intern(name);
+        self.shell.context.is_observed |= name == known::BASH_COMMAND;
+        name
+    }
+
+    fn alias(&self, name: &[u8]) -> Option<&[u8]> {
+        self.shell.aliases.get(name).map(Vec::as_slice)
+    }
+
+    fn warn(&mut self, line: u32, message: &[u8]) {
+        self.shell.report_at("", line, message);
+    }
+}
+
+type Parsed<T> = std::result::Result<T, Box<syntax::Error>>;
+
+impl Shell {
+    /// Appends a line of standard input, and no more.
+    pub fn read_standard_line(&mut self, line: &mut Vec<u8>) {
+        loop {
+            match self.descriptors.read_until(Fd::STDIN, Some(b'\n'), usize::MAX, line) {
+                Ok(1..) if !line.ends_with(b"\n") => {}
+                Err(Errno::EINTR) if self.check_signals().is_ok() => {}
+                _ => return,
+            }
+        }
+    }
+
+    fn parse<T>(
+        &mut self,
+        input: &mut Input,
+        progress: &mut Progress,
+        parse: impl FnOnce(Parser) -> Parsed<T>,
+    ) -> (Code, Parsed<T>) {
+        let (mut tree, dialect) = (self.scratch.tree(), self.dialect());
+        let mut unshared = Tree::default();
+        let nodes = Rc::get_mut(&mut tree).unwrap_or(&mut unshared);
+        let parsed = parse(Parser::new(nodes, &mut Reading { shell: self, input }, progress, dialect));
+        (tree, parsed)
+    }
+
+    /// Parses part of a command. An error abandons the command.
+    pub fn parse_fragment<T>(&mut self, text: &[u8], parse: fn(Parser) -> Parsed<T>) -> Result<(Code, T)> {
+        match self.parse(&mut Input::fragment(text), &mut Progress::after_line(self.line.saturating_sub(1)), parse) {
+            (tree, Ok(parsed)) => Ok((tree, parsed)),
+            (_, Err(error)) => {
+                self.report(error.message);
+                Err(self.abandon())
+            }
+        }
+    }
+
+    /// Parses all of `text`, which starts on `line`. `None` if it has a syntax error.
+    pub fn parse_program(&mut self, text: &[u8], line: u32) -> Option<(Code, Id<Command>)> {
+        let (tree, parsed) =
+            self.parse(&mut Input::fragment(text), &mut Progress::after_line(line.saturating_sub(1)), |parser| {
+                parser.program()
+            });
+        parsed.ok().map(|root| (tree, root))
+    }
+
+    /// Reads one complete command. After a syntax error, yields [`Unwind::Misused`].
+    pub fn next_command(&mut self, input: &mut Input, progress: &mut Progress) -> Result<Option<(Code, Id<Command>)>> {
+        match self.parse(input, progress, |parser| parser.complete_command()) {
+            (tree, Ok(root)) => Ok(root.map(|root| (tree, root))),
+            (_, Err(_)) if self.session.take_cancellation() => Err(Unwind::Interrupt),
+            (_, Err(error)) => {
+                self.report_at(input.origin, error.line, &error.message);
+                if let Some(context) = error.context.as_ref().filter(|_| !matches!(input.source, Source::Prompted)) {
+                    self.report_at(input.origin, error.line, &text!("`{}'", context));
+                }
+                match error.fault {
+                    Fault::ArrayLiteral if !self.is(Opt::Posix) => {
+                        self.status = 1;
+                        Err(if self.is(Opt::Errexit) { Unwind::Exit } else { Unwind::Abandon })
+                    }
+                    // After an error in `[[ ]]`, bash 5.2 ends a script as if its end had been reached.
+                    Fault::Condition if matches!(input.source, Source::Script(..) | Source::Standard) => {
+                        Err(Unwind::Exit)
+                    }
+                    _ => {
+                        self.status = 2;
+                        Err(Unwind::Misused)
+                    }
+                }
+            }
+        }
+    }
+
+    /// Runs the commands of `input`, whose first line follows line `after`. `position` is that of the last one.
+    pub fn run_input(&mut self, input: &mut Input, after: u32, position: Position) -> Result {
+        self.check_stack()?;
+        let (line, builtin) = (self.line, std::mem::take(&mut self.context.builtin));
+        let is_commanded = std::mem::take(&mut self.context.is_commanded);
+        let result = self.run_commands(input, &mut Progress::after_line(after), position);
+        (self.line, self.context.builtin, self.context.is_commanded) = (line, builtin, is_commanded);
+        result
+    }
+
+    fn run_commands(&mut self, input: &mut Input, progress: &mut Progress, position: Position) -> Result {
+        let is_main = !matches!(input.source, Source::Text(_));
+        let mut has_run = false;
+        loop {
+            let (tree, root) = match self.next_command(input, progress) {
+                Ok(Some(command)) => command,
+                Ok(None) => break,
+                Err(Unwind::Abandon) if !self.context.is_subshell => {
+                    has_run = true;
+                    continue;
+                }
+                Err(unwind) => return Err(unwind),
+            };
+            let is_blank = matches!(tree[root].kind, Kind::List(links) if links.is_empty());
+            if is_main {
+                self.note_line_read(tree.source());
+            }
+            if !is_blank && !self.is(Opt::Noexec) {
+                has_run = true;
+                let is_last = position != Position::Inner && input.is_exhausted() && !progress.has_unread();
+                match self.run(&tree, root, if is_last { position } else { Position::Inner }) {
+                    Err(Unwind::Abandon) if !self.context.is_subshell => self.set_status(self.status),
+                    Err(Unwind::Interrupt) if is_main => {}
+                    result => result?,
+                }
+            }
+            self.scratch.recycle_tree(tree);
+            if is_main && self.is(Opt::Onecmd) {
+                break;
+            }
+        }
+        if !has_run {
+            self.status = 0;
+        }
+        Ok(())
+    }
+
+    /// Runs text that stands on the current line.
+    pub fn run_text(&mut self, text: &[u8], origin: &'static str) -> Result {
+        self.run_input(&mut Input::new(Source::Text(text), origin), self.line.saturating_sub(1), Position::Inner)
+    }
+
+    /// The content of a file of commands.
+    pub fn read_script(&mut self, path: &[u8]) -> sys::Result<Vec<u8>> {
+        self.descriptors.forget_preview();
+        let mut content = text::script::clean(sys::fs::read(path)?);
+        if content.starts_with(b"\x7fELF") || content.iter().filter(|&&byte| byte == 0).count() > 256 {
+            return Err(Errno::ENOEXEC);
+        }
+        content.shrink_to_fit();
+        Ok(content)
+    }
+
+    /// Runs a file's content as `source` does.
+    pub fn run_sourced(&mut self, path: &[u8], content: &[u8]) -> Result {
+        let mut frame = Frame::new(Callee::Sourced(path.into()), self.line);
+        frame.arguments = self.is(Opt::Extdebug).then(|| Box::new(Fields::of(&[path])));
+        self.frames.push(frame);
+        self.context.trace_depth += 1;
+        let suspended = self.traps.suspend_hooks(false, !self.is(Opt::Functrace), false);
+        let result = self.run_input(&mut Input::new(Source::Text(content), ""), 0, Position::Inner);
+        self.context.trace_depth -= 1;
+        self.frames.pop();
+        let result = if matches!(result, Ok(()) | Err(Unwind::Return)) { self.run_return_trap() } else { result };
+        self.traps.resume_hooks(suspended);
+        result
+    }
+}

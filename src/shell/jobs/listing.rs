@@ -1,0 +1,103 @@
+//! Telling the user about jobs.
+
+use super::Job;
+use crate::prelude::*;
+use sys::process::Change;
+use sys::signal::Signal;
+use text::show::{Left, Right};
+
+const STATE_WIDTH: usize = 24;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Short,
+    /// With each process on a line.
+    Long,
+}
+
+impl Shell {
+    fn describe_state(&self, change: Option<Change>, format: Format) -> Vec<u8> {
+        let is_posix = self.is(Opt::Posix);
+        let state = match change {
+            None | Some(Change::Continued) => b"Running".to_vec(),
+            Some(Change::Exited(0)) => b"Done".to_vec(),
+            Some(Change::Exited(status)) if is_posix => text!("Done({})", u32::from(status)),
+            Some(Change::Exited(status)) => text!("Exit {}", u32::from(status)),
+            Some(Change::Stopped(signal)) if is_posix => text!("Stopped(SIG{})", signal.name().unwrap_or_default()),
+            Some(Change::Stopped(_)) if format == Format::Short => b"Stopped".to_vec(),
+            Some(Change::Stopped(signal) | Change::Killed { signal, .. }) => signal.description(),
+        };
+        let dumped_core = matches!(change, Some(Change::Killed { dumped_core: true, .. }));
+        text!("{}{}", Left(state, STATE_WIDTH), if dumped_core { "(core dumped) " } else { "" })
+    }
+
+    fn describe_processes(&self, job: &Job, out: &mut Vec<u8>) {
+        let first = job.processes.first().and_then(|process| process.change);
+        for (index, (process, command)) in job.processes.iter().zip(text::bytes::split(&job.text, 0)).enumerate() {
+            let (pid, state) = (Right(process.pid, 5), self.describe_state(process.change, Format::Long));
+            match index {
+                0 => put!(out, "{} {}{}", pid, state, command),
+                _ if process.change == first => put!(out, "\n     {} {}| {}", pid, Left("", STATE_WIDTH - 2), command),
+                _ => put!(out, "\n     {} {}| {}", pid, state, command),
+            }
+        }
+    }
+
+    /// The job's entry as `jobs` prints it. `marked` has the indices of the current job and the previous one.
+    pub fn describe_job(&self, index: usize, format: Format, marked: [Option<usize>; 2]) -> Vec<u8> {
+        let job = &self.jobs.table[index];
+        let mark = marked.iter().position(|&each| each == Some(index)).map_or(b' ', |rank| b"+-"[rank]);
+        let mut line = text!("[{}]{} ", job.number, mark);
+        match format {
+            Format::Long => self.describe_processes(job, &mut line),
+            Format::Short => put!(
+                &mut line,
+                " {}{}",
+                self.describe_state(job.outcome().filter(|_| !job.is_running()), format),
+                job.command()
+            ),
+        }
+        text!("{}{}\n", line, if job.is_running() { " &" } else { "" })
+    }
+
+    pub fn marked_jobs(&self) -> [Option<usize>; 2] {
+        [self.jobs.current(false), self.jobs.current(true)]
+    }
+
+    /// Says that a signal has killed a job, unless that is routine.
+    pub(super) fn report_death(&mut self, job: &Job, was_foreground: bool) {
+        let Some(Change::Killed { signal, dumped_core }) = job.outcome() else { return };
+        if matches!(signal, Signal::INT | Signal::PIPE) || self.context.is_in_substitution {
+            return;
+        }
+        if !self.is(Opt::Interactive) && signal != Signal::TERM && !self.traps.is_trapped(signal) {
+            let mut message = Vec::new();
+            self.describe_processes(job, &mut message);
+            self.report(message);
+        } else if was_foreground {
+            self.write_error(&text!("{}{}\n", signal.description(), if dumped_core { " (core dumped)" } else { "" }));
+        }
+    }
+
+    /// Reports the jobs that have changed, and drops those that have ended. A script only hears of violent ends,
+    /// and keeps the other jobs for `wait` and `jobs`.
+    pub fn notify(&mut self) {
+        self.dispose_of_coprocesses();
+        for index in 0..self.jobs.table.len() {
+            let job = &self.jobs.table[index];
+            if job.is_reported || job.is_inherited || job.is_running() {
+                continue;
+            } else if self.is(Opt::Interactive) || job.is_stopped() {
+                self.write_error(&self.describe_job(index, Format::Short, self.marked_jobs()));
+            } else if matches!(job.outcome(), Some(Change::Killed { .. })) {
+                let job = std::mem::take(&mut self.jobs.table[index]);
+                self.report_death(&job, false);
+                self.jobs.table[index] = job;
+            } else {
+                continue;
+            }
+            self.jobs.table[index].is_reported = true;
+        }
+        self.jobs.remove_where(&|job| job.is_reported && job.has_ended());
+    }
+}

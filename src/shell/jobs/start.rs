@@ -1,0 +1,122 @@
+//! Forking subshells.
+
+use super::Job;
+use crate::prelude::*;
+use std::time::Duration;
+use sys::process::{self, Pid};
+use sys::signal::{self, Action, Blocked, Signal};
+
+/// How long to wait, in turn, for the system to have room for another process.
+const RETRY_MILLISECONDS: [u64; 4] = [10, 100, 500, 1500];
+
+impl Shell {
+    /// What is due before any child is started.
+    pub fn prepare_for_child(&mut self) {
+        self.descriptors.forget_preview();
+        // A child that handles an interrupt must not lose its shell to it.
+        self.traps.guard(Signal::INT);
+    }
+
+    /// Returns the child's id in the parent. The child is set up as a subshell, by `setup` too, before any signal
+    /// can reach it.
+    fn fork(&mut self, setup: &mut dyn FnMut(&mut Shell)) -> Result<Option<Pid>> {
+        if self.substitutions.is_capturing() {
+            return Err(Unwind::NeedsProcess);
+        }
+        self.prepare_for_child();
+        let mut delays = RETRY_MILLISECONDS.iter();
+        loop {
+            let blocked = signal::any_caught().then(Blocked::all);
+            let error = match process::fork() {
+                Ok(None) => {
+                    setup(self);
+                    self.enter_subshell();
+                    return Ok(None);
+                }
+                Ok(child) => return Ok(child),
+                Err(error) => error,
+            };
+            drop(blocked);
+            let Some(&delay) = delays.next().filter(|_| error == Errno::EAGAIN) else {
+                report!(self, "fork: {}", error);
+                self.status = 254;
+                return Err(if self.is(Opt::Interactive) { Unwind::Interrupt } else { Unwind::Exit });
+            };
+            let _ = sys::clock::sleep(Duration::from_millis(delay));
+            self.reap();
+        }
+    }
+
+    fn enter_subshell(&mut self) {
+        self.context.is_subshell = true;
+        self.specials.subshell_depth += 1;
+        self.specials.random = None;
+        self.options.put(Opt::Interactive, false);
+        self.options.put(Opt::Monitor, false);
+        self.out.clear();
+        self.traps.enter_subshell(&self.options);
+        self.descriptors.enter_subshell();
+        self.descriptors.terminal = None;
+        let jobs = &mut self.jobs;
+        jobs.table.iter_mut().for_each(|job| job.is_inherited = true);
+        jobs.foreground.clear();
+        jobs.helpers.clear();
+        jobs.remembered.clear();
+        jobs.newly_reaped = 0;
+    }
+
+    /// Forks a subshell that belongs to no job, for a substitution.
+    pub fn fork_helper(&mut self) -> Result<Option<Pid>> {
+        let has_control = self.is(Opt::Monitor);
+        self.fork(&mut |shell| {
+            // Nothing would continue it, and the shell would wait for ever.
+            if has_control {
+                shell.traps.set_fallback(Signal::TSTP, Action::Ignore);
+            }
+        })
+    }
+
+    /// Forks the next process of `job`. Returns true in the child.
+    pub fn fork_member(&mut self, job: &mut Job, in_background: bool) -> Result<bool> {
+        let (has_control, group) = (self.is(Opt::Monitor), job.group);
+        if in_background {
+            self.watch_children();
+        }
+        let child = self.fork(&mut |shell| {
+            shell.jobs.has_own_group = has_control;
+            if has_control {
+                shell.join_group(process::id(), group, in_background);
+            } else if in_background {
+                [Signal::INT, Signal::QUIT]
+                    .into_iter()
+                    .for_each(|signal| shell.traps.set_fallback(signal, Action::Ignore));
+            }
+            // A coprocess must see the end of its input when the shell closes that.
+            shell.jobs.coprocesses.drain(..).flat_map(|each| each.ends).for_each(Fd::close);
+        })?;
+        let Some(child) = child else { return Ok(true) };
+        if has_control {
+            job.group = self.join_group(child, group, in_background);
+        }
+        job.add(child);
+        Ok(false)
+    }
+
+    /// Makes sure that children which end while nothing waits for them do not stay zombies.
+    pub fn watch_children(&mut self) {
+        self.traps.set_fallback(Signal::CHLD, Action::CatchQuietly);
+    }
+
+    pub fn add_background_job(&mut self, mut job: Job, text: &[u8]) {
+        if job.processes.is_empty() {
+            return;
+        }
+        (job.text, job.fails_by_any) = (text.to_vec(), self.is(Opt::Pipefail));
+        let pid = job.last_pid();
+        self.jobs.last_background = Some(pid);
+        let index = self.jobs.insert(job);
+        if self.is(Opt::Interactive) {
+            self.write_error(&text!("[{}] {}\n", self.jobs.table[index].number, pid));
+        }
+    }
+}

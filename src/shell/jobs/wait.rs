@@ -1,0 +1,169 @@
+//! The reaper, and the ways of waiting.
+
+use super::Job;
+use crate::prelude::*;
+use sys::process::{self, Change, Pid, Wait};
+use sys::signal::{self, Blocked, Signal};
+
+impl Shell {
+    /// Waits for one child to change, and records that.
+    fn reap_one(&mut self, no_block: bool) -> sys::Result<bool> {
+        let Some((pid, change)) = process::wait(Wait { child: None, no_block, stops: self.is(Opt::Monitor) })? else {
+            return Ok(false);
+        };
+        let jobs = &mut self.jobs;
+        let is_known = jobs.foreground.iter_mut().any(|job| job.record(pid, change));
+        if !is_known
+            && let Some(index) = jobs.table.iter_mut().rposition(|job| !job.is_inherited && job.record(pid, change))
+            && jobs.table[index].is_stopped()
+        {
+            jobs.clock += 1;
+            jobs.table[index].stamp = jobs.clock;
+        }
+        if matches!(change, Change::Exited(_) | Change::Killed { .. }) {
+            if let Some(index) = jobs.helpers.iter().position(|&helper| helper == pid) {
+                jobs.helpers.swap_remove(index);
+                jobs.remember(pid, change.status());
+            }
+            jobs.coprocesses.iter_mut().filter(|each| each.pid == pid).for_each(|each| each.pid = 0);
+            if self.traps.is_trapped(Signal::CHLD) {
+                jobs.newly_reaped += 1;
+                Signal::CHLD.mark_pending();
+            }
+        }
+        Ok(true)
+    }
+
+    /// Records every child that has changed, without waiting.
+    pub fn reap(&mut self) {
+        while self.reap_one(true) == Ok(true) {}
+        if self.is(Opt::Notify) && self.is(Opt::Interactive) {
+            self.notify();
+        }
+    }
+
+    /// Waits until `job` has stopped or ended.
+    fn await_job(&mut self, job: Job) -> Job {
+        self.jobs.foreground.push(job);
+        while let Some(job) = self.jobs.foreground.last().filter(|job| job.is_running()) {
+            // PID 1 has nobody to end it by force, so it cannot risk missing a signal just before it sleeps.
+            let blocked = self.traps.forwards.then(Blocked::all);
+            if signal::any_pending() {
+                let running: Vec<Pid> =
+                    job.processes.iter().filter(|each| each.change.is_none()).map(|each| each.pid).collect();
+                self.heed_fatal_signal(&running);
+            }
+            match (self.reap_one(blocked.is_some()), blocked) {
+                (Err(Errno::ECHILD), _) => break,
+                (Ok(false), Some(blocked)) => {
+                    self.watch_children();
+                    if self.reap_one(true) == Ok(false) {
+                        blocked.wait();
+                    }
+                }
+                _ => {}
+            }
+        }
+        let job = self.jobs.resume_wait();
+        let is_interrupted =
+            job.processes.iter().any(|each| matches!(each.change, Some(Change::Killed { signal: Signal::INT, .. })));
+        if is_interrupted && (job.group != 0 && self.is(Opt::Interactive)) {
+            Signal::INT.mark_pending();
+        } else if !is_interrupted && !self.traps.is_trapped(Signal::INT) && !self.traps.forwards {
+            Signal::INT.take();
+        }
+        job
+    }
+
+    /// Waits for a command substitution.
+    pub fn wait_for_helper(&mut self, pid: Pid) -> Result<Status> {
+        let mut job = Job::default();
+        job.add(pid);
+        let status = self.await_job(job).status();
+        if self.traps.fatal_signal().is_some() {
+            self.check_signals()?;
+        }
+        Ok(status)
+    }
+
+    /// Waits for a job and takes its status. `describe` gives its commands, separated by NUL, if they are needed.
+    pub fn wait_in_foreground(&mut self, mut job: Job, describe: &dyn Fn() -> Vec<u8>) -> Result {
+        job.fails_by_any = self.is(Opt::Pipefail);
+        let mut job = self.await_job(job);
+        self.status = job.status();
+        self.pipe_status.clear();
+        self.pipe_status.extend(job.processes.iter().map(|process| process.change.map_or(0, Change::status)));
+        let outcome = job.outcome();
+        if job.group != 0 {
+            self.take_terminal(matches!(outcome, Some(Change::Exited(_))));
+        }
+        if !matches!(outcome, None | Some(Change::Exited(_))) {
+            job.text = describe();
+            if job.is_stopped() {
+                self.jobs.insert(job);
+                self.write_error(b"\n");
+            } else {
+                self.report_death(&job, true);
+            }
+        }
+        if !self.jobs.table.is_empty() {
+            self.notify();
+        }
+        Ok(())
+    }
+
+    /// Sleeps until `is_over` holds or no child is left. Returns the signal if one with a trap comes first.
+    pub fn wait_until(&mut self, is_over: &mut dyn FnMut(&super::Jobs) -> bool) -> Result<Option<Signal>> {
+        self.watch_children();
+        loop {
+            let blocked = Blocked::all();
+            let last = loop {
+                match self.reap_one(true) {
+                    Ok(true) => {}
+                    last => break last,
+                }
+            };
+            if let Some(signal) = self.traps.trapped_signal() {
+                return Ok(Some(signal));
+            } else if self.traps.fatal_signal().is_some() {
+                drop(blocked);
+                self.check_signals()?;
+            } else if is_over(&self.jobs) || last.is_err() {
+                return Ok(None);
+            } else {
+                blocked.wait();
+            }
+        }
+    }
+
+    /// Closes the pipes of the coprocesses that have ended, and unsets their variables.
+    pub(super) fn dispose_of_coprocesses(&mut self) {
+        while let Some(index) = self.jobs.coprocesses.iter().position(|each| each.pid == 0) {
+            let ended = self.jobs.coprocesses.swap_remove(index);
+            ended.ends.into_iter().for_each(Fd::close);
+            if self.jobs.coprocesses.iter().all(|other| other.names != ended.names) {
+                ended.names.into_iter().for_each(|name| self.vars.remove(name, true));
+            }
+        }
+    }
+}
+
+impl super::Jobs {
+    pub fn is_helper(&self, pid: Pid) -> bool {
+        self.helpers.contains(&pid)
+    }
+
+    /// The status of a child that has left the table. With `forgets`, it cannot be asked for again.
+    pub fn recall(&mut self, pid: Pid, forgets: bool) -> Option<Status> {
+        let index = self.remembered.iter().rposition(|(each, _)| *each == pid)?;
+        let status = self.remembered[index].1;
+        if forgets {
+            self.remembered[index].0 = 0;
+        }
+        Some(status)
+    }
+
+    pub fn forget_statuses(&mut self) {
+        self.remembered.clear();
+    }
+}

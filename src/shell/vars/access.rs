@@ -1,0 +1,438 @@
+//! Reading and assigning variables by the shell's rules: namerefs, subscripts and attributes.
+
+use super::{Bytes, ScopeKind, Str, Variable};
+use crate::prelude::*;
+use syntax::Reference;
+use syntax::tree::Arithmetic;
+use text::charset::{push_char, to_lower, to_upper};
+use text::number::{Digits, parse_canonical};
+
+/// How many namerefs may lead to one another.
+const MOST_HOPS: usize = 8;
+
+#[derive(Clone, Default)]
+pub enum Key {
+    #[default]
+    None,
+    /// Negative only if it counted back past the start of the array.
+    Index(i64),
+    Text(Str),
+    /// `@` or `*`.
+    All(u8),
+}
+
+/// A variable or one of its elements, after namerefs have been followed and subscripts evaluated.
+#[derive(Clone, Default)]
+pub struct Place {
+    pub name: Name,
+    pub key: Key,
+}
+
+impl From<Name> for Place {
+    fn from(name: Name) -> Place {
+        Place { name, key: Key::None }
+    }
+}
+
+impl Shell {
+    /// Follows namerefs. A circle of them fails, with a warning.
+    #[inline]
+    pub fn resolve(&mut self, name: Name) -> Result<Place> {
+        if self.vars.attributes(name).has(Attributes::NAMEREF) { self.follow(name) } else { Ok(name.into()) }
+    }
+
+    fn follow(&mut self, start: Name) -> Result<Place> {
+        let mut name = start;
+        for _ in 0..=MOST_HOPS {
+            let nameref = self.vars.get(name).filter(|variable| variable.has(Attributes::NAMEREF));
+            let Some(Variable { value: Value::Text(target), .. }) = nameref else { return Ok(name.into()) };
+            let target = target.clone();
+            let Some(reference) = Reference::parse(&target) else { return Ok(name.into()) };
+            name = self.vars.intern(reference.name);
+            if let Some(subscript) = reference.subscript {
+                self.check_stack()?;
+                return self.element_by_text(name, subscript, true);
+            }
+        }
+        report!(self, "warning: {}: circular name reference", self.vars.text(start));
+        Err(Unwind::Failed)
+    }
+
+    /// As [`Shell::resolve`], for reading: a circle of namerefs is unset.
+    pub fn resolve_to_read(&mut self, name: Name) -> Result<Place> {
+        match self.resolve(name) {
+            Err(Unwind::Failed) => Ok(known::NOTHING.into()),
+            result => result,
+        }
+    }
+
+    pub fn is_associative(&self, name: Name) -> bool {
+        self.vars.get(name).is_some_and(|variable| variable.value.is_associative())
+    }
+
+    /// The element that `name[subscript]` stands for.
+    pub fn element(&mut self, tree: &Code, name: Name, subscript: Id<Arithmetic>) -> Result<Place> {
+        let name = self.resolve_array(name)?;
+        if self.is_associative(name) {
+            let mut key = self.scratch.buffer();
+            self.expand_text(tree, tree[subscript].parts, &mut key)?;
+            let place = Place { name, key: Key::Text(key[..].into()) };
+            self.scratch.recycle(key);
+            return Ok(place);
+        }
+        let index = self.arithmetic(tree, subscript).map_err(|unwind| self.escalate_arithmetic(unwind))?;
+        Ok(self.indexed(name, index))
+    }
+
+    /// As [`Shell::element`], for a subscript that is text. `expands` says that it has yet to be expanded.
+    pub fn element_by_text(&mut self, name: Name, subscript: &[u8], expands: bool) -> Result<Place> {
+        let name = self.resolve_array(name)?;
+        if let [all @ (b'@' | b'*')] = *subscript
+            && (expands || !self.is_associative(name))
+        {
+            return Ok(Place { name, key: Key::All(all) });
+        }
+        let expanded;
+        let mut subscript = subscript;
+        let is_associative = self.is_associative(name);
+        if (expands || !is_associative) && subscript.iter().any(|byte| b"$`\\'\"".contains(byte)) {
+            expanded = self.expand_subscript(subscript, is_associative)?;
+            subscript = &expanded;
+        }
+        if is_associative {
+            return Ok(Place { name, key: Key::Text(subscript.into()) });
+        }
+        let index = self.evaluate(subscript).map_err(|unwind| self.escalate_arithmetic(unwind))?;
+        Ok(self.indexed(name, index))
+    }
+
+    /// Follows namerefs to something that is about to get a subscript.
+    fn resolve_array(&mut self, name: Name) -> Result<Name> {
+        match self.resolve_to_read(name)? {
+            Place { name, key: Key::None } => Ok(name),
+            _ => Ok(known::NOTHING),
+        }
+    }
+
+    /// A negative index counts back from the end.
+    #[inline]
+    pub fn indexed(&mut self, name: Name, index: i64) -> Place {
+        let end = if index < 0 { self.end_of(name) } else { 0 };
+        Place { name, key: Key::Index(index + end) }
+    }
+
+    /// One past the highest index.
+    pub fn end_of(&mut self, name: Name) -> i64 {
+        match self.value(name) {
+            Value::Indexed(array) => array.end(),
+            _ => 0,
+        }
+    }
+
+    /// The place that text such as `name` or `name[1]` stands for, as an argument of a builtin.
+    pub fn place_named(&mut self, text: &[u8]) -> Result<Place> {
+        if syntax::is_name(text) {
+            let name = self.vars.intern(text);
+            return self.resolve(name);
+        }
+        match self.parse_reference(text) {
+            Some(Reference { name, subscript: Some(subscript @ [_, ..]) }) => {
+                let name = self.vars.intern(name);
+                self.element_by_text(name, subscript, !self.is(Opt::AssocExpandOnce))
+            }
+            _ => self.not_an_identifier(text),
+        }
+    }
+
+    /// With `assoc_expand_once`, a key is whatever stands between the first bracket and the last.
+    pub fn parse_reference<'a>(&self, text: &'a [u8]) -> Option<Reference<'a>> {
+        match text.split_at(syntax::name_len(text)) {
+            (name @ [_, ..], [b'[', key @ .., b']']) if self.is(Opt::AssocExpandOnce) => {
+                Some(Reference { name, subscript: Some(key) })
+            }
+            _ => Reference::parse(text),
+        }
+    }
+
+    pub fn not_an_identifier<T>(&mut self, text: &[u8]) -> Result<T> {
+        fail!(self, "`{}': not a valid identifier", text)
+    }
+
+    /// The visible binding of `name` itself, brought up to date if it is computed.
+    #[inline]
+    pub fn variable(&mut self, name: Name) -> Option<&Variable> {
+        if self.vars.attributes(name).has(Attributes::COMPUTED) {
+            self.compute(name);
+        }
+        self.vars.get(name)
+    }
+
+    pub fn value(&mut self, name: Name) -> &Value {
+        self.variable(name).map_or(const { &Value::Unset }, |variable| &variable.value)
+    }
+
+    pub fn read(&mut self, place: &Place) -> Option<Bytes<'_>> {
+        match (self.value(place.name), &place.key) {
+            (Value::Indexed(array), Key::Index(index)) => array.get(*index).map(Bytes::from),
+            (Value::Associative(table), Key::Text(key)) => table.get(key).map(Bytes::from),
+            (value, Key::None | Key::Index(0)) => value.scalar(),
+            _ => None,
+        }
+    }
+
+    /// The value of a variable that the shell itself consults.
+    pub fn lookup(&mut self, name: Name) -> Option<Bytes<'_>> {
+        let place = self.resolve(name).ok()?;
+        self.read(&place)
+    }
+
+    pub fn text_of(&mut self, name: Name) -> Option<Vec<u8>> {
+        self.lookup(name).map(|value| value.to_vec())
+    }
+
+    pub fn number_of(&mut self, name: Name) -> Option<i64> {
+        text::number::parse_signed(&self.lookup(name)?)
+    }
+
+    /// As [`Shell::text_of`], for a variable that is consulted too rarely to have a constant.
+    pub fn setting(&mut self, name: &str) -> Option<Vec<u8>> {
+        self.text_of(self.vars.find(name.as_bytes())?)
+    }
+
+    /// The value of a variable to which assigning means no more than storing, and perhaps `tolerated`.
+    #[inline(always)]
+    pub fn plain_mut(&mut self, name: Name, tolerated: Attributes) -> Option<&mut Value> {
+        let is_special = known::is_watched(name) || self.is(Opt::Allexport);
+        let floor = self.vars.floor;
+        let variable = self.vars.get_mut(name)?;
+        let is_plain =
+            variable.attributes.without(tolerated | Attributes::EXPORT | Attributes::TEMPORARY) == Attributes::NONE;
+        (is_plain && !is_special && variable.scope >= floor).then_some(&mut variable.value)
+    }
+
+    /// `name=text`
+    #[inline]
+    pub fn set(&mut self, name: Name, text: &[u8]) -> Result {
+        if let Some(Value::Text(old)) = self.plain_mut(name, Attributes::NONE) {
+            old.set(text);
+            return Ok(());
+        }
+        let place = self.resolve(name)?;
+        self.assign(&place, text, false)
+    }
+
+    #[inline]
+    pub fn set_integer(&mut self, name: Name, number: i64) -> Result {
+        match self.plain_mut(name, Attributes::INTEGER) {
+            Some(Value::Integer(old)) => *old = number,
+            Some(old @ (Value::Unset | Value::Text(_))) => *old = Value::Integer(number),
+            _ => return self.set(name, &Digits::signed(number)),
+        }
+        Ok(())
+    }
+
+    /// Fails unless the variable may be changed.
+    pub fn check_writable(&mut self, name: Name) -> Result {
+        let (attributes, scope) =
+            self.vars.get(name).map_or((Attributes::NONE, 0), |each| (each.attributes, each.scope));
+        if scope < self.vars.floor {
+            return Err(Unwind::NeedsProcess);
+        }
+        if name == known::NOTHING {
+            report!(self, "a name reference leads nowhere that can be assigned");
+        } else if attributes.has(Attributes::READONLY) {
+            report!(self, "{}: readonly variable", self.vars.text(name));
+        } else {
+            return Ok(());
+        }
+        Err(Unwind::Failed)
+    }
+
+    pub fn assign(&mut self, place: &Place, text: &[u8], appends: bool) -> Result {
+        self.check_writable(place.name)?;
+        self.store(place, text, appends)?;
+        self.assigned(place.name);
+        Ok(())
+    }
+
+    /// Applies the variable's attributes to `text`, and stores it.
+    pub(super) fn store(&mut self, place: &Place, text: &[u8], appends: bool) -> Result {
+        if matches!(place.key, Key::Index(..0) | Key::All(_)) || matches!(&place.key, Key::Text(key) if key.is_empty())
+        {
+            return Err(self.bad_subscript(place));
+        }
+        let attributes = self.vars.attributes(place.name);
+        if attributes.has(Attributes::INTEGER | Attributes::CASE | Attributes::INDIRECT) {
+            let text = self.convert(place, attributes, text, appends)?;
+            self.vars.declare(place.name).value.text_mut(&place.key).set(&text);
+        } else {
+            let old = self.vars.declare(place.name).value.text_mut(&place.key);
+            if appends { old.append(text) } else { old.set(text) }
+        }
+        Ok(())
+    }
+
+    pub fn bad_subscript(&mut self, place: &Place) -> Unwind {
+        report!(self, "{}: bad array subscript", self.vars.text(place.name));
+        Unwind::Failed
+    }
+
+    /// The whole new value of a variable whose attributes have a say in it.
+    fn convert(&mut self, place: &Place, attributes: Attributes, text: &[u8], appends: bool) -> Result<Str> {
+        let needs_old = appends || attributes.has(Attributes::COMPUTED) && !matches!(place.key, Key::None);
+        let old = if needs_old { self.read(place).filter(|_| appends).map(|old| Str::from(&*old)) } else { None };
+        let mut whole = old.unwrap_or_default();
+        if attributes.has(Attributes::INTEGER) {
+            let sum = self.evaluate(&whole).and_then(|old| Ok(old.wrapping_add(self.evaluate(text)?)));
+            return Ok(Str::from(&*Digits::signed(sum.map_err(|unwind| self.escalate_arithmetic(unwind))?)));
+        }
+        whole.append(text);
+        if attributes.has(Attributes::NAMEREF) {
+            if !matches!(place.key, Key::None) || Reference::parse(&whole).is_none() {
+                return self.not_an_identifier(&whole);
+            }
+        } else if attributes.has(Attributes::CASE) {
+            let mut converted = Vec::new();
+            for (index, (char, _)) in self.charset.chars(&whole).enumerate() {
+                let is_capital =
+                    attributes.has(Attributes::UPPER) || attributes.has(Attributes::CAPITALISE) && index == 0;
+                push_char(&mut converted, if is_capital { to_upper(char) } else { to_lower(char) });
+            }
+            whole.set(&converted);
+        }
+        Ok(whole)
+    }
+
+    /// Does what follows from any assignment.
+    pub fn assigned(&mut self, name: Name) {
+        let exports = self.is(Opt::Allexport);
+        let variable = self.vars.declare(name);
+        variable.attributes.remove(Attributes::UNASSIGNED | Attributes::LAZY);
+        if exports && !variable.value.is_array() {
+            variable.attributes.insert(Attributes::EXPORT);
+        }
+        self.changed(name);
+    }
+
+    /// Unsets `name` itself, even if it is a nameref.
+    pub fn unset(&mut self, name: Name) -> Result {
+        let Some(&Variable { attributes, scope, .. }) = self.vars.get(name) else { return Ok(()) };
+        if attributes.has(Attributes::READONLY) {
+            return fail!(self, "{}: cannot unset: readonly variable", self.vars.text(name));
+        }
+        let is_local = scope > 0 && !attributes.has(Attributes::TEMPORARY);
+        let stays_local = is_local && (scope >= self.vars.function_scope() || self.is(Opt::LocalvarUnset));
+        self.vars.remove(name, !stays_local);
+        self.changed(name);
+        Ok(())
+    }
+
+    pub fn unset_element(&mut self, place: &Place) -> Result {
+        let name = place.name;
+        if self.variable(name).is_none() {
+            return Ok(());
+        }
+        let is_array = self.value(name).is_array();
+        let clears_all = matches!(place.key, Key::All(_));
+        if self.vars.attributes(name).has(Attributes::READONLY)
+            || matches!(place.key, Key::None)
+            || !is_array && matches!(place.key, Key::Index(0))
+            || is_array && clears_all && self.options.level <= 51
+        {
+            return self.unset(name);
+        }
+        match (&mut self.vars.declare(name).value, &place.key) {
+            (Value::Indexed(array), Key::Index(index @ 0..)) => array.remove(*index),
+            (Value::Indexed(array), Key::All(_)) => array.clear(),
+            (Value::Associative(table), Key::Text(key)) => _ = table.remove(key),
+            (Value::Associative(table), Key::All(key)) => _ = table.remove(&[*key]),
+            _ if is_array => return Err(self.bad_subscript(place)),
+            _ => return fail!(self, "{}: not an array variable", self.vars.text(name)),
+        }
+        Ok(())
+    }
+
+    /// Whether the place is set, as `test -v` asks.
+    pub fn is_set(&mut self, text: &[u8]) -> Result<bool> {
+        if let Some(position) = parse_canonical(text) {
+            return Ok((0..=self.arguments.len() as i64).contains(&position));
+        }
+        let Some(reference) = self.parse_reference(text) else { return Ok(false) };
+        if self.vars.find(reference.name).is_none() || reference.subscript.is_some_and(<[u8]>::is_empty) {
+            return Ok(false);
+        }
+        let mut place = match self.place_named(text) {
+            Err(Unwind::Failed) => return Ok(false),
+            place => place?,
+        };
+        match place.key {
+            Key::All(key) if self.is_associative(place.name) && self.options.level > 51 => {
+                place.key = Key::Text([key][..].into())
+            }
+            Key::All(_) => return Ok(self.value(place.name).len() > 0),
+            Key::Index(..0) if self.value(place.name).is_array() => _ = self.bad_subscript(&place),
+            _ => {}
+        }
+        Ok(self.read(&place).is_some())
+    }
+
+    /// Gives the running function a variable of its own, unless it has one.
+    pub fn make_local(&mut self, name: Name, inherits: bool) -> Result {
+        let scope = self.vars.function_scope();
+        let mut local = Variable { scope, ..Variable::default() };
+        if let Some(old) = self.vars.get(name) {
+            let (old_scope, kind) = (old.scope, self.vars.kind_of(old.scope));
+            let is_temporary = old.has(Attributes::TEMPORARY);
+            if old_scope == scope || old_scope > scope && kind != Some(ScopeKind::BeforeCommand) {
+                self.vars.declare(name).attributes.remove(Attributes::TEMPORARY);
+                return Ok(());
+            }
+            if old.has(Attributes::READONLY) && old_scope == 0 {
+                return fail!(self, "{}: readonly variable", self.vars.text(name));
+            }
+            if is_temporary || inherits || self.is(Opt::LocalvarInherit) {
+                local = Variable { scope, ..old.clone() };
+                local.attributes.remove(Attributes::INDIRECT | Attributes::TEMPORARY);
+            } else if old.has(Attributes::EXPORT) {
+                local.attributes.insert(Attributes::EXPORT);
+            }
+            // An assignment before `local`, or before the function's name, turns into the local variable.
+            if old_scope > scope || old_scope + 1 == scope && kind == Some(ScopeKind::BeforeFunction) {
+                self.vars.remove(name, true);
+                if self.vars.get(name).is_some_and(|beneath| beneath.scope >= scope) {
+                    return self.make_local(name, inherits);
+                }
+            }
+        }
+        self.vars.shadow(name, local);
+        if name == known::OPTIND {
+            self.builtins.getopts.enter_function(scope);
+        }
+        Ok(())
+    }
+
+    /// Lets a variable that was assigned before a command's name outlast the command.
+    pub fn keep_temporary(&mut self, name: Name) {
+        let Some(temporary) = self.vars.get(name).filter(|each| each.has(Attributes::TEMPORARY)) else {
+            return;
+        };
+        let Variable { value, attributes, .. } = temporary.clone();
+        self.vars.remove(name, true);
+        let kept = self.vars.declare(name);
+        kept.attributes.insert(attributes.without(Attributes::TEMPORARY));
+        match value.scalar() {
+            Some(text) if !value.is_array() => kept.value.text_mut(&Key::None).set(&text),
+            _ => kept.value = value,
+        }
+        self.assigned(name);
+    }
+
+    #[inline]
+    pub fn pop_scope(&mut self) {
+        let mut changed = self.vars.pop_scope();
+        while changed != 0 {
+            self.restored(Name(changed.trailing_zeros()));
+            changed &= changed - 1;
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Indexed arrays: a vector while most indices are in use, and a tree when few are.
+
+use super::Str;
+use std::collections::BTreeMap;
+use std::prelude::v1::*;
+
+/// A vector may have this many slots for each element, beyond the first `SMALL`.
+const SPREAD: usize = 8;
+const SMALL: usize = 256;
+
+#[derive(Clone)]
+pub enum Array {
+    /// The last slot is never empty.
+    Dense {
+        slots: Vec<Option<Str>>,
+        len: usize,
+    },
+    Sparse(BTreeMap<i64, Str>),
+}
+
+impl Default for Array {
+    fn default() -> Array {
+        Array::Dense { slots: Vec::new(), len: 0 }
+    }
+}
+
+impl Array {
+    pub fn len(&self) -> usize {
+        match self {
+            Array::Dense { len, .. } => *len,
+            Array::Sparse(map) => map.len(),
+        }
+    }
+
+    /// One past the highest index.
+    pub fn end(&self) -> i64 {
+        match self {
+            Array::Dense { slots, .. } => slots.len() as i64,
+            Array::Sparse(map) => map.last_key_value().map_or(0, |(index, _)| index.saturating_add(1)),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, index: i64) -> Option<&Str> {
+        match self {
+            Array::Dense { slots, .. } => slots.get(usize::try_from(index).ok()?)?.as_ref(),
+            Array::Sparse(map) => map.get(&index),
+        }
+    }
+
+    /// The element at `index`, which is not negative. It is created empty if need be.
+    pub fn entry(&mut self, index: i64) -> &mut Str {
+        self.thin_out(index);
+        match self {
+            Array::Dense { slots, len } => {
+                let index = index as usize;
+                if index >= slots.len() {
+                    slots.resize_with(index + 1, || None);
+                }
+                *len += usize::from(slots[index].is_none());
+                slots[index].get_or_insert_default()
+            }
+            Array::Sparse(map) => map.entry(index).or_default(),
+        }
+    }
+
+    pub fn push(&mut self, item: &[u8]) {
+        self.entry(self.end()).set(item);
+    }
+
+    pub fn clear(&mut self) {
+        match self {
+            Array::Dense { slots, len } if slots.capacity() <= SMALL => {
+                slots.clear();
+                *len = 0;
+            }
+            _ => *self = Array::default(),
+        }
+    }
+
+    pub fn remove(&mut self, index: i64) {
+        match self {
+            Array::Dense { slots, len } => {
+                let slot = usize::try_from(index).ok().and_then(|index| slots.get_mut(index));
+                *len -= usize::from(slot.and_then(Option::take).is_some());
+                while slots.pop_if(|last| last.is_none()).is_some() {}
+            }
+            Array::Sparse(map) => _ = map.remove(&index),
+        }
+        self.thin_out(self.end());
+    }
+
+    /// Changes to a tree if a vector that reached `index` would be mostly empty.
+    #[inline]
+    fn thin_out(&mut self, index: i64) {
+        if let Array::Dense { slots, len } = self
+            && index as u64 > (SMALL + SPREAD * *len) as u64
+        {
+            let mut map = BTreeMap::new();
+            for (index, slot) in (0..).zip(slots.drain(..)) {
+                if let Some(item) = slot {
+                    *map.entry(index).or_default() = item;
+                }
+            }
+            *self = Array::Sparse(map);
+        }
+    }
+
+    /// Visits the elements from index `first` on, until `visit` returns false.
+    pub fn visit_from(&self, first: i64, visit: &mut dyn FnMut(i64, &[u8]) -> bool) {
+        match self {
+            Array::Dense { slots, .. } => {
+                let rest = usize::try_from(first).ok().and_then(|first| slots.get(first..)).unwrap_or_default();
+                rest.iter().zip(first..).all(|(slot, index)| slot.as_ref().is_none_or(|item| visit(index, item)))
+            }
+            Array::Sparse(map) => map.range(first..).all(|(&index, item)| visit(index, item)),
+        };
+    }
+}

@@ -1,0 +1,250 @@
+//! Where variables and functions are kept.
+//!
+//! Each name is interned to a slot, which holds the binding that is visible now. A local or temporary variable moves
+//! the one that it shadows to a stack until its scope ends, so looking a name up never searches.
+
+use super::special::known;
+use super::{Attributes, Value, Variable};
+use crate::builtins::Lookup;
+use crate::exec::Function;
+use crate::prelude::*;
+use crate::table::hash;
+
+pub struct Slot {
+    pub text: &'static [u8],
+    pub variable: Option<Variable>,
+    pub function: Option<Rc<Function>>,
+    pub builtin: Lookup,
+}
+
+struct Shadowed {
+    name: Name,
+    /// The scope of the binding that shadows it. [`GONE`] once that has been unset.
+    by: u32,
+    variable: Option<Variable>,
+}
+
+const GONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ScopeKind {
+    Function,
+    /// These hold the assignments before a command's name: of a function, of `eval` or `source`, and of any other.
+    BeforeFunction,
+    BeforeEvaluation,
+    BeforeCommand,
+}
+
+struct Scope {
+    kind: ScopeKind,
+    first_shadowed: usize,
+}
+
+pub struct Variables {
+    slots: Vec<Slot>,
+    /// Open addressing. Each entry is a name plus one, or 0.
+    index: Vec<u32>,
+    shadowed: Vec<Shadowed>,
+    scopes: Vec<Scope>,
+    /// Variables of outer scopes than this one must not change: a command substitution is running in this process.
+    pub floor: u32,
+    /// Entries of the environment whose names are not identifiers.
+    pub foreign: Vec<text::Arg>,
+}
+
+impl Variables {
+    pub fn new() -> Variables {
+        let (slots, index) = (Vec::with_capacity(192), vec![0; 512]);
+        let mut variables =
+            Variables { slots, index, shadowed: Vec::new(), scopes: Vec::new(), floor: 0, foreign: Vec::new() };
+        text::bytes::words(known::NAMES.as_bytes()).for_each(|name| _ = variables.intern_static(name));
+        variables
+    }
+
+    /// The name's slot, or where in the index it belongs.
+    fn probe(&self, text: &[u8]) -> std::result::Result<Name, usize> {
+        let mask = self.index.len() - 1;
+        let mut at = (hash(text).wrapping_mul(0x9E37_79B9) >> 7) as usize;
+        loop {
+            at = (at + 1) & mask;
+            match self.index[at].checked_sub(1) {
+                None => return Err(at),
+                Some(name) if self.slots[name as usize].text == text => return Ok(Name(name)),
+                Some(_) => {}
+            }
+        }
+    }
+
+    pub fn find(&self, text: &[u8]) -> Option<Name> {
+        self.probe(text).ok()
+    }
+
+    pub fn intern(&mut self, text: &[u8]) -> Name {
+        self.probe(text).unwrap_or_else(|at| self.add(at, text.to_vec().leak()))
+    }
+
+    pub fn intern_static(&mut self, text: &'static [u8]) -> Name {
+        self.probe(text).unwrap_or_else(|at| self.add(at, text))
+    }
+
+    fn add(&mut self, at: usize, text: &'static [u8]) -> Name {
+        self.slots.push(Slot { text, variable: None, function: None, builtin: Lookup::default() });
+        self.index[at] = self.slots.len() as u32;
+        if self.slots.len() * 2 > self.index.len() {
+            self.index = vec![0; self.index.len() * 4];
+            for name in 0..self.slots.len() {
+                if let Err(at) = self.probe(self.slots[name].text) {
+                    self.index[at] = name as u32 + 1;
+                }
+            }
+        }
+        Name(self.slots.len() as u32 - 1)
+    }
+
+    #[inline(always)]
+    pub fn slot(&self, name: Name) -> &Slot {
+        &self.slots[name.0 as usize]
+    }
+
+    #[inline(always)]
+    pub fn slot_mut(&mut self, name: Name) -> &mut Slot {
+        &mut self.slots[name.0 as usize]
+    }
+
+    #[inline(never)]
+    pub fn text(&self, name: Name) -> &'static [u8] {
+        self.slot(name).text
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = Name> + use<> {
+        (0..self.slots.len() as u32).map(Name)
+    }
+
+    /// The names whose slots pass `test`, in alphabetical order.
+    pub fn sorted(&self, test: &dyn Fn(&Slot) -> bool) -> Vec<Name> {
+        let mut names: Vec<Name> = self.names().filter(|&name| test(self.slot(name))).collect();
+        text::bytes::sort_by(&mut names, |&a, &b| self.text(a) < self.text(b));
+        names
+    }
+
+    /// The visible binding, as it is stored.
+    #[inline]
+    pub fn get(&self, name: Name) -> Option<&Variable> {
+        self.slots.get(name.0 as usize)?.variable.as_ref()
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, name: Name) -> Option<&mut Variable> {
+        self.slots.get_mut(name.0 as usize)?.variable.as_mut()
+    }
+
+    pub fn attributes(&self, name: Name) -> Attributes {
+        self.get(name).map_or(Attributes::NONE, |variable| variable.attributes)
+    }
+
+    /// The value of a variable that exists, is not a nameref and is not computed.
+    #[inline(always)]
+    pub fn plain(&self, name: Name) -> Option<&Value> {
+        self.get(name).filter(|variable| !variable.attributes.has(Attributes::INDIRECT)).map(|variable| &variable.value)
+    }
+
+    /// The visible binding, which is created as an unset global if there is none.
+    #[inline(never)]
+    pub fn declare(&mut self, name: Name) -> &mut Variable {
+        self.slot_mut(name).variable.get_or_insert_default()
+    }
+
+    /// Stores a value with no regard for attributes.
+    pub fn put(&mut self, name: Name, value: Value) {
+        let variable = self.declare(name);
+        variable.value = value;
+        variable.attributes.remove(Attributes::LAZY | Attributes::UNASSIGNED);
+    }
+
+    pub fn depth(&self) -> u32 {
+        self.scopes.len() as u32
+    }
+
+    pub fn kind_of(&self, scope: u32) -> Option<ScopeKind> {
+        self.scopes.get((scope as usize).checked_sub(1)?).map(|scope| scope.kind)
+    }
+
+    /// The scope of the innermost running function, or 0.
+    pub fn function_scope(&self) -> u32 {
+        self.scopes.iter().rposition(|scope| scope.kind == ScopeKind::Function).map_or(0, |index| index as u32 + 1)
+    }
+
+    #[inline]
+    pub fn push_scope(&mut self, kind: ScopeKind) {
+        self.scopes.push(Scope { kind, first_shadowed: self.shadowed.len() });
+    }
+
+    /// Ends the innermost scope. Returns a bit for each [watched](known::is_watched) name that changed.
+    pub fn pop_scope(&mut self) -> u64 {
+        let depth = self.depth();
+        let first = self.scopes.pop().map_or(0, |scope| scope.first_shadowed);
+        let mut changed = 0;
+        for at in (first..self.shadowed.len()).rev() {
+            // An entry of an outer scope comes from `local` with assignments before it.
+            if self.shadowed[at].by >= depth {
+                let Shadowed { name, by, variable } = self.shadowed.swap_remove(at);
+                if by != GONE {
+                    self.slot_mut(name).variable = variable;
+                    changed |= if known::is_watched(name) { 1 << name.0 } else { 0 };
+                }
+            }
+        }
+        changed
+    }
+
+    /// Makes `variable` the visible binding, until its scope ends.
+    pub fn shadow(&mut self, name: Name, variable: Variable) {
+        let by = variable.scope;
+        let variable = self.slot_mut(name).variable.replace(variable);
+        self.shadowed.push(Shadowed { name, by, variable });
+    }
+
+    /// Where the binding that the visible one shadows is kept.
+    fn beneath(&self, name: Name) -> Option<usize> {
+        let scope = self.get(name)?.scope;
+        self.shadowed.iter().rposition(|entry| entry.name == name && entry.by == scope).filter(|_| scope > 0)
+    }
+
+    /// Unsets the visible binding. A local one stays local unless `reveals` asks for the one beneath it.
+    pub fn remove(&mut self, name: Name, reveals: bool) {
+        let Some(variable) = self.get_mut(name) else { return };
+        if variable.scope > 0 && !reveals {
+            return *variable = Variable { scope: variable.scope, ..Variable::default() };
+        }
+        self.slot_mut(name).variable = self.beneath(name).and_then(|at| {
+            self.shadowed[at].by = GONE;
+            self.shadowed[at].variable.take()
+        });
+    }
+
+    /// Exchanges the visible binding with the global one. A second call, with what this returns, undoes it.
+    pub fn swap_with_global(&mut self, name: Name, undo: Option<usize>) -> Option<usize> {
+        let is_global = |entry: &Shadowed| entry.variable.as_ref().is_none_or(|variable| variable.scope == 0);
+        let at = undo.or_else(|| {
+            self.shadowed.iter().position(|entry| entry.name == name && entry.by != GONE && is_global(entry))
+        })?;
+        std::mem::swap(&mut self.slots[name.0 as usize].variable, &mut self.shadowed[at].variable);
+        Some(at)
+    }
+
+    /// Exchanges the innermost scope's bindings with those that they shadow. A second call undoes it.
+    pub fn flip_scope(&mut self) {
+        let first = self.scopes.last().map_or(0, |scope| scope.first_shadowed);
+        for entry in self.shadowed[first..].iter_mut().filter(|entry| entry.by != GONE) {
+            std::mem::swap(&mut self.slots[entry.name.0 as usize].variable, &mut entry.variable);
+        }
+    }
+
+    /// The innermost shadowed binding that is exported and set. It goes to programs if the visible one does not.
+    pub fn shadowed_export(&self, name: Name) -> Option<&Variable> {
+        let bindings = self.shadowed.iter().rev().filter(|entry| entry.name == name);
+        bindings
+            .filter_map(|entry| entry.variable.as_ref())
+            .find(|each| each.has(Attributes::EXPORT) && each.is_assigned())
+    }
+}

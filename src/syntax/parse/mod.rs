@@ -1,0 +1,218 @@
+//! The parser. It reads characters in whatever mode the grammar calls for and never tokenises ahead, so it stops
+//! at the newline that ends a complete command.
+
+mod command;
+mod compound;
+mod condition;
+mod dollar;
+mod input;
+mod math;
+mod redirect;
+mod token;
+mod word;
+
+pub use token::{is_keyword, keywords};
+
+use crate::tree::*;
+use crate::{Id, Name, Run, Tree};
+use input::Alias;
+use std::prelude::v1::*;
+use text::Charset;
+use word::Mode;
+
+/// What the parser needs from the shell.
+pub trait Host {
+    /// Appends the next line, with its newline if it has one. Returns false at the end of the input.
+    /// `continues` says that a command has been started.
+    fn read_line(&mut self, line: &mut Vec<u8>, continues: bool) -> bool;
+    fn intern(&mut self, name: &[u8]) -> Name;
+    fn alias(&self, name: &[u8]) -> Option<&[u8]>;
+    fn warn(&mut self, line: u32, message: &[u8]);
+}
+
+/// The options that change the grammar.
+#[derive(Clone, Copy, Default)]
+pub struct Dialect {
+    pub charset: Charset,
+    pub aliases: bool,
+    pub extglob: bool,
+    pub posix: bool,
+    /// `#` is an ordinary character.
+    pub no_comments: bool,
+    /// `$'...'` is not special within a double-quoted `${...}`.
+    pub no_extquote: bool,
+}
+
+pub struct Error {
+    pub message: Vec<u8>,
+    pub line: u32,
+    /// The offending line, where bash shows it.
+    pub context: Option<Vec<u8>>,
+    pub fault: Fault,
+}
+
+/// Where a syntax error is. bash reacts to each differently.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fault {
+    Grammar,
+    /// The input ended too soon.
+    End,
+    Condition,
+    ArrayLiteral,
+}
+
+type Result<T> = std::result::Result<T, Box<Error>>;
+
+/// What one input carries from a command to the next.
+#[derive(Default)]
+pub struct Progress {
+    /// The number of the last line that was read.
+    pub line: u32,
+    /// The rest of an alias that held a newline.
+    unread: Vec<u8>,
+    aliases: Vec<Alias>,
+    has_ended: bool,
+}
+
+impl Progress {
+    /// For an input whose first line has the number `line + 1`.
+    pub fn after_line(line: u32) -> Progress {
+        Progress { line, ..Progress::default() }
+    }
+
+    pub fn has_unread(&self) -> bool {
+        !self.unread.is_empty()
+    }
+}
+
+pub struct Parser<'a> {
+    tree: &'a mut Tree,
+    host: &'a mut dyn Host,
+    progress: &'a mut Progress,
+    dialect: Dialect,
+    /// The offset in the tree's source of the next character.
+    at: usize,
+    /// Where the input ends for now: at the end of a here-document while that is parsed.
+    limit: usize,
+    /// Here-documents whose bodies follow the next newline.
+    documents: Vec<Id<HereDocument>>,
+    /// The parts of the words that are being read, innermost last.
+    parts: Vec<Part>,
+    /// How many `$(` are open.
+    substitutions: u32,
+    /// A `~` after `:` is expanded.
+    in_assignment: bool,
+    /// Counts expansions that change something or start a process. They must not be evaluated twice.
+    effects: u32,
+    /// Offsets at which `((` turned out to be two parentheses. Nested retries would take exponential time.
+    not_arithmetic: Vec<usize>,
+    defines_function: bool,
+}
+
+impl<'a> Parser<'a> {
+    /// `tree` is empty.
+    pub fn new(tree: &'a mut Tree, host: &'a mut dyn Host, progress: &'a mut Progress, dialect: Dialect) -> Self {
+        tree.source.append(&mut progress.unread);
+        Parser {
+            tree,
+            host,
+            progress,
+            dialect,
+            at: 0,
+            limit: usize::MAX,
+            documents: Vec::new(),
+            parts: Vec::new(),
+            substitutions: 0,
+            in_assignment: false,
+            effects: 0,
+            not_arithmetic: Vec::new(),
+            defines_function: false,
+        }
+    }
+
+    /// The commands up to the next newline that is not inside one; an empty list for a blank line, and `None`
+    /// at the end of the input.
+    pub fn complete_command(mut self) -> Result<Option<Id<Command>>> {
+        if self.peek().is_none() {
+            return Ok(None);
+        }
+        let command = self.line_of_commands();
+        if command.is_ok() {
+            self.keep_unread();
+        } else {
+            self.progress.aliases.clear();
+        }
+        if self.defines_function {
+            self.tree.shrink();
+        }
+        command.map(Some)
+    }
+
+    /// All of the input, as one list.
+    pub fn program(mut self) -> Result<Id<Command>> {
+        let list = self.optional_list()?;
+        self.end_of_line()?;
+        Ok(list)
+    }
+
+    /// All of the input as one word, in which blanks and operators are ordinary characters.
+    pub fn lone_word(mut self) -> Result<Word> {
+        self.word_in(Mode::Lone)
+    }
+
+    /// All of the input as if it were a here-document, which is how prompts are expanded.
+    pub fn document(mut self) -> Result<Run<Part>> {
+        self.parts_in(Mode::Document)
+    }
+
+    /// All of the input as `(...)`.
+    pub fn array_literal(mut self) -> Result<Run<Element>> {
+        let elements = self.array()?;
+        self.end_of_line()?;
+        Ok(elements)
+    }
+
+    fn error<T>(&mut self, message: Vec<u8>) -> Result<T> {
+        let fault = if self.raw().is_none() { Fault::End } else { Fault::Grammar };
+        Err(Box::new(Error { message, line: self.progress.line, context: None, fault }))
+    }
+
+    /// The input ended inside something that was opened on `line`.
+    fn unclosed<T>(&mut self, closer: u8, line: u32) -> Result<T> {
+        let message = text::text!("unexpected EOF while looking for matching `{}'", closer);
+        Err(Box::new(Error { message, line, context: None, fault: Fault::End }))
+    }
+
+    /// The next token cannot stand here.
+    fn unexpected<T>(&mut self) -> Result<T> {
+        let Some(token) = self.describe_token() else {
+            let line = self.progress.line + 1;
+            if self.substitutions > 0 {
+                return self.unclosed(b')', line);
+            }
+            let message = b"syntax error: unexpected end of file".to_vec();
+            return Err(Box::new(Error { message, line, context: None, fault: Fault::End }));
+        };
+        let message = text::text!("syntax error near unexpected token `{}'", token);
+        Err(Box::new(Error {
+            message,
+            line: self.progress.line,
+            context: Some(self.current_line()),
+            fault: Fault::Grammar,
+        }))
+    }
+
+    /// Blames an error of grammar on the construct that it is in.
+    fn blame<T>(result: Result<T>, fault: Fault) -> Result<T> {
+        result.map_err(|mut error| {
+            if error.fault == Fault::Grammar {
+                error.fault = fault;
+            }
+            error
+        })
+    }
+
+    fn check_depth(&mut self) -> Result<()> {
+        if text::stack::exhausted() { self.error(b"syntax error: nested too deeply".to_vec()) } else { Ok(()) }
+    }
+}

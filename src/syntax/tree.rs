@@ -1,0 +1,430 @@
+//! The nodes of the tree. Whatever can be decided without running the script is decided here, once.
+
+use crate::arithmetic::Expression;
+use crate::{Id, Name, Run, Span, Text, Tree};
+use std::cell::{Cell, OnceCell};
+use std::prelude::v1::*;
+use std::rc::Rc;
+
+#[derive(Clone, Copy)]
+pub struct Command {
+    pub kind: Kind,
+    pub redirects: Run<Redirect>,
+    pub line: u32,
+}
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Simple(Simple),
+    /// Joined by `;`, `&` and newlines.
+    List(Run<Link>),
+    /// Joined by `&&` and `||`.
+    AndOr(Run<Link>),
+    Pipeline(Run<Link>),
+    Not(Id<Command>),
+    Time {
+        portable: bool,
+        body: Id<Command>,
+    },
+    Group(Id<Command>),
+    Subshell(Id<Command>),
+    If {
+        condition: Id<Command>,
+        then: Id<Command>,
+        otherwise: Option<Id<Command>>,
+    },
+    While {
+        until: bool,
+        condition: Id<Command>,
+        body: Id<Command>,
+    },
+    For(Iteration),
+    Select(Iteration),
+    ArithmeticFor {
+        header: [Id<Arithmetic>; 3],
+        body: Id<Command>,
+    },
+    Case {
+        subject: Id<Word>,
+        arms: Run<Arm>,
+    },
+    Arithmetic(Id<Arithmetic>),
+    Test(Id<Test>),
+    Function {
+        name: Id<Word>,
+        body: Id<Command>,
+    },
+    Coprocess {
+        name: Option<Id<Word>>,
+        body: Id<Command>,
+    },
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Simple {
+    pub assignments: Run<Assignment>,
+    pub words: Run<Word>,
+    /// The first word, if it is a literal.
+    pub name: Option<Name>,
+    /// An argument is an array literal.
+    pub has_arrays: bool,
+}
+
+/// A `for` or `select`.
+#[derive(Clone, Copy)]
+pub struct Iteration {
+    pub variable: Span,
+    /// `None` without `in`.
+    pub words: Option<Run<Word>>,
+    pub body: Id<Command>,
+}
+
+/// A command and the operator after it.
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub command: Id<Command>,
+    pub joint: Joint,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Joint {
+    Semicolon,
+    Newline,
+    Background,
+    And,
+    Or,
+    Pipe,
+}
+
+#[derive(Clone, Copy)]
+pub struct Arm {
+    pub patterns: Run<Pattern>,
+    pub body: Id<Command>,
+    pub end: ArmEnd,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ArmEnd {
+    /// `;;`
+    Break,
+    /// `;&`
+    FallThrough,
+    /// `;;&`
+    Resume,
+}
+
+/// An expression of `[[ ]]`.
+#[derive(Clone, Copy)]
+pub enum Test {
+    Or(Id<Test>, Id<Test>),
+    And(Id<Test>, Id<Test>),
+    Not(Id<Test>),
+    Parenthesised(Id<Test>),
+    /// With the operator's letter.
+    Unary(u8, Id<Word>),
+    Binary(Comparison, Id<Word>, Id<Word>),
+    /// `=`, `==` or `!=`.
+    Match(Comparison, Id<Word>, Id<Pattern>),
+}
+
+/// The letters of the operators of `test` and `[[` that take one operand.
+pub const UNARY_TESTS: &[u8] = b"abcdefghknoprstuvwxzGLNORS";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Same,
+    SameDoubled,
+    Different,
+    Before,
+    After,
+    Regex,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Newer,
+    Older,
+    SameFile,
+}
+
+impl Comparison {
+    #[inline]
+    pub fn parse(text: &[u8]) -> Option<Comparison> {
+        Some(match text {
+            b"=" => Comparison::Same,
+            b"==" => Comparison::SameDoubled,
+            b"!=" => Comparison::Different,
+            b"<" => Comparison::Before,
+            b">" => Comparison::After,
+            b"=~" => Comparison::Regex,
+            b"-eq" => Comparison::Equal,
+            b"-ne" => Comparison::NotEqual,
+            b"-lt" => Comparison::Less,
+            b"-le" => Comparison::LessOrEqual,
+            b"-gt" => Comparison::Greater,
+            b"-ge" => Comparison::GreaterOrEqual,
+            b"-nt" => Comparison::Newer,
+            b"-ot" => Comparison::Older,
+            b"-ef" => Comparison::SameFile,
+            _ => return None,
+        })
+    }
+
+    pub fn text(self) -> &'static [u8] {
+        text::bytes::words(b"= == != < > =~ -eq -ne -lt -le -gt -ge -nt -ot -ef").nth(self as usize).unwrap_or_default()
+    }
+
+    pub fn is_numeric(self) -> bool {
+        (Comparison::Equal as u8..=Comparison::GreaterOrEqual as u8).contains(&(self as u8))
+    }
+
+    /// The verdict of a numeric comparison.
+    #[inline]
+    pub fn holds(self, left: i64, right: i64) -> bool {
+        match self {
+            Comparison::Equal => left == right,
+            Comparison::NotEqual => left != right,
+            Comparison::Less => left < right,
+            Comparison::LessOrEqual => left <= right,
+            Comparison::Greater => left > right,
+            _ => left >= right,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Redirect {
+    pub subject: Subject,
+    pub operator: Redirection,
+    /// For a here-document, the delimiter.
+    pub target: Word,
+}
+
+/// The descriptor that is redirected.
+#[derive(Clone, Copy)]
+pub enum Subject {
+    Number(i32),
+    /// `{name}`
+    Variable(Span),
+}
+
+#[derive(Clone, Copy)]
+pub enum Redirection {
+    Read,
+    Write,
+    Append,
+    /// `>|`
+    Clobber,
+    ReadWrite,
+    /// `&>`
+    WriteBoth,
+    AppendBoth,
+    /// `<&`
+    CopyInput,
+    CopyOutput,
+    HereString,
+    HereDocument(Id<HereDocument>),
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct HereDocument {
+    pub delimiter: Text,
+    pub is_quoted: bool,
+    pub strips_tabs: bool,
+    pub body: Span,
+    pub parts: Run<Part>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Assignment {
+    pub name: Name,
+    pub index: Option<Id<Arithmetic>>,
+    pub appends: bool,
+    pub value: Word,
+    pub source: Span,
+}
+
+/// An item of `name=(...)`.
+#[derive(Clone, Copy)]
+pub struct Element {
+    pub index: Option<Id<Arithmetic>>,
+    pub appends: bool,
+    pub value: Word,
+    pub source: Span,
+}
+
+#[derive(Clone, Copy)]
+pub struct Word {
+    pub parts: Run<Part>,
+    pub shape: Shape,
+    pub source: Span,
+}
+
+/// How much work it takes to expand a word into fields.
+#[derive(Clone, Copy)]
+pub enum Shape {
+    /// None.
+    Literal(Text),
+    /// It is `"$name"`.
+    QuotedVariable(Name),
+    /// It gives one field, which is neither split nor globbed.
+    Single,
+    General,
+    /// It may need brace expansion first. With `assigns`, it would otherwise be `Single`, as an argument of `declare`.
+    Braces {
+        assigns: bool,
+    },
+    /// It ends in an array literal, which is the value of an assignment.
+    Array(Run<Element>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Part {
+    Literal(Text),
+    Quoted(Text),
+    DoubleQuoted(Run<Part>),
+    /// With what follows the `~`.
+    Tilde(Text),
+    /// `$name` or `${name}`.
+    Variable(Name),
+    Position(u32),
+    Parameter(Id<Parameter>),
+    Arithmetic(Id<Arithmetic>),
+    Command(Id<Substitution>),
+    Process {
+        writes: bool,
+        body: Id<Command>,
+    },
+    /// The `[...]` after a name in arithmetic.
+    Subscript(Id<Arithmetic>),
+    Array(Run<Element>),
+    /// An error that bash only reports when the word is expanded, with the message.
+    Invalid(Text),
+}
+
+#[derive(Clone, Copy)]
+pub struct Parameter {
+    pub source: Source,
+    pub subscript: Option<Subscript>,
+    pub is_indirect: bool,
+    pub operator: Operator,
+    /// The name and subscript as written.
+    pub label: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum Source {
+    Variable(Name),
+    Position(u32),
+    /// One of `@*#?-$!`.
+    Special(u8),
+}
+
+#[derive(Clone, Copy)]
+pub enum Subscript {
+    /// `@` or `*`.
+    All(u8),
+    Index(Id<Arithmetic>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Operator {
+    None,
+    Length,
+    /// `${!prefix@}` or `${!prefix*}`.
+    Names(u8),
+    /// `${!name[@]}`
+    Keys,
+    /// One of `-=?+`.
+    Default {
+        kind: u8,
+        colon: bool,
+        operand: Run<Part>,
+    },
+    Trim {
+        suffix: bool,
+        longest: bool,
+        pattern: Id<Pattern>,
+    },
+    Replace {
+        reach: Reach,
+        pattern: Id<Pattern>,
+        replacement: Run<Part>,
+    },
+    Slice {
+        offset: Id<Arithmetic>,
+        length: Option<Id<Arithmetic>>,
+    },
+    /// One of `^,~`.
+    Case {
+        kind: u8,
+        all: bool,
+        pattern: Option<Id<Pattern>>,
+    },
+    /// `@` and a letter.
+    Transform(u8),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    First,
+    All,
+    Start,
+    End,
+}
+
+pub struct Pattern {
+    pub word: Word,
+    /// It has no expansion, so only a change of options can outdate what was compiled.
+    pub is_constant: bool,
+    pub compiled: Cell<Option<Box<CompiledPattern>>>,
+}
+
+pub struct CompiledPattern {
+    pub text: Vec<u8>,
+    pub glob: text::glob::Pattern,
+}
+
+pub struct Substitution {
+    pub body: Body,
+    pub line: u32,
+    /// The shell's note on whether the body needs a process of its own.
+    pub verdict: Cell<u32>,
+}
+
+pub enum Body {
+    Parsed(Id<Command>),
+    /// Parsed when first run, as bash does. `None` if that failed.
+    Backquoted(Text, OnceCell<Option<(Rc<Tree>, Id<Command>)>>),
+}
+
+/// Arithmetic, or a subscript, which is arithmetic unless the array turns out to be associative.
+#[derive(Clone, Copy)]
+pub struct Arithmetic {
+    pub parts: Run<Part>,
+    pub source: Span,
+    /// It holds as long as each of the `holes` expands to an integer. Otherwise the expanded text is parsed.
+    pub compiled: Option<Id<Expression>>,
+    pub holes: Run<Part>,
+}
+
+/// Source that bash prints in another form than it was written in.
+#[derive(Clone, Copy)]
+pub(crate) struct Rewrite {
+    pub span: Span,
+    pub form: Form,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Form {
+    /// Not parsed to its end.
+    Unfinished,
+    Command(Id<Command>),
+    Array(Run<Element>),
+    SingleQuoted(Text),
+    Bare(Text),
+    /// The `$` of `$"..."`.
+    Translatable,
+}
