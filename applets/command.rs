@@ -1,8 +1,29 @@
-//! Running command lines through `sh`, for the tools that have a language.
+//! Running other commands: in this process, or through `sh` for the tools that have a language.
 
 use crate::prelude::*;
+use std::time::Duration;
 use sys::process::{self, Pid};
 use sys::signal::{Action, Signal};
+
+/// Becomes the command. If that fails it says so, and the result ends the applet with 126 or 127.
+pub fn exec(command: &[Arg], cx: &mut Context) -> Error {
+    let name = command.first().copied().unwrap_or_default();
+    let errno = cx.multicall.exec_command(name, command, &cx.env);
+    failed(name, errno, cx)
+}
+
+pub fn failed(name: &[u8], errno: Errno, cx: &mut Context) -> Error {
+    cx.warn(fail!("failed to run command '{}': {}", name, errno));
+    Error::Exit(if errno == Errno::ENOENT { 127 } else { 126 })
+}
+
+/// Sleeps, whatever signal handlers run meanwhile.
+pub fn pause(duration: Duration) {
+    let end = sys::clock::monotonic().saturating_add(duration);
+    while let Some(left) = end.checked_sub(sys::clock::monotonic()).filter(|left| !left.is_zero()) {
+        let _ = sys::clock::sleep(left);
+    }
+}
 
 /// Starts `sh -c command`, with a file in the place of one of its standard streams.
 pub fn start(cx: &Context, command: &[u8], env: &[&[u8]], stream: Option<(File, Fd)>) -> sys::Result<Pid> {

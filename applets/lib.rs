@@ -21,6 +21,8 @@ mod awk;
 mod files;
 #[cfg(feature = "process")]
 mod process;
+#[cfg(feature = "system")]
+mod system;
 #[cfg(feature = "text")]
 #[path = "text/mod.rs"]
 mod text_tools;
@@ -50,6 +52,8 @@ pub static GROUPS: &[(&str, &[&Applet])] = &[
     ("awk", awk::APPLETS),
     #[cfg(feature = "process")]
     ("process", process::APPLETS),
+    #[cfg(feature = "system")]
+    ("system", system::APPLETS),
 ];
 
 pub fn all() -> impl Iterator<Item = &'static Applet> {

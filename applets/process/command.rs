@@ -4,17 +4,7 @@ use crate::prelude::*;
 use std::time::Duration;
 use sys::process::Pid;
 
-/// Becomes the command. If that fails it says so, and the result ends the applet with 126 or 127.
-pub fn exec(command: &[Arg], cx: &mut Context) -> Error {
-    let name = command.first().copied().unwrap_or_default();
-    let errno = cx.multicall.exec_command(name, command, &cx.env);
-    failed(name, errno, cx)
-}
-
-pub fn failed(name: &[u8], errno: Errno, cx: &mut Context) -> Error {
-    cx.warn(fail!("failed to run command '{}': {}", name, errno));
-    Error::Exit(if errno == Errno::ENOENT { 127 } else { 126 })
-}
+pub use crate::command::{exec, failed, pause};
 
 /// Returns the child's id in the parent, and `None` in the child. Output so far is written once only.
 pub fn fork(cx: &mut Context) -> Result<Option<Pid>> {
@@ -47,14 +37,6 @@ pub fn parse_interval(text: &[u8]) -> Result<Duration> {
     let nanos = ((seconds - (seconds as i64) as f64) * 1e9) as u32;
     // However short, an interval does not become 0, which to `timeout` means no limit.
     Ok(Duration::new(seconds as u64, nanos.max(u32::from(seconds > 0.0))))
-}
-
-/// Sleeps, whatever signal handlers run meanwhile.
-pub fn pause(duration: Duration) {
-    let end = sys::clock::monotonic().saturating_add(duration);
-    while let Some(left) = end.checked_sub(sys::clock::monotonic()).filter(|left| !left.is_zero()) {
-        let _ = sys::clock::sleep(left);
-    }
 }
 
 pub fn user_id(name: &[u8]) -> Result<u32> {

@@ -55,7 +55,7 @@ const fn class_of(size: usize) -> (usize, usize) {
 #[cold]
 fn out_of_memory() -> ! {
     let _ = sys::Fd::STDERR.write_all(b"pith: out of memory\n");
-    sys::process::exit(2)
+    sys::last_resort::give_up(2)
 }
 
 impl Heap {

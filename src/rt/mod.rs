@@ -56,7 +56,7 @@ fn panic(info: &core::panic::PanicInfo) -> ! {
         let message = text::text!("pith: internal error at {}:{}\n", place.file(), place.line());
         let _ = sys::Fd::STDERR.write_all(&message);
     }
-    sys::process::exit(134)
+    sys::last_resort::give_up(134)
 }
 
 // The prebuilt `core` and `alloc` name these two, though nothing unwinds.

@@ -42,6 +42,33 @@ impl Fd {
         unsafe { raw::call(__NR_ioctl, [self.0 as usize, ioctl::TIOCSCTTY as usize, 1]) }.map(drop)
     }
 
+    /// Makes this the controlling terminal, unless it is another session's.
+    pub fn claim_if_free(self) -> Result<()> {
+        Ok(rustix::process::ioctl_tiocsctty(self.borrow())?)
+    }
+
+    pub fn give_up_controlling_terminal(self) -> Result<()> {
+        // SAFETY: no pointers.
+        unsafe { raw::call(__NR_ioctl, [self.0 as usize, ioctl::TIOCNOTTY as usize]) }.map(drop)
+    }
+
+    /// rustix's `tcgetpgrp` fails for a group outside this PID namespace too.
+    pub fn is_controlling_terminal(self) -> bool {
+        self.ask_terminal(ioctl::TIOCGPGRP).is_ok()
+    }
+
+    /// The device number of the terminal that this leads to, as `/dev/console` leads to a serial line.
+    pub fn underlying_terminal(self) -> Result<u64> {
+        self.ask_terminal(ioctl::TIOCGDEV).map(u64::from)
+    }
+
+    fn ask_terminal(self, request: u32) -> Result<u32> {
+        let mut answer = 0u32;
+        // SAFETY: both requests that come here write one C integer.
+        unsafe { raw::call(__NR_ioctl, [self.0 as usize, request as usize, &raw mut answer as usize]) }?;
+        Ok(answer)
+    }
+
     /// The path of the terminal that this is.
     pub fn terminal_name(self) -> Option<Vec<u8>> {
         let own = self.status().ok().filter(|_| self.is_terminal())?;

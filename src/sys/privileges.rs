@@ -31,6 +31,7 @@ pub enum Request {
     DropFromBoundingSet = 24,
     GetSecureBits = 27,
     SetSecureBits = 28,
+    SetChildSubreaper = 36,
     SetNoNewPrivileges = 38,
     GetNoNewPrivileges = 39,
     /// Takes an [`Ambient`] and a capability.

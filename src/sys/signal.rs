@@ -57,6 +57,8 @@ signals! {
 /// glibc keeps 32 and 33 for itself, so scripts know the real-time signals as starting here.
 const RTMIN: u8 = 34;
 pub const LAST: u8 = 64;
+/// What stands in for the address of a handler when a signal is ignored.
+const IGNORED: usize = 1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Action {
@@ -131,15 +133,17 @@ impl Signal {
 
     /// Returns whether the signal was being ignored.
     pub fn set_action(self, action: Action) -> Result<bool> {
-        let mut new = KernelSigaction {
-            sa_handler_kernel: match action {
-                Action::Default => runtime::KERNEL_SIG_DFL,
-                Action::Ignore => runtime::kernel_sig_ign(),
-                Action::Catch | Action::CatchQuietly => Some(note),
-            },
-            ..KernelSigaction::default()
+        let handler = match action {
+            Action::Default => runtime::KERNEL_SIG_DFL,
+            Action::Ignore => runtime::kernel_sig_ign(),
+            Action::Catch | Action::CatchQuietly => Some(note as _),
         };
-        new.sa_flags.set(KernelSigactionFlags::RESTART, action == Action::CatchQuietly);
+        self.install(handler, action == Action::CatchQuietly)
+    }
+
+    pub(crate) fn install(self, handler: runtime::KernelSighandler, restarts: bool) -> Result<bool> {
+        let mut new = KernelSigaction { sa_handler_kernel: handler, ..KernelSigaction::default() };
+        new.sa_flags.set(KernelSigactionFlags::RESTART, restarts);
         #[cfg(target_arch = "x86_64")]
         {
             new.sa_flags |= KernelSigactionFlags::RESTORER;
@@ -147,7 +151,7 @@ impl Signal {
         }
         let was_ignored = self.exchange_action(Some(new))?;
         let (half, bit) = self.caught_bit();
-        let caught = matches!(action, Action::Catch | Action::CatchQuietly);
+        let caught = handler.is_some_and(|handler| handler as usize != IGNORED);
         half.store(half.load(Relaxed) & !bit | if caught { bit } else { 0 }, Relaxed);
         Ok(was_ignored)
     }
@@ -166,9 +170,14 @@ impl Signal {
     }
 
     fn exchange_action(self, new: Option<KernelSigaction>) -> Result<bool> {
-        // SAFETY: the one handler only stores to atomics.
+        // SAFETY: one handler only stores to atomics, and the other never returns to the code that it interrupts.
         let old = unsafe { runtime::kernel_sigaction(self.to_kernel(), new) }?;
-        Ok(old.sa_handler_kernel.map(|handler| handler as usize) == Some(1))
+        Ok(old.sa_handler_kernel.map(|handler| handler as usize) == Some(IGNORED))
+    }
+
+    pub(crate) fn is_caught(self) -> bool {
+        let (half, bit) = self.caught_bit();
+        half.load(Relaxed) & bit != 0
     }
 
     fn caught_bit(self) -> (&'static AtomicU32, u32) {
@@ -194,7 +203,7 @@ impl Signal {
     /// Ends this process by the signal, so that its parent can tell.
     pub fn die(self) -> ! {
         let _ = self.set_action(Action::Default);
-        set_mask(&KernelSigSet::empty());
+        unblock_all();
         let _ = self.send(crate::process::id());
         // PID 1 is immune to its own signals.
         crate::process::exit(128 + self.0)
@@ -220,13 +229,16 @@ pub fn any_caught() -> bool {
 /// Gives every caught signal its default action and forgets the pending ones, as an exec would.
 pub fn reset_caught() {
     for signal in Signal::all().take_while(|_| any_caught()) {
-        let (half, bit) = signal.caught_bit();
-        if half.load(Relaxed) & bit != 0 {
+        if signal.is_caught() {
             let _ = signal.set_action(Action::Default);
             signal.take();
         }
     }
     acknowledge();
+}
+
+pub(crate) fn unblock_all() {
+    set_mask(&KernelSigSet::empty());
 }
 
 fn set_mask(mask: &KernelSigSet) -> KernelSigSet {

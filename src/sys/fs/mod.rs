@@ -12,7 +12,7 @@ pub use directory::{Directory, Entry};
 pub use names::*;
 pub use rustix::fs::{Access, FileType, OFlags};
 pub use status::{Status, link_status, status, status_at};
-pub use volume::{Mount, Volume, mounts, sync_all};
+pub use volume::{Mount, Volume, mounts, sync_all, unescape_field};
 
 use crate::errno::{Errno, Result, uninterrupted};
 use crate::{Fd, File};

@@ -62,14 +62,14 @@ pub fn mounts() -> Result<Vec<Mount>> {
 fn parse_mount(line: &[u8]) -> Option<Mount> {
     let mut fields = words(line);
     let (major, minor) = text::bytes::split_once(fields.nth(2)?, b':')?;
-    let target = unescape(fields.nth(1)?);
+    let target = unescape_field(fields.nth(1)?);
     fields.find(|field| field == b"-")?;
     let device = super::device_number(parse_unsigned(major)?, parse_unsigned(minor)?);
-    Some(Mount { device, target, kind: unescape(fields.next()?), source: unescape(fields.next()?) })
+    Some(Mount { device, target, kind: unescape_field(fields.next()?), source: unescape_field(fields.next()?) })
 }
 
 /// The kernel writes blanks and backslashes in octal.
-fn unescape(mut field: &[u8]) -> Vec<u8> {
+pub fn unescape_field(mut field: &[u8]) -> Vec<u8> {
     let mut plain = Vec::new();
     while let Some(&byte) = field.split_off_first() {
         let code = if byte == b'\\' { take_digits(&mut field, 8, 3) } else { None };

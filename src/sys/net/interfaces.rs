@@ -21,8 +21,7 @@ const LOCAL: u16 = 2;
 
 /// Every address that means something beyond one link.
 pub fn own_addresses() -> Result<Vec<IpAddr>> {
-    let socket = rustix::net::socket_with(AddressFamily::NETLINK, SocketType::RAW, SocketFlags::CLOEXEC, None)?;
-    let (socket, mut found) = (File::from(socket), Vec::new());
+    let (socket, mut found) = (routing_socket()?, Vec::new());
     let (len, kind, flags) =
         ((HEADER_LEN as u32).to_ne_bytes(), GET_ADDRESSES.to_ne_bytes(), REQUEST_ALL.to_ne_bytes());
     socket.write_all(&text::text!("{}{}{}{}", len, kind, flags, [0; 16]))?;
@@ -39,6 +38,20 @@ pub fn own_addresses() -> Result<Vec<IpAddr>> {
             }
         }
     }
+}
+
+/// The kernel gives the interface its addresses when it comes up.
+pub fn raise_loopback() -> Result<()> {
+    const CHANGE_LINK: u16 = 16;
+    const REQUEST: u16 = 1;
+    // The interface's index, its flags, and which of those to change: all three are 1, the last two for "up".
+    let one = 1u32.to_ne_bytes();
+    let (len, kind, flags) = (32u32.to_ne_bytes(), CHANGE_LINK.to_ne_bytes(), REQUEST.to_ne_bytes());
+    routing_socket()?.write_all(&text::text!("{}{}{}{}{}{}{}", len, kind, flags, [0; 12], one, one, one))
+}
+
+fn routing_socket() -> Result<File> {
+    Ok(rustix::net::socket_with(AddressFamily::NETLINK, SocketType::RAW, SocketFlags::CLOEXEC, None)?.into())
 }
 
 fn take_aligned<'a>(rest: &mut &'a [u8], len: usize) -> Option<&'a [u8]> {

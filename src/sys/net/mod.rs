@@ -3,7 +3,7 @@
 mod dns;
 mod interfaces;
 
-pub use interfaces::{Address, own_addresses};
+pub use interfaces::{Address, own_addresses, raise_loopback};
 
 use crate::{Errno, File};
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};

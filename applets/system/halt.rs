@@ -1,0 +1,4 @@
+super::power::power_applet! {
+    /// Have init stop the machine.
+    halt HALT
+}

@@ -1,0 +1,297 @@
+//! Starting inittab's commands, reaping, and obeying signals. Nothing here returns an error to exit with, and once
+//! the table is read nothing needs a new descriptor or more memory from the kernel.
+
+use super::inittab::{self, Action, Entry};
+use super::launch;
+use crate::prelude::*;
+use crate::system::power::{self, Ending};
+use std::time::Duration;
+use sys::clock::monotonic;
+use sys::process::{self, Change, Pid, Wait};
+use sys::signal::{self, Blocked, Signal};
+
+/// A service that ends sooner than this is restarted after a delay, which doubles each time.
+const STEADY: Duration = Duration::from_secs(10);
+const SHORTEST_DELAY: Duration = Duration::from_millis(125);
+const LONGEST_DELAY: Duration = Duration::from_secs(64);
+/// How long each `shutdown` entry may take, and then how long processes get between TERM and KILL.
+const SHUTDOWN_PATIENCE: Duration = Duration::from_secs(90);
+const GRACE: Duration = Duration::from_secs(5);
+const ENDINGS: [Ending; 4] =
+    [power::HALT, power::POWER_OFF, power::REBOOT, Ending { signal: Signal::PWR, ..power::POWER_OFF }];
+
+#[derive(Clone, Copy)]
+struct Service {
+    entry: Entry,
+    pid: Option<Pid>,
+    /// When it was started or, while it is not running, when it is due.
+    since: Duration,
+    delay: Duration,
+}
+
+pub struct Supervisor<'a> {
+    pub cx: &'a mut Context,
+    /// False in a container, where disks and the power switch are someone else's.
+    pub owns_machine: bool,
+    services: Vec<Service>,
+    has_children: bool,
+    is_stopping: bool,
+}
+
+impl Supervisor<'_> {
+    pub fn new(owns_machine: bool, cx: &mut Context) -> Supervisor<'_> {
+        let (env, multicall) = (cx.env.clone(), cx.multicall);
+        sys::last_resort::set(Box::leak(Box::new(move || {
+            sys::last_resort::set(&|| idle());
+            let cx = &mut Context::new(&super::APPLET, &[], env.clone(), multicall);
+            let mut supervisor = Supervisor::listening(owns_machine, cx);
+            supervisor.add_rescue_shell(fail!("internal failure; services are no longer supervised"));
+            supervisor.supervise()
+        })));
+        // Left to init, the terminal could not be any child's. This raises HUP, so it comes before the handlers.
+        let _ = Fd::STDIN.give_up_controlling_terminal();
+        Supervisor::listening(owns_machine, cx)
+    }
+
+    fn listening(owns_machine: bool, cx: &mut Context) -> Supervisor<'_> {
+        let others = [Signal::CHLD, Signal::HUP, Signal::INT, Signal::QUIT];
+        for signal in ENDINGS.map(|ending| ending.signal).into_iter().chain(others) {
+            let _ = signal.set_action(signal::Action::CatchQuietly);
+            signal.set_blocked(false);
+        }
+        Supervisor { cx, owns_machine, services: Vec::new(), has_children: true, is_stopping: false }
+    }
+
+    /// Makes `entries` the table. Services that stay in it keep running, and the others are asked to end.
+    pub fn adopt(&mut self, entries: &[Entry]) {
+        let mut old = std::mem::take(&mut self.services);
+        for &entry in entries {
+            let known = old.iter().position(|service| service.entry == entry);
+            self.add(entry, known.and_then(|index| old.remove(index).pid));
+        }
+        for pid in old.iter().filter_map(|service| service.pid) {
+            // An interactive shell ignores TERM.
+            let _ = Signal::TERM.send(-pid).and(Signal::HUP.send(-pid));
+        }
+    }
+
+    fn add(&mut self, entry: Entry, pid: Option<Pid>) {
+        self.services.push(Service { entry, pid, since: Duration::ZERO, delay: Duration::ZERO });
+    }
+
+    /// From now on keeps a shell on the console, unless the table has a way in of its own.
+    pub fn add_rescue_shell(&mut self, reason: Error) {
+        self.cx.warn(reason);
+        if !self.services.iter().any(|service| service.entry.is_interactive()) {
+            self.cx.warn(fail!("starting a rescue shell"));
+            self.add(Entry::RESCUE_SHELL, None);
+        }
+    }
+
+    /// Holds the boot up until the shell is left.
+    pub fn run_rescue_shell(&mut self, reason: Error) {
+        self.cx.warn(reason);
+        self.cx.warn(fail!("starting a rescue shell"));
+        let _ = self.run(Entry::RESCUE_SHELL);
+        // Without a console the shell ends at once.
+        crate::command::pause(Duration::from_secs(1));
+    }
+
+    fn fork(&mut self, work: &dyn Fn(&mut Context) -> Result) -> Option<Pid> {
+        let blocked = Blocked::all();
+        match process::fork() {
+            Ok(None) => {
+                signal::reset_caught();
+                drop(blocked);
+                process::exit(work(self.cx).map_err(|error| self.cx.warn(error)).map_or(127, |()| 0))
+            }
+            Ok(child) => return child,
+            Err(errno) => self.cx.warn(fail!("cannot fork: {}", errno)),
+        }
+        None
+    }
+
+    fn start(&mut self, entry: Entry) -> Option<Pid> {
+        let owns_machine = self.owns_machine;
+        self.fork(&|cx| Err(launch::exec(&entry, owns_machine, cx)))
+    }
+
+    /// Returns whether `work` succeeded. If not, it has said why.
+    pub fn run_in_child(&mut self, work: &dyn Fn(&mut Context) -> Result) -> bool {
+        self.fork(work).and_then(|child| self.wait_for(child)) == Some(Change::Exited(0))
+    }
+
+    fn run(&mut self, entry: Entry) -> Result {
+        match self.start(entry).and_then(|child| self.wait_for(child)).map(Change::status) {
+            Some(0) => Ok(()),
+            Some(status) => Err(fail!("'{}' failed with status {}", entry.command, u32::from(status))),
+            None => Err(fail!("'{}' did not finish", entry.command)),
+        }
+    }
+
+    fn entries(&self, action: Action) -> Vec<Entry> {
+        self.services.iter().map(|service| service.entry).filter(|entry| entry.action == action).collect()
+    }
+
+    /// Runs the entries one by one. The last failure is returned, and earlier ones are reported.
+    pub fn run_all(&mut self, action: Action) -> Result {
+        let mut failure = None;
+        for entry in self.entries(action) {
+            if let Some(earlier) = self.run(entry).err().and_then(|error| failure.replace(error)) {
+                self.cx.warn(earlier);
+            }
+        }
+        failure.map_or(Ok(()), Err)
+    }
+
+    /// Returns whether there was any such entry.
+    pub fn start_all(&mut self, action: Action) -> bool {
+        let entries = self.entries(action);
+        entries.iter().for_each(|&entry| _ = self.start(entry));
+        !entries.is_empty()
+    }
+
+    fn wait_for(&mut self, child: Pid) -> Option<Change> {
+        let deadline = self.is_stopping.then(|| monotonic() + SHUTDOWN_PATIENCE);
+        while deadline.is_none_or(|deadline| monotonic() < deadline) {
+            if let Some(change) = self.attend(Some(child)) {
+                return Some(change);
+            }
+            sleep(deadline);
+        }
+        None
+    }
+
+    pub fn supervise(&mut self) -> ! {
+        loop {
+            self.attend(None);
+            if Signal::HUP.take() {
+                match inittab::read(self.cx) {
+                    Ok(entries) => self.adopt(&entries),
+                    Err(errno) => self.cx.warn(fail!("{}: {}", inittab::PATH, errno)),
+                }
+            }
+            if !self.has_children && !self.services.iter().any(|service| service.entry.respawns()) {
+                self.add_rescue_shell(fail!("nothing is left to run"));
+            }
+            let next = self.respawn();
+            sleep(next);
+        }
+    }
+
+    /// Starts the services that are due, and returns when the next one is.
+    fn respawn(&mut self) -> Option<Duration> {
+        let mut next = None;
+        for index in 0..self.services.len() {
+            let mut service = self.services[index];
+            if service.entry.respawns() && service.pid.is_none() {
+                if service.since <= monotonic() {
+                    (service.pid, service.since) = (self.start(service.entry), monotonic());
+                    if service.pid.is_none() {
+                        service.back_off(self.cx);
+                    }
+                }
+                if service.pid.is_none() && next.is_none_or(|next| service.since < next) {
+                    next = Some(service.since);
+                }
+            }
+            self.services[index] = service;
+        }
+        next
+    }
+
+    /// Obeys signals and reaps. Returns how `awaited` ended, if it has.
+    fn attend(&mut self, awaited: Option<Pid>) -> Option<Change> {
+        signal::acknowledge();
+        if !self.is_stopping {
+            self.obey_signals();
+        }
+        let mut outcome = None;
+        loop {
+            let result = process::wait(Wait { no_block: true, ..Wait::default() });
+            self.has_children = result.is_ok();
+            let Ok(Some((pid, change))) = result else { return outcome };
+            if Some(pid) == awaited {
+                outcome = Some(change);
+            } else if let Some(service) = self.services.iter_mut().find(|service| service.pid == Some(pid)) {
+                service.back_off(self.cx);
+            }
+        }
+    }
+
+    fn obey_signals(&mut self) {
+        if let Some(ending) = requested_ending() {
+            self.shut_down(ending);
+        }
+        if Signal::INT.take() && !self.start_all(Action::CtrlAltDel) {
+            self.shut_down(power::REBOOT);
+        }
+        if Signal::QUIT.take()
+            && let Some(entry) = self.entries(Action::Restart).first()
+        {
+            self.stop_everything();
+            let reason = launch::exec(entry, self.owns_machine, self.cx);
+            super::rescue(reason, self.cx);
+        }
+    }
+
+    fn stop_everything(&mut self) {
+        self.is_stopping = true;
+        if let Err(error) = self.run_all(Action::Shutdown) {
+            self.cx.warn(error);
+        }
+        // Every process descends from init, so none is left once it has no children. Kernel threads do not.
+        power::terminate(GRACE, &|signal| signal.send(-1).is_ok() && power::reap());
+    }
+
+    pub fn shut_down(&mut self, ending: Ending) -> ! {
+        self.cx.warn(fail!("shutting down"));
+        self.stop_everything();
+        if self.owns_machine {
+            power::release_storage(self.cx);
+            // Setting the modes waits for the last words to leave a serial line.
+            let _ = Fd::STDERR.modes().and_then(|modes| Fd::STDERR.set_modes(&modes));
+            let _ = sys::kernel::reboot(ending.command);
+            idle();
+        }
+        process::exit(0)
+    }
+}
+
+impl Service {
+    fn back_off(&mut self, cx: &mut Context) {
+        let now = monotonic();
+        let was_steady = now.saturating_sub(self.since) >= STEADY;
+        self.delay = if was_steady { Duration::ZERO } else { (self.delay * 2).clamp(SHORTEST_DELAY, LONGEST_DELAY) };
+        (self.pid, self.since) = (None, now + self.delay);
+        if self.delay.as_secs() > 1 {
+            cx.warn(fail!("'{}' keeps ending; next try in {} seconds", self.entry.command, self.delay.as_secs()));
+        }
+    }
+}
+
+fn requested_ending() -> Option<Ending> {
+    ENDINGS.into_iter().find(|ending| ending.signal.take())
+}
+
+/// Until a signal comes, unless one has.
+fn sleep(deadline: Option<Duration>) {
+    let blocked = Blocked::all();
+    if !signal::any_pending() {
+        blocked.wait_readable(None, deadline.map(|deadline| deadline.saturating_sub(monotonic())));
+    }
+}
+
+/// What is left when even the rescue has failed. It allocates nothing.
+fn idle() -> ! {
+    sys::last_resort::set(&|| idle());
+    loop {
+        signal::acknowledge();
+        power::reap();
+        if let Some(ending) = requested_ending() {
+            sys::fs::sync_all();
+            let _ = sys::kernel::reboot(ending.command);
+        }
+        sleep(None);
+    }
+}

@@ -1,0 +1,20 @@
+use super::{modules, table};
+use crate::prelude::*;
+use text::show::{Left, Right};
+
+applet! {
+    /// List the kernel modules that are loaded.
+    lsmod "" {}
+}
+
+fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+    cx.expect_operands(0, 0)?;
+    let lines = table::lines(b"/proc/modules").about(b"/proc/modules")?;
+    cx.out.write(b"Module                  Size  Used by\n")?;
+    for (_, line) in lines {
+        let [name, size, uses, users] = modules::fields(line);
+        let gap = if users.is_empty() { "" } else { " " };
+        print!(cx.out, "{} {}  {}{}{}\n", Left(name, 19), Right(size, 8), uses, gap, users)?;
+    }
+    Ok(0)
+}

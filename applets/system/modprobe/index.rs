@@ -1,0 +1,127 @@
+//! What is known about modules: the text files that `depmod` writes, and `modprobe.d`.
+
+use crate::prelude::*;
+use crate::system::modules::{join_parameters, name_of, normalized};
+use crate::system::table::{self, first_word};
+use text::bytes::{span, split_once, words};
+use text::glob::{Flags, Pattern};
+
+/// A line of configuration: a keyword, the module or pattern that it is about, and the rest.
+struct Rule(Arg, Vec<u8>, Arg);
+
+pub struct Index {
+    pub directory: Vec<u8>,
+    /// Each module's name, its file, and the files that it needs.
+    modules: Vec<Rule>,
+    built_in: Vec<Vec<u8>>,
+    configuration: Vec<Rule>,
+    /// Those that the modules declare.
+    aliases: Vec<Rule>,
+}
+
+fn add_rules(path: &[u8], rules: &mut Vec<Rule>) {
+    for (_, line) in table::lines(path).unwrap_or_default() {
+        let (keyword, rest) = first_word(line);
+        let (subject, rest) = first_word(rest);
+        rules.push(Rule(keyword, normalized(subject), rest));
+    }
+}
+
+/// The rest of each `keyword` line whose pattern matches `name`.
+fn matching(rules: &[Rule], keyword: &[u8], name: &[u8]) -> Vec<Arg> {
+    let mut found = Vec::new();
+    for Rule(_, pattern, rest) in rules.iter().filter(|rule| rule.0 == keyword) {
+        // There are tens of thousands of aliases, so few should get as far as being compiled.
+        let literal = span(pattern, |byte| !b"*?[\\".contains(&byte)).0;
+        if name.starts_with(literal) && Pattern::new(pattern, Flags::default()).matches(name) {
+            found.push(*rest);
+        }
+    }
+    found
+}
+
+impl Index {
+    pub fn load(root: &[u8], release: Option<&[u8]>, configuration: Option<&[u8]>) -> Result<Index> {
+        let directory = text!("{}/lib/modules/{}", root, release.unwrap_or(&sys::system::names()[2]));
+        let file = |name: &str| text!("{}/modules.{}", directory, name);
+        let (mut modules, mut built_in, mut rules, mut aliases) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (_, line) in table::lines(&file("dep")).about(&file("dep"))? {
+            modules.extend(split_once(line, b':').map(|(path, needs)| Rule(path, name_of(path), needs)));
+        }
+        for (_, path) in table::lines(&file("builtin")).unwrap_or_default() {
+            built_in.push(name_of(path));
+        }
+        add_rules(&file("alias"), &mut aliases);
+        for path in configuration.map_or_else(|| Ok(table::configuration_files("modprobe.d")), files_at)? {
+            add_rules(&path, &mut rules);
+        }
+        add_rules(&file("softdep"), &mut rules);
+        table::kernel_parameters().into_iter().for_each(|parameter| add_kernel_parameter(parameter, &mut rules));
+        Ok(Index { directory, modules, built_in, configuration: rules, aliases })
+    }
+
+    /// A module's file, and those that it needs, each before the ones that it needs in turn.
+    pub fn files(&self, name: &[u8]) -> Option<(Arg, Arg)> {
+        self.modules.iter().find(|module| module.1 == name).map(|module| (module.0, module.2))
+    }
+
+    pub fn is_built_in(&self, name: &[u8]) -> bool {
+        self.built_in.iter().any(|each| each == name)
+    }
+
+    pub fn settings(&self, keyword: &[u8], name: &[u8]) -> Vec<Arg> {
+        matching(&self.configuration, keyword, name)
+    }
+
+    /// The modules that a name or an alias stands for.
+    pub fn resolve(&self, name: &[u8]) -> Vec<Vec<u8>> {
+        let mut found = self.settings(b"alias", name);
+        if found.is_empty() {
+            let has_command = !self.settings(b"install", name).is_empty();
+            if self.files(name).is_some() || self.is_built_in(name) || has_command {
+                return vec![name.to_vec()];
+            }
+            found = matching(&self.aliases, b"alias", name);
+        }
+        let mut names = Vec::new();
+        for name in found.into_iter().map(normalized) {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
+    }
+
+    /// The names that `softdep` lines list after `pre:` or `post:`.
+    pub fn soft_dependencies(&self, name: &[u8], stage: &[u8]) -> Vec<Arg> {
+        let mut found = Vec::new();
+        for line in self.settings(b"softdep", name) {
+            let mut is_in_stage = false;
+            for word in words(line) {
+                if word.ends_with(b":") {
+                    is_in_stage = word == stage;
+                } else if is_in_stage {
+                    found.push(word);
+                }
+            }
+        }
+        found
+    }
+}
+
+/// The file at `path`, or the `*.conf` files if it is a directory.
+fn files_at(path: &[u8]) -> Result<Vec<Vec<u8>>> {
+    let mut files = table::names_in(path);
+    files.retain(|name| name.ends_with(b".conf"));
+    files.iter_mut().for_each(|name| *name = text::path::join(path, name));
+    Ok(if sys::fs::status(path).about(path)?.is_directory() { files } else { vec![path.to_vec()] })
+}
+
+/// `MODULE.NAME=VALUE` is an option, and `modprobe.blacklist=` lists modules.
+fn add_kernel_parameter(parameter: Arg, rules: &mut Vec<Rule>) {
+    if let Some(list) = parameter.strip_prefix(b"modprobe.blacklist=") {
+        text::bytes::split(list, b',').for_each(|name| rules.push(Rule(b"blacklist", normalized(name), b"")));
+    } else if let Some((module, option)) = split_once(parameter, b'.').filter(|(module, _)| !module.contains(&b'=')) {
+        rules.push(Rule(b"options", normalized(module), join_parameters(&[option]).leak().trim_ascii_start()));
+    }
+}

@@ -1,0 +1,4 @@
+super::power::power_applet! {
+    /// Have init turn the machine off.
+    poweroff POWER_OFF
+}

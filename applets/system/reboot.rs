@@ -1,0 +1,4 @@
+super::power::power_applet! {
+    /// Have init restart the machine.
+    reboot REBOOT
+}

@@ -1,0 +1,24 @@
+use super::{probe, swapon};
+use crate::prelude::*;
+
+applet! {
+    /// Stop swapping to devices or files.
+    swapoff "[DEVICE]...", failure 4 {
+        all: bool = "a", "all", "every one in use";
+        labels: Vec<&'a [u8]> = "L", "=LABEL", "the device with this label";
+        uuids: Vec<&'a [u8]> = "U", "=UUID", "the device with this UUID";
+    }
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    cx.operands.append(&mut probe::tokens(&opts.labels, &opts.uuids));
+    if opts.all {
+        swapon::active().into_iter().for_each(|path| cx.operands.push(path.leak()));
+    } else {
+        cx.expect_operands(1, usize::MAX)?;
+    }
+    cx.for_each_operand(&mut |name, _| match sys::mount::swap_off(&probe::resolve(name)?) {
+        Err(Errno::EINVAL) => Err(fail!("{}: not in use as swap", name)),
+        result => result.about(name),
+    })
+}

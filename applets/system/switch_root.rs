@@ -1,0 +1,84 @@
+use super::{console, init, mounting};
+use crate::prelude::*;
+use sys::fs::{self, Directory, Volume};
+use sys::mount::{MNT_DETACH, MS_MOVE, mount, unmount};
+use sys::process;
+
+applet! {
+    /// Leave an initramfs: make NEW_ROOT the root, delete the old one's files, and become INIT.
+    /// /dev, /proc, /sys and /run move along.
+    switch_root "NEW_ROOT INIT [ARG]..." First {
+        console: Option<&'a [u8]> = "c", "=DEVICE", "then reopen the console on DEVICE";
+    }
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let Err(error) = cx.expect_operands(2, usize::MAX).and_then(|()| {
+        let operands = cx.operands.clone();
+        switch(operands[0], &operands[1..], opts.console, cx)
+    });
+    if init::owns_machine() { init::rescue(error, cx) } else { Err(error) }
+}
+
+pub fn is_in_memory(path: &[u8]) -> bool {
+    const RAMFS: u32 = 0x8584_58F6;
+    const TMPFS: u32 = 0x0102_1994;
+    Volume::of(path).is_ok_and(|volume| matches!(volume.magic, RAMFS | TMPFS))
+}
+
+/// Whether `program` could run once `root` is the root. A child looks, so that links resolve as they will then.
+pub fn check_program(root: &[u8], program: &[u8]) -> sys::Result<()> {
+    let Some(child) = process::fork()? else {
+        let entered = sys::system::change_root(root).and_then(|()| fs::change_directory(b"/"));
+        let found = entered.and_then(|()| fs::status(program));
+        let verdict = found.and_then(|_| sys::program::is_executable(program).then_some(()).ok_or(Errno::EACCES));
+        process::exit(verdict.map_or_else(|errno| errno.0 as u8, |()| 0))
+    };
+    match process::wait_for(child)?.status() {
+        0 => Ok(()),
+        number => Err(Errno(number.into())),
+    }
+}
+
+pub fn switch(root: &[u8], command: &[Arg], console: Option<Arg>, cx: &Context) -> Result<std::convert::Infallible> {
+    let old_root = Directory::open_at(Fd::CWD, b"/", true)?;
+    let (old, new) = (old_root.0.status()?, fs::status(root).about(root)?);
+    if fs::status(&text!("{}/..", root)).about(root)?.device == new.device || new.device == old.device {
+        return Err(fail!("{} is not the mount point of another file system", root));
+    } else if process::id() != 1 {
+        return Err(fail!("must be process 1: start it with exec"));
+    } else if !is_in_memory(b"/") {
+        return Err(fail!("/ is not an initramfs, and its files would be deleted: use pivot_root"));
+    }
+    check_program(root, command[0]).map_err(|errno| fail!("cannot run {} in {}: {}", command[0], root, errno))?;
+    fs::change_directory(root).about(root)?;
+    mount(b".", b"/", b"", MS_MOVE, b"").cannot("move", root)?;
+    // Until the root is changed, absolute paths still lead into the old one.
+    for path in text::bytes::words(b"/dev /proc /sys /run") {
+        if fs::status(path).is_ok_and(|status| status.device != old.device) {
+            mounting::make_directories(&path[1..], 0o755);
+            let _ = mount(path, &path[1..], b"", MS_MOVE, b"").or_else(|_| unmount(path, MNT_DETACH));
+        }
+    }
+    sys::system::change_root(b".").cannot("change root to", root)?;
+    delete_contents(&old_root, old.device);
+    if let Some(device) = console {
+        console::open_as_streams(device).about(device)?;
+    }
+    Err(cx.multicall.exec_file(command[0], command, &sys::program::Strings::of(&cx.env))).cannot("run", command[0])
+}
+
+/// Frees the memory. What cannot be deleted only wastes some.
+fn delete_contents(directory: &Directory, device: u64) {
+    for entry in directory.entries().unwrap_or_default() {
+        let Ok(status) = fs::status_at(*directory.0, &entry.name, false) else { continue };
+        if status.is_directory()
+            && status.device == device
+            && !text::stack::exhausted()
+            && let Ok(inner) = Directory::open_at(*directory.0, &entry.name, false)
+        {
+            delete_contents(&inner, device);
+        }
+        let _ = fs::remove_at(*directory.0, &entry.name, status.is_directory());
+    }
+}
