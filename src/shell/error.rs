@@ -112,7 +112,7 @@ impl Shell {
         if self.is(Opt::Errexit) {
             return Unwind::Exit;
         }
-        if self.is(Opt::Posix) { self.fatal() } else { Unwind::Abandon }
+        if self.is(Opt::Posix) && self.options.level > 43 { self.fatal() } else { Unwind::Abandon }
     }
 
     /// How to unwind after an error that ends a script.
@@ -130,7 +130,7 @@ impl Shell {
     /// Makes failed arithmetic abandon the command. Unlike other errors, that does not trigger `set -e`.
     pub fn escalate_arithmetic(&mut self, unwind: Unwind) -> Unwind {
         match unwind {
-            Unwind::Failed if self.is(Opt::Posix) => self.fatal(),
+            Unwind::Failed if self.is(Opt::Posix) && self.options.level > 43 => self.fatal(),
             Unwind::Failed => {
                 self.status = 1;
                 Unwind::Abandon

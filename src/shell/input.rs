@@ -167,7 +167,9 @@ impl Shell {
                         Err(if self.is(Opt::Errexit) { Unwind::Exit } else { Unwind::Abandon })
                     }
                     // After an error in `[[ ]]`, bash 5.2 ends a script as if its end had been reached.
-                    Fault::Condition if matches!(input.source, Source::Script(..) | Source::Standard) => {
+                    Fault::Condition
+                        if matches!(input.source, Source::Script(..) | Source::Standard) || input.origin == "-c" =>
+                    {
                         Err(Unwind::Exit)
                     }
                     _ => {
@@ -245,7 +247,7 @@ impl Shell {
     /// Runs a file's content as `source` does.
     pub fn run_sourced(&mut self, path: &[u8], content: &[u8]) -> Result {
         let mut frame = Frame::new(Callee::Sourced(path.into()), self.line);
-        frame.arguments = self.is(Opt::Extdebug).then(|| Box::new(Fields::of(&[path])));
+        frame.arguments = Some(Box::new(Fields::of(&[path])));
         self.frames.push(frame);
         self.context.trace_depth += 1;
         let suspended = self.traps.suspend_hooks(false, !self.is(Opt::Functrace), false);

@@ -239,7 +239,6 @@ impl Shell {
             report!(self, "cannot drop privileges: {}", error);
             sys::process::exit(126);
         }
-        self.vars.declare(known::EUID).attributes.insert(Attributes::LAZY);
     }
 
     /// `$-`
@@ -263,6 +262,7 @@ impl Shell {
             posix: self.is(Opt::Posix),
             no_comments: self.is(Opt::Interactive) && !self.is(Opt::Comments) && self.frames.is_empty(),
             no_extquote: !self.is(Opt::Extquote),
+            compatibility: Some(self.options.level).filter(|&level| level < CURRENT_LEVEL),
         }
     }
 }

@@ -45,8 +45,8 @@ pub struct Traps {
     traps: Vec<Trap>,
     /// Whether `DEBUG`, `ERR` or `RETURN` has ever been set.
     has_hooks: bool,
-    /// `$?` when the running trap started.
-    interrupted_status: Option<Status>,
+    /// `$?` and the depth of calls when the running trap started.
+    interrupted: Option<(Status, usize)>,
     /// The command for `BASH_COMMAND`, with the expression if it is an arithmetic `for`.
     current: Option<(Code, Id<Command>, Option<Id<Arithmetic>>)>,
     /// As PID 1, the shell passes a fatal signal on, and waits for its children before it dies.
@@ -90,7 +90,12 @@ impl Traps {
 
     /// Within the `EXIT` trap, `exit` keeps the status that the shell was leaving with.
     pub fn status_for_exit(&self) -> Option<Status> {
-        self.interrupted_status.filter(|_| self.get(EXIT).is_some_and(|trap| trap.is_running))
+        self.interrupted.filter(|_| self.get(EXIT).is_some_and(|trap| trap.is_running)).map(|(status, _)| status)
+    }
+
+    /// A `return` out of a trap keeps the status from before the trap. `depth` is that of the calls.
+    pub fn status_for_return(&self, depth: usize) -> Option<Status> {
+        self.interrupted.filter(|&(_, each)| each == depth && !self.is_debugging()).map(|(status, _)| status)
     }
 
     /// Whether a subshell would inherit a trap.
@@ -118,6 +123,7 @@ impl Traps {
             _ if event == Signal::CHLD.0 => Action::CatchQuietly,
             Some([]) => Action::Ignore,
             Some(_) => Action::Catch,
+            None if event == Signal::QUIT.0 => trap.fallback.unwrap_or(Action::CatchQuietly),
             None => trap.fallback.unwrap_or(Action::Default),
         });
     }
@@ -127,6 +133,14 @@ impl Traps {
         if self.get(signal.0).and_then(|trap| trap.fallback) != Some(action) {
             self.get_mut(signal.0).fallback = Some(action);
             self.install(signal.0);
+        }
+    }
+
+    /// Ignores a signal in this process alone. It is one system call, and needs no table, as befits start-up.
+    pub fn survive(signal: Signal) {
+        let was_ignored = signal.set_action(Action::CatchQuietly) == Ok(true);
+        if was_ignored {
+            let _ = signal.set_action(Action::Ignore);
         }
     }
 
@@ -185,7 +199,7 @@ impl Traps {
             trap.is_running &= is_passed_on;
             trap.fallback.take_if(|action| *action != Action::Ignore);
         }
-        (self.interrupted_status, self.forwarded) = (None, None);
+        (self.interrupted, self.forwarded) = (None, None);
         self.guard_if_forwarding();
     }
 
@@ -222,7 +236,7 @@ impl Shell {
             return Ok(0);
         };
         let saved = (self.status, self.pipe_status.clone(), self.last_argument.clone(), self.substitutions.status);
-        let (context, interrupted) = (self.context, self.traps.interrupted_status.replace(self.status));
+        let (context, interrupted) = (self.context, self.traps.interrupted.replace((self.status, self.frames.len())));
         self.traps.get_mut(event).is_running = true;
         self.context.ignores_errors = false;
         self.context.trace_depth += u32::from(event != EXIT);
@@ -236,7 +250,7 @@ impl Shell {
         let result =
             self.run_input(&mut Input::new(Source::Text(&command), origin), after.saturating_sub(1), Position::Inner);
         self.traps.get_mut(event).is_running = false;
-        self.traps.interrupted_status = interrupted;
+        self.traps.interrupted = interrupted;
         (self.context.ignores_errors, self.context.trace_depth) = (context.ignores_errors, context.trace_depth);
         if !matches!(result, Ok(()) | Err(Unwind::Misused)) {
             return result.map(|()| 0);
@@ -310,11 +324,20 @@ impl Shell {
         signal.die()
     }
 
-    fn wind_up(&mut self) {
+    /// Runs the `EXIT` trap, which never runs twice.
+    pub fn run_exit_trap(&mut self) {
+        if self.traps.get(EXIT).is_none_or(|trap| trap.is_running) {
+            return;
+        }
         let status = self.status;
         if self.run_trap(EXIT) != Err(Unwind::Exit) {
             self.status = status;
         }
+        self.traps.get_mut(EXIT).command = None;
+    }
+
+    fn wind_up(&mut self) {
+        self.run_exit_trap();
         if !self.context.is_subshell {
             self.end_session();
         }
@@ -378,7 +401,7 @@ impl Shell {
     }
 
     pub fn note_command(&mut self, tree: &Code, id: Id<Command>, expression: Option<Id<Arithmetic>>) {
-        if self.traps.interrupted_status.is_none() && !self.substitutions.is_capturing() {
+        if self.traps.interrupted.is_none() && !self.substitutions.is_capturing() {
             self.traps.current = Some((tree.clone(), id, expression));
         }
     }

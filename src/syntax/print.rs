@@ -58,11 +58,22 @@ struct Printer<'a> {
     is_posix: bool,
     /// Here-documents whose bodies are due at the next line break.
     documents: Vec<Id<HereDocument>>,
+    /// A body stood in the middle of the current command, so bash puts no `;` after it on its line.
+    follows_document: bool,
 }
 
 impl<'a> Printer<'a> {
     fn new(tree: &'a Tree, layout: Layout) -> Printer<'a> {
-        Printer { tree, out: Vec::new(), layout, depth: 0, is_flat: false, is_posix: false, documents: Vec::new() }
+        Printer {
+            tree,
+            out: Vec::new(),
+            layout,
+            depth: 0,
+            is_flat: false,
+            is_posix: false,
+            documents: Vec::new(),
+            follows_document: false,
+        }
     }
 
     fn put(&mut self, text: &str) {
@@ -91,7 +102,8 @@ impl<'a> Printer<'a> {
 
     /// Ends a command with `;`, unless something else has ended it.
     fn terminate(&mut self) {
-        if !self.flush_documents() && !self.out.ends_with(b" &") {
+        let had_document = self.flush_documents() | std::mem::take(&mut self.follows_document);
+        if !had_document && !self.out.ends_with(b" &") {
             self.put(";");
         }
     }
@@ -133,7 +145,7 @@ impl<'a> Printer<'a> {
                     let mut nested = Printer::new(tree, Layout::Substitution);
                     nested.command(body);
                     nested.flush_documents();
-                    put!(&mut self.out, "{}{}", if nested.out.starts_with(b"(") { " " } else { "" }, nested.out);
+                    put!(&mut self.out, "({}{})", if nested.out.starts_with(b"(") { " " } else { "" }, nested.out);
                 }
             }
         }
@@ -246,6 +258,7 @@ impl<'a> Printer<'a> {
     fn condition(&mut self, opener: &str, condition: Id<Command>, closer: &str) {
         self.put(opener);
         self.command(condition);
+        self.follows_document = false;
         self.terminate();
         self.put(closer);
     }
@@ -304,6 +317,7 @@ impl<'a> Printer<'a> {
             self.put(operator);
             if index + 1 < links.len() {
                 let had_document = self.flush_documents();
+                self.follows_document |= had_document && self.layout == Layout::Function;
                 self.put(if had_document { "  " } else { " " });
             }
         }

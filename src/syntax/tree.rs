@@ -66,7 +66,7 @@ pub struct Simple {
     pub words: Run<Word>,
     /// The first word, if it is a literal.
     pub name: Option<Name>,
-    /// An argument is an array literal.
+    /// An argument is an array literal, or an element for `unset`.
     pub has_arrays: bool,
 }
 

@@ -128,8 +128,9 @@ impl Fd {
     }
 
     pub fn close(self) {
-        // SAFETY: see `borrow`.
-        unsafe { rustix::io::close(self.0) }
+        // rustix insists that closing succeeds, but a script may close what is not open.
+        // SAFETY: no pointers; see `borrow` too.
+        let _ = unsafe { crate::raw::call(linux_raw_sys::general::__NR_close, [self.0 as usize]) };
     }
 
     pub fn is_open(self) -> bool {

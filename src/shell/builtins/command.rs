@@ -84,7 +84,7 @@ fn meanings(shell: &mut Shell, name: &[u8], search: Search) -> Vec<Meaning> {
         let file = |path| Meaning::File { path, is_hashed: false };
         match shell.hashed.get(name).filter(|_| (!search.all || search.only_files) && search.path.is_none()) {
             _ if name.contains(&b'/') => found.extend(is_executable(name).then(|| file(name.to_vec()))),
-            Some(hashed) => found.push(Meaning::File { path: hashed.path.clone(), is_hashed: true }),
+            Some(hashed) => found.push(Meaning::File { path: hashed.shown(), is_hashed: true }),
             None => {
                 let candidates = shell.candidates(name, search.path);
                 found.extend(

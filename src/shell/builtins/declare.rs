@@ -201,6 +201,10 @@ fn declare_operand(shell: &mut Shell, request: &Request, text: &[u8], compound: 
     let (name, operand) = (shell.vars.intern(reference.name), Operand { text, reference, appends, value, compound });
     if request.adds.has(Attributes::NAMEREF) && !request.removes.has(Attributes::NAMEREF) {
         check_nameref(shell, request, &operand)?;
+        // A local nameref to its own name stands for the variable that it would hide.
+        if value == Some(reference.name) {
+            return Ok(());
+        }
     }
     if request.reach == Reach::Local {
         shell.make_local(name, request.inherits)?;
@@ -385,7 +389,8 @@ fn mark(shell: &mut Shell, opts: &MarkOptions, operands: Args, attribute: Attrib
         return Ok(0);
     }
     shell.status = declare_each(shell, &request, operands)?;
-    if shell.status == 0 { Ok(0) } else { shell.heed_special_failure().map(|()| 1) }
+    let assigns = operands.iter().any(|operand| operand.contains(&b'='));
+    if shell.status == 0 || !assigns { Ok(shell.status) } else { shell.heed_special_failure().map(|()| 1) }
 }
 
 fn list(shell: &mut Shell, selects: &dyn Fn(&Variable) -> bool) {

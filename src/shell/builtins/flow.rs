@@ -111,7 +111,7 @@ impl Shell {
 }
 
 fn return_(shell: &mut Shell, args: Args) -> Result<Status> {
-    let status = chosen_status(shell, args, shell.status)?;
+    let status = chosen_status(shell, args, shell.traps.status_for_return(shell.frames.len()).unwrap_or(shell.status))?;
     if !shell.can_return() {
         return misuse!(shell, "can only `return' from a function or sourced script");
     }
@@ -131,6 +131,8 @@ fn exit(shell: &mut Shell, args: Args) -> Result<Status> {
         shell.options.put(Opt::LoginShell, true);
     }
     shell.status = status;
+    // The trap sees the local variables and the redirections that are in force here.
+    shell.run_exit_trap();
     Err(Unwind::Exit)
 }
 

@@ -42,7 +42,7 @@ fn hash(shell: &mut Shell, opts: &HashOptions, names: Args) -> Result<Status> {
     }
     shell.for_each(names, &mut |shell, name| {
         let is_found = match opts.path {
-            _ if opts.print => shell.hashed.get(name).map(|hashed| hashed.path.clone()).is_some_and(|path| {
+            _ if opts.print => shell.hashed.get(name).map(|hashed| hashed.shown()).is_some_and(|path| {
                 shell.hashed.entry(name).hits += 1;
                 match names.len() {
                     _ if opts.reusable => put!(&mut shell.out, "builtin hash -p {} {}\n", path, name),
@@ -72,7 +72,7 @@ fn hash(shell: &mut Shell, opts: &HashOptions, names: Args) -> Result<Status> {
 
 fn list(shell: &mut Shell, is_reusable: bool) {
     match shell.hashed.is_empty() {
-        _ if is_reusable => {}
+        is_empty if is_reusable && !(is_empty && shell.options.level <= 50) => {}
         true if shell.is(Opt::Posix) => {}
         true => put!(&mut shell.out, "hash: hash table empty\n"),
         false => put!(&mut shell.out, "hits\tcommand\n"),

@@ -91,7 +91,8 @@ fn check_letters(shell: &mut Shell, mut args: Args) -> Result {
         if let Some(&letter) =
             letters.iter().find(|&&letter| letter != b'o' && settable(letter).is_none() || is_refused(letter))
         {
-            return shell.invalid_option(&[*sign, letter]);
+            let refusal = shell.invalid_option(&[*sign, letter]);
+            return if letter == b'r' { Err(Unwind::Failed) } else { refusal };
         }
     }
     Ok(())

@@ -18,10 +18,7 @@ fn unset(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
     if opts.functions && opts.variables {
         return fail!(shell, "cannot simultaneously unset a function and a variable");
     }
-    shell.status = shell.for_each(names, &mut |shell, text| match shell
-        .parse_reference(text)
-        .or_else(|| loose_element(text))
-    {
+    shell.for_each(names, &mut |shell, text| match shell.parse_reference(text).or_else(|| loose_element(text)) {
         _ if opts.functions => unset_function(shell, text),
         None if opts.variables => shell.not_an_identifier(text),
         None => unset_function(shell, text),
@@ -30,8 +27,7 @@ fn unset(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
             None if opts.variables => Ok(()),
             None => unset_function(shell, text),
         },
-    })?;
-    if shell.status == 0 { Ok(0) } else { shell.heed_special_failure().map(|()| 1) }
+    })
 }
 
 /// `name[key]` with a key that is not well formed as shell text, such as one with a lone quote.

@@ -172,7 +172,11 @@ impl Shell {
     #[inline]
     fn run_body_of(&mut self, function: &Function) -> Result {
         match self.run(&function.tree, function.body, Position::Inner) {
-            Ok(()) | Err(Unwind::Return) if self.traps.has_hooks() => self.run_return_trap(),
+            Ok(()) if self.traps.has_hooks() => {
+                self.line = function.tree[function.body].line;
+                self.run_return_trap()
+            }
+            Err(Unwind::Return) if self.traps.has_hooks() => self.run_return_trap(),
             Err(Unwind::Return) => Ok(()),
             result => result,
         }

@@ -29,8 +29,8 @@ impl Shell {
             return started.map(drop);
         }
         let (Ok(Some(input)), [.., last]) = (&started, stages) else {
-            let waited = self.wait_in_foreground(job, &texts);
-            return started.and(waited);
+            let (status, waited) = (self.status, self.wait_in_foreground(job, &texts));
+            return started.inspect_err(|_| self.status = status).and(waited);
         };
         let mark = self.descriptors.mark();
         self.jobs.suspend_wait(job);

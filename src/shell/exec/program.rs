@@ -13,6 +13,13 @@ pub struct Hashed {
     pub hits: u32,
 }
 
+impl Hashed {
+    /// As `type` and `hash -t` show it.
+    pub fn shown(&self) -> Vec<u8> {
+        text::path::join(if matches!(self.path[..], [b'/', ..] | [b'.', b'/', ..]) { b"" } else { b"." }, &self.path)
+    }
+}
+
 impl Shell {
     /// The paths that `name` would have in the directories of `PATH`, or of `search_path`.
     pub fn candidates(&mut self, name: &[u8], search_path: Option<&[u8]>) -> Vec<Vec<u8>> {
@@ -86,6 +93,10 @@ impl Shell {
             report!(self, "{}: restricted: cannot specify `/' in command names", name);
             self.set_status(1);
             return Ok(());
+        }
+        if name.starts_with(b"%") && position != Position::Alone {
+            let Some(fg) = self.builtin_named(b"fg") else { return Ok(()) };
+            return self.run_builtin(fg, words);
         }
         let path = self.find_program(name, search_path);
         if self.is(Opt::Autocd)

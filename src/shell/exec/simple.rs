@@ -56,7 +56,7 @@ impl Shell {
         self.run_in_environment(tree, id, simple, &[], words, position)
     }
 
-    /// Runs a command whose arguments may be array literals or, after `set -k`, assignments.
+    /// Runs a command whose arguments may be array literals, elements or, after `set -k`, assignments.
     #[inline(never)]
     fn run_unusual(
         &mut self,
@@ -73,6 +73,10 @@ impl Shell {
                     arrays.push((words.len(), self.expand_array_argument(tree, reference, appends, elements, words)?));
                 }
                 (_, Some(_)) if self.is(Opt::Keyword) => keywords.push(word),
+                // The key of an element that is written out is only expanded once.
+                _ if words.get(0) == Some(b"unset") && Reference::parse(&tree[word.source]).is_some() => {
+                    words.push(&self.reference_text(tree, word)?);
+                }
                 _ => self.expand_word(tree, word, words)?,
             }
         }
@@ -131,11 +135,11 @@ impl Shell {
         let is_special = self.is(Opt::Posix)
             && words.get(0).and_then(|name| self.builtin_named(name)).is_some_and(Builtin::is_special);
         let mark = self.descriptors.mark();
+        let is_function = simple
+            .name
+            .or_else(|| self.vars.find(words.get(0)?))
+            .is_some_and(|name| self.vars.slot(name).function.is_some());
         if has_assignments {
-            let is_function = simple
-                .name
-                .or_else(|| self.vars.find(words.get(0)?))
-                .is_some_and(|name| self.vars.slot(name).function.is_some());
             self.vars.push_scope(match words.get(0) {
                 _ if is_function => ScopeKind::BeforeFunction,
                 Some(b"eval" | b"source" | b".") => ScopeKind::BeforeEvaluation,
@@ -146,6 +150,13 @@ impl Shell {
         if result.is_ok() {
             self.trace_words(words);
             result = self.redirect_beneath(tree, &tree[id], has_assignments, position);
+            // bash expands a program's redirections in the child, so an error there only fails the command.
+            if matches!(result, Err(Unwind::Exit | Unwind::Abandon))
+                && !is_function
+                && words.get(0).and_then(|name| self.builtin_named(name)).is_none()
+            {
+                result = Err(Unwind::Failed);
+            }
         }
         result = match result {
             Ok(()) => self.dispatch(simple.name, words, (tree, id), position),

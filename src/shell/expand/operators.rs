@@ -291,7 +291,8 @@ impl Shell {
         let (letters, is_whole_array) = (variable.letters(), kind.is_some() && variable.value.is_array());
         match letter {
             b'a' => {
-                (0..if is_whole_array { variable.value.len().max(1) } else { 1 }).for_each(|_| items.push(&letters))
+                (0..if is_whole_array { variable.value.len().max(usize::from(!variable.is_assigned())) } else { 1 })
+                    .for_each(|_| items.push(&letters))
             }
             b'A' => {
                 let mut assignment = name.to_vec();

@@ -114,6 +114,10 @@ impl Shell {
         if is_set || !self.is(Opt::Nounset) {
             return Ok(());
         }
+        if matches!(parameter.operator, Operator::Length) && parameter.subscript.is_some() {
+            report!(self, "{}: unbound variable", &label[..syntax::name_len(label)]);
+            return Err(self.abandon());
+        }
         self.check_bound(&text!("{}{}", if parameter.is_indirect { "!" } else { "" }, label))
     }
 

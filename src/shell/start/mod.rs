@@ -121,6 +121,7 @@ impl Shell {
             self.disregard(&["CDPATH", "GLOBIGNORE"]);
         }
         self.context.always_forks = self.vars.find(b"PITH_ALWAYS_FORK").is_some();
+        crate::traps::Traps::survive(sys::signal::Signal::QUIT);
         if self.pid == 1 {
             self.watch_children();
             self.traps.forwards = !self.is(Opt::Interactive);

@@ -320,6 +320,9 @@ impl Shell {
         if attributes.has(Attributes::READONLY) {
             return fail!(self, "{}: cannot unset: readonly variable", self.vars.text(name));
         }
+        if attributes.has(Attributes::DYNAMIC) && (known::BASH_SOURCE.0..=known::BASH_ARGV.0).contains(&name.0) {
+            return fail!(self, "{}: cannot unset", self.vars.text(name));
+        }
         let is_local = scope > 0 && !attributes.has(Attributes::TEMPORARY);
         let stays_local = is_local && (scope >= self.vars.function_scope() || self.is(Opt::LocalvarUnset));
         self.vars.remove(name, !stays_local);

@@ -200,8 +200,7 @@ impl Shell {
             BASH_LINENO => frames.for_each(|frame| add(&frame.call_line)),
             BASH_ARGC | BASH_ARGV => {
                 let recorded = frames.filter_map(|frame| frame.arguments.as_deref());
-                let at_top =
-                    self.frames.iter().all(|frame| frame.arguments.is_none()) && self.vars.function_scope() == 0;
+                let at_top = self.vars.function_scope() == 0;
                 for arguments in recorded.chain(at_top.then_some(&self.arguments)) {
                     match name {
                         BASH_ARGC => add(&arguments.len()),

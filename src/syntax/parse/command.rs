@@ -106,7 +106,7 @@ impl Parser<'_> {
         loop {
             match self.keyword() {
                 Some(Keyword::Not) => negations += 1,
-                Some(Keyword::Time) if !self.dialect.posix || !self.time_has_option() => timing = Some(false),
+                Some(Keyword::Time) if !self.dialect.is_strict() || !self.time_has_option() => timing = Some(false),
                 _ => break,
             }
             let is_time = self.peek() == Some(b't');
@@ -207,7 +207,10 @@ impl Parser<'_> {
             Some(Shape::Literal(text)) => Some(self.host.intern(&self.tree[text])),
             _ => None,
         };
-        let has_arrays = words.iter().any(|word| matches!(word.shape, Shape::Array(_)));
+        let unsets = words.first().is_some_and(|first| &self.tree[first.source] == b"unset");
+        let has_arrays = words
+            .iter()
+            .any(|word| matches!(word.shape, Shape::Array(_)) || unsets && self.tree[word.source].ends_with(b"]"));
         let simple =
             Simple { assignments: self.tree.add_all(&assignments), words: self.tree.add_all(&words), name, has_arrays };
         let redirects = self.tree.add_all(&redirects);

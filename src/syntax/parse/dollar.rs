@@ -128,15 +128,13 @@ impl Parser<'_> {
         let Some(source) = self.source(true) else { return Ok(None) };
         let is_variable = matches!(source, Source::Variable(_));
         let mut subscript = None;
-        if is_variable && self.eat(b'[') {
-            let checkpoint = self.checkpoint();
-            subscript = match self.peek() {
-                Some(all @ (b'@' | b'*')) if self.eat_all(&[all, b']']) => Some(Subscript::All(all)),
+        if is_variable && self.sees(b"[") {
+            subscript = match self.peek_at(1) {
+                Some(all @ (b'@' | b'*')) if self.eat_all(&[b'[', all, b']']) => Some(Subscript::All(all)),
                 Some(b']') => None,
-                _ => self.subscript().ok().map(Subscript::Index),
+                _ => self.optional_subscript().map(Subscript::Index),
             };
             if subscript.is_none() {
-                self.rewind(checkpoint);
                 return Ok(None);
             }
         }
@@ -173,7 +171,7 @@ impl Parser<'_> {
         self.at += 1;
         Ok(Some(match kind {
             b'#' | b'%' => Operator::Trim { suffix: kind == b'%', longest: self.eat(kind), pattern: self.pattern()? },
-            b'/' => self.replacement()?,
+            b'/' => self.replacement(is_quoted)?,
             b'^' | b',' | b'~' => {
                 let all = self.eat(kind);
                 Operator::Case { kind, all, pattern: if self.sees(b"}") { None } else { Some(self.pattern()?) } }
@@ -195,7 +193,7 @@ impl Parser<'_> {
         Ok(self.add_pattern(word))
     }
 
-    fn replacement(&mut self) -> Result<Operator> {
+    fn replacement(&mut self, is_quoted: bool) -> Result<Operator> {
         let reach = match () {
             _ if self.eat(b'/') => Reach::All,
             _ if self.eat(b'#') => Reach::Start,
@@ -211,7 +209,8 @@ impl Parser<'_> {
             (word.parts, word.shape) = (self.tree.add_all(&parts), Shape::General);
         }
         let pattern = self.add_pattern(word);
-        let replacement = if self.eat(b'/') { self.parts_in(Mode::Operand)? } else { Run::default() };
+        let mode = if is_quoted && self.dialect.follows(42) { Mode::QuotedOperand } else { Mode::Operand };
+        let replacement = if self.eat(b'/') { self.parts_in(mode)? } else { Run::default() };
         Ok(Operator::Replace { reach, pattern, replacement })
     }
 
@@ -279,8 +278,8 @@ impl Parser<'_> {
 
     /// A list in parentheses inside a word. Here-documents that were waiting go on waiting.
     fn nested_commands(&mut self) -> Result<Id<Command>> {
-        self.at += 1;
         let rewrite = self.begin_rewrite();
+        self.at += 1;
         let mut waiting = std::mem::take(&mut self.documents);
         self.effects += 1;
         self.substitutions += 1;
@@ -289,8 +288,8 @@ impl Parser<'_> {
         waiting.append(&mut self.documents);
         self.documents = waiting;
         let body = body?;
-        self.end_rewrite(rewrite, Form::Command(body));
         self.at += 1;
+        self.end_rewrite(rewrite, Form::Command(body));
         Ok(body)
     }
 

@@ -21,15 +21,33 @@ impl Parser<'_> {
     /// Reads `((...))`, or nothing if those are not the parentheses of arithmetic.
     pub(super) fn double_parenthesised(&mut self) -> Option<Id<Arithmetic>> {
         let (start, checkpoint) = (self.at, self.checkpoint());
-        if self.not_arithmetic.contains(&start) || !self.eat_all(b"((") {
+        if self.dead_ends.binary_search(&start).is_ok() || !self.eat_all(b"((") {
             return None;
         }
         let arithmetic = self.arithmetic_in(Mode::Parenthesised).ok().filter(|_| self.eat_all(b"))"));
         if arithmetic.is_none() {
-            self.not_arithmetic.push(start);
+            self.note_dead_end(start);
             self.rewind(checkpoint);
         }
         arithmetic
+    }
+
+    /// Reads `[...]`, or nothing if the bracket is never closed.
+    pub(super) fn optional_subscript(&mut self) -> Option<Id<Arithmetic>> {
+        let (start, checkpoint) = (self.at, self.checkpoint());
+        if self.dead_ends.binary_search(&start).is_ok() || !self.eat(b'[') {
+            return None;
+        }
+        let subscript = self.subscript().ok();
+        if subscript.is_none() {
+            self.note_dead_end(start);
+            self.rewind(checkpoint);
+        }
+        subscript
+    }
+
+    fn note_dead_end(&mut self, start: usize) {
+        self.dead_ends.insert(self.dead_ends.partition_point(|&each| each < start), start);
     }
 
     /// What follows `[`, through the `]`.

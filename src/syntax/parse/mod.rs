@@ -41,6 +41,19 @@ pub struct Dialect {
     pub no_comments: bool,
     /// `$'...'` is not special within a double-quoted `${...}`.
     pub no_extquote: bool,
+    /// The older bash to follow, such as 42 for 4.2.
+    pub compatibility: Option<u8>,
+}
+
+impl Dialect {
+    fn follows(&self, version: u8) -> bool {
+        self.compatibility.is_some_and(|level| level <= version)
+    }
+
+    /// POSIX mode, for the rules that it gained in bash 4.2.
+    fn is_strict(&self) -> bool {
+        self.posix && !self.follows(41)
+    }
 }
 
 pub struct Error {
@@ -104,8 +117,11 @@ pub struct Parser<'a> {
     in_assignment: bool,
     /// Counts expansions that change something or start a process. They must not be evaluated twice.
     effects: u32,
-    /// Offsets at which `((` turned out to be two parentheses. Nested retries would take exponential time.
-    not_arithmetic: Vec<usize>,
+    /// The offsets, in order, at which `((` or `[` turned out not to open arithmetic. Nested retries would take
+    /// exponential time.
+    dead_ends: Vec<usize>,
+    /// The stack has run out, so no other reading is worth trying.
+    is_too_deep: bool,
     defines_function: bool,
 }
 
@@ -125,7 +141,8 @@ impl<'a> Parser<'a> {
             substitutions: 0,
             in_assignment: false,
             effects: 0,
-            not_arithmetic: Vec::new(),
+            dead_ends: Vec::new(),
+            is_too_deep: false,
             defines_function: false,
         }
     }
@@ -213,6 +230,7 @@ impl<'a> Parser<'a> {
     }
 
     fn check_depth(&mut self) -> Result<()> {
-        if text::stack::exhausted() { self.error(b"syntax error: nested too deeply".to_vec()) } else { Ok(()) }
+        self.is_too_deep |= text::stack::exhausted();
+        if self.is_too_deep { self.error(b"syntax error: nested too deeply".to_vec()) } else { Ok(()) }
     }
 }

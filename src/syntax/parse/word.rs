@@ -154,7 +154,7 @@ impl Parser<'_> {
         let (opener, closer) = match mode {
             Mode::DoubleQuotes | Mode::Document | Mode::Lone => return false,
             Mode::QuotedOperand | Mode::Parenthesised | Mode::LoopHeader if byte == b'\'' || scan.is_shielded => {
-                scan.is_shielded ^= byte == b'\'' && !(self.dialect.posix && mode == Mode::QuotedOperand);
+                scan.is_shielded ^= byte == b'\'' && !(self.dialect.is_strict() && mode == Mode::QuotedOperand);
                 return false;
             }
             Mode::Operand | Mode::QuotedOperand | Mode::SearchPattern | Mode::Offset if byte == b'}' => return true,
@@ -298,14 +298,7 @@ impl Parser<'_> {
         if self.at == scan.start || !is_name_byte(self.tree.source[self.at - 1]) {
             return false;
         }
-        let checkpoint = self.checkpoint();
-        self.at += 1;
-        let subscript = self.subscript();
-        match subscript {
-            Ok(subscript) => self.parts.push(Part::Subscript(subscript)),
-            Err(_) => self.rewind(checkpoint),
-        }
-        subscript.is_ok()
+        self.optional_subscript().map(|subscript| self.parts.push(Part::Subscript(subscript))).is_some()
     }
 
     pub(super) fn add_pattern(&mut self, word: Word) -> Id<Pattern> {
