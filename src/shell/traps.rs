@@ -352,6 +352,19 @@ impl Shell {
         sys::process::exit(self.status)
     }
 
+    /// For `errexit`: the `EXIT` trap sees the calls and redirections in force, but locals only in a subshell.
+    fn exit_in_place(&mut self) -> Unwind {
+        let is_trapped = self.traps.get(EXIT).is_some_and(|trap| trap.action().is_some() && !trap.is_running);
+        if !is_trapped || self.substitutions.is_capturing() {
+            return Unwind::Exit;
+        }
+        while !self.context.is_subshell && self.vars.depth() > 0 {
+            self.pop_scope();
+        }
+        self.context.builtin = Default::default();
+        self.exit()
+    }
+
     /// Ends a subshell, however its command ended.
     pub fn exit_subshell(&mut self, result: Result) -> ! {
         if result == Err(Unwind::Failed) {
@@ -369,7 +382,7 @@ impl Shell {
         if self.traps.has_hooks && !self.substitutions.is_capturing() {
             self.run_trap(ERR)?;
         }
-        if self.is(Opt::Errexit) { Err(Unwind::Exit) } else { Ok(()) }
+        if self.is(Opt::Errexit) { Err(self.exit_in_place()) } else { Ok(()) }
     }
 
     pub fn run_return_trap(&mut self) -> Result {

@@ -1,6 +1,7 @@
 //! The variables that the shell computes, and those whose changes it acts on.
 
 use super::Str;
+use crate::exec::Callee;
 use crate::options::Family;
 use crate::prelude::*;
 use crate::table::Table;
@@ -194,7 +195,7 @@ impl Shell {
         let frames = self.frames.iter().rev();
         match name {
             PIPESTATUS => self.pipe_status.iter().for_each(|&status| add(&u32::from(status))),
-            FUNCNAME if self.vars.function_scope() == 0 => {}
+            FUNCNAME if !self.frames.iter().any(|frame| matches!(frame.callee, Callee::Function(_))) => {}
             FUNCNAME => frames.for_each(|frame| add(&frame.name())),
             BASH_SOURCE => frames.for_each(|frame| add(&frame.file())),
             BASH_LINENO => frames.for_each(|frame| add(&frame.call_line)),
