@@ -230,7 +230,7 @@ impl Context {
                 return Ok(());
             }
             Err(Stop::Invalid(message)) => return Err(self.misuse(fail!("{}", message))),
-            Err(Stop::Help) => self.out.write(&self.applet.help())?,
+            Err(Stop::Help) => self.out.write(&self.applet.declaration.manual())?,
             Err(Stop::Version) => print!(self.out, "{} (pith) {}\n", self.applet.name(), env!("CARGO_PKG_VERSION"))?,
         }
         Err(Error::Exit(0))

@@ -3,8 +3,8 @@
 use crate::context::{Context, Error, Result, Status};
 use std::prelude::v1::*;
 use sys::program::Multicall;
+use text::Arg;
 use text::options::Declaration;
-use text::{Arg, put};
 
 /// Declares the file's applet: its `APPLET`, and the `Options` that its `run` function receives.
 ///
@@ -51,15 +51,6 @@ pub struct Applet {
 impl Applet {
     pub fn name(&self) -> &'static str {
         self.declaration.name
-    }
-
-    pub fn help(&self) -> Vec<u8> {
-        let options = if self.declaration.letters.is_empty() { "" } else { " [OPTION]..." };
-        let mut help = text::text!("Usage: {}{} {}", self.name(), options, self.declaration.usage());
-        help.truncate(help.trim_ascii_end().len());
-        put!(&mut help, "\n");
-        self.declaration.describe("", &mut help);
-        help
     }
 
     /// Runs the applet on the arguments after its name.

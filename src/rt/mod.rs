@@ -35,8 +35,17 @@ unsafe extern "C" fn enter(stack: *mut *mut u8) -> ! {
         sys::process::init(envp);
         (strings(argv), strings(envp))
     };
+    let end_of = |string: &Arg| string.as_ptr_range().end.addr() + 1;
+    let top = env.last().or(args.last()).map_or(stack.addr(), end_of);
+    if let Some(last) = args.last() {
+        // SAFETY: there is a first argument, and the kernel packs the others and the environment after it.
+        unsafe {
+            let start = *stack.add(1);
+            sys::title::init(start, end_of(last) - start.addr(), top - start.addr());
+        }
+    }
     // The limit counts the arguments and the environment, which lie above the first stack pointer.
-    text::stack::set_top(env.last().or(args.last()).map_or(stack.addr(), |last| last.as_ptr_range().end.addr()));
+    text::stack::set_top(top);
     text::stack::set_size(sys::process::limit(sys::process::Resource::Stack).0);
     sys::process::exit(crate::main(args, env))
 }

@@ -76,7 +76,9 @@ impl Shell {
     /// Prints `script: origin: line N: message`.
     pub fn report_at(&mut self, origin: &str, line: u32, message: &[u8]) {
         let mut text = self.source_name().filter(|name| !name.is_empty()).unwrap_or(&self.name).to_vec();
-        if self.is(Opt::Interactive) && self.frames.is_empty() {
+        if self.context.is_standalone {
+            text.clear();
+        } else if self.is(Opt::Interactive) && self.frames.is_empty() {
             text = text!("{}: ", text::path::base_name(&self.name));
         } else {
             if !origin.is_empty() {

@@ -5,6 +5,7 @@ use crate::prelude::*;
 use syntax::tree::{Command, Kind};
 use syntax::{Fault, Host, Parser, Progress};
 use text::bytes::find_byte;
+use text::script;
 
 const SCRIPT_BLOCK: usize = 16 << 10;
 
@@ -13,9 +14,17 @@ pub enum Source<'a> {
     /// The main script: what has been read of it, and how much of that has been used.
     Script(Vec<u8>, usize),
     /// Shared with the commands, so nothing is read ahead.
-    Standard,
+    Standard(LineEnds),
     /// The same, with prompts.
     Prompted,
+}
+
+/// The first line decides.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LineEnds {
+    Unknown,
+    Unix,
+    Dos,
 }
 
 pub struct Input<'a> {
@@ -74,7 +83,21 @@ impl Host for Reading<'_, '_> {
                     break;
                 }
             },
-            Source::Standard => shell.read_standard_line(line),
+            Source::Standard(LineEnds::Unix) => shell.read_standard_line(line),
+            Source::Standard(ends) => {
+                let mut text = Vec::new();
+                shell.read_standard_line(&mut text);
+                if *ends == LineEnds::Unknown && script::is_utf16(&text) {
+                    // Its lines do not end at a newline byte, so no command could share the input.
+                    let _ = Fd::STDIN.read_to_end(&mut text);
+                    self.input.source = Source::Script(script::clean(text), 0);
+                    return self.read_line(line, continues);
+                }
+                if *ends == LineEnds::Unknown {
+                    *ends = if text.ends_with(b"\r\n") { LineEnds::Dos } else { LineEnds::Unix };
+                }
+                line.append(&mut script::clean(text));
+            }
             Source::Prompted => shell.read_prompted_line(line, continues),
         }
         let has_line = line.len() > start;
@@ -156,7 +179,10 @@ impl Shell {
         match self.parse(input, progress, |parser| parser.complete_command()) {
             (tree, Ok(root)) => Ok(root.map(|root| (tree, root))),
             (_, Err(_)) if self.session.take_cancellation() => Err(Unwind::Interrupt),
-            (_, Err(error)) => {
+            (tree, Err(mut error)) => {
+                if !error.message.contains(&b'\r') && text::bytes::find(tree.source(), b"\r\n").is_some() {
+                    put!(&mut error.message, "; a line of this command ends in \r");
+                }
                 self.report_at(input.origin, error.line, &error.message);
                 if let Some(context) = error.context.as_ref().filter(|_| !matches!(input.source, Source::Prompted)) {
                     self.report_at(input.origin, error.line, &text!("`{}'", context));
@@ -168,7 +194,7 @@ impl Shell {
                     }
                     // After an error in `[[ ]]`, bash 5.2 ends a script as if its end had been reached.
                     Fault::Condition
-                        if matches!(input.source, Source::Script(..) | Source::Standard) || input.origin == "-c" =>
+                        if matches!(input.source, Source::Script(..) | Source::Standard(_)) || input.origin == "-c" =>
                     {
                         Err(Unwind::Exit)
                     }
@@ -236,7 +262,7 @@ impl Shell {
     /// The content of a file of commands.
     pub fn read_script(&mut self, path: &[u8]) -> sys::Result<Vec<u8>> {
         self.descriptors.forget_preview();
-        let mut content = text::script::clean(sys::fs::read(path)?);
+        let mut content = script::clean(sys::fs::read(path)?);
         if content.starts_with(b"\x7fELF") || content.iter().filter(|&&byte| byte == 0).count() > 256 {
             return Err(Errno::ENOEXEC);
         }

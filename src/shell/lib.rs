@@ -17,7 +17,7 @@ mod table;
 mod traps;
 mod vars;
 
-pub use builtins::{COMMANDS, run_command};
+pub use builtins::standalone::{COMMANDS, run_command};
 pub use start::{NAMES, main};
 
 use prelude::*;

@@ -129,8 +129,7 @@ impl Fd {
 
     pub fn close(self) {
         // rustix insists that closing succeeds, but a script may close what is not open.
-        // SAFETY: no pointers; see `borrow` too.
-        let _ = unsafe { crate::raw::call(linux_raw_sys::general::__NR_close, [self.0 as usize]) };
+        let _ = crate::raw::close(self);
     }
 
     pub fn is_open(self) -> bool {

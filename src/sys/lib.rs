@@ -7,6 +7,7 @@ pub mod clock;
 mod errno;
 mod fd;
 pub mod fs;
+mod interpreter;
 pub mod io;
 pub mod kernel;
 pub mod last_resort;
@@ -24,6 +25,7 @@ pub mod sha;
 pub mod signal;
 pub mod system;
 pub mod terminal;
+pub mod title;
 pub mod watch;
 pub mod zone;
 

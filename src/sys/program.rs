@@ -1,12 +1,13 @@
 //! Starting programs, and falling back on the ones inside this binary.
 
+use crate::interpreter::{Interpreter, start_of};
 use crate::process::{self, Pid};
 use crate::{Errno, Result, fs, raw, runtime};
 use std::ffi::CStr;
 use std::mem::MaybeUninit;
 use std::prelude::v1::*;
 use text::Arg;
-use text::bytes::{split, words};
+use text::bytes::split;
 use text::path::base_name;
 
 /// Where commands are looked for when `PATH` is not set.
@@ -126,40 +127,29 @@ impl Multicall {
     pub fn become_command(&self, args: Strings, env: Strings) -> ! {
         crate::signal::reset_caught();
         crate::fd::close_private();
+        crate::title::set(&args.0);
         let args = args.leak();
         process::set_name(base_name(args.first().copied().unwrap_or_default()));
         process::exit((self.run)(args, env.leak()))
     }
 
-    /// For a script that the kernel refused with `error`: the start of the command line with which this binary
-    /// runs it. That covers a script with no `#!`, and one whose interpreter is missing and is provided here.
-    pub fn interpreter_for(&self, path: &[u8], error: Errno) -> Option<Strings> {
-        if !matches!(error, Errno::ENOEXEC | Errno::ENOENT) {
-            return None;
-        }
-        let mut start = Vec::new();
-        fs::open(path).ok()?.append(&mut start, 256).ok()?;
-        let Some(line) = start.strip_prefix(b"#!").filter(|_| error == Errno::ENOENT) else {
-            return (error == Errno::ENOEXEC && !looks_binary(&start)).then(|| Strings::of(&[b"bash"]));
-        };
-        let line = split(line, b'\n').next()?.trim_ascii();
-        let interpreter = words(line).next()?;
-        let argument = line[interpreter.len()..].trim_ascii();
-        let command = match base_name(interpreter) {
-            name if (self.provides)(name) => &[name, argument][..if argument.is_empty() { 1 } else { 2 }],
-            b"env" if (self.provides)(argument) => &[argument],
-            _ => return None,
-        };
-        Some(Strings::of(command))
-    }
-
-    /// As [`exec`], also for the scripts that [`Multicall::interpreter_for`] covers.
+    /// As [`exec`], also for scripts without `#!` and those that [`Multicall::interpreter_for`] covers.
     pub fn exec_file(&self, path: &[u8], args: &[&[u8]], env: &Strings) -> Errno {
-        let error = exec(path, &Strings::of(args), env);
-        let Some(mut command) = self.interpreter_for(path, error) else { return error };
+        let Interpreter { program, mut command } = match self.interpreter_for(path, env) {
+            Some(interpreter) => interpreter,
+            None => match exec(path, &Strings::of(args), env) {
+                Errno::ENOEXEC if start_of(path).is_some_and(|start| !looks_binary(&text::script::clean(start))) => {
+                    Interpreter::own(&[b"bash"])
+                }
+                error => return error,
+            },
+        };
         command.push(path);
         args.iter().skip(1).for_each(|arg| command.push(arg));
-        self.become_command(command, env.clone())
+        match program {
+            Some(program) => exec(&program, &command, env),
+            None => self.become_command(command, env.clone()),
+        }
     }
 
     /// Replaces this process with the command `name`: the first on the `PATH` in `env`, or else this binary's own.

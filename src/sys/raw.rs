@@ -147,3 +147,13 @@ pub(crate) fn close(fd: Fd) -> Result<()> {
     // SAFETY: no pointers.
     unsafe { call(kernel::__NR_close, [fd.0 as usize]) }.map(drop)
 }
+
+/// Closes every descriptor from `first` up. rustix has no `close_range`.
+pub(crate) fn close_from(first: Fd) {
+    // SAFETY: it takes no pointers.
+    if unsafe { call(kernel::__NR_close_range, [first.0 as usize, u32::MAX as usize, 0]) }.is_err() {
+        // Before Linux 5.9 each has to be tried, and the limit may be in the millions.
+        let count = crate::process::limit(crate::process::Resource::Nofile).0.min(1024) as i32;
+        (first.0..count).for_each(|fd| Fd(fd).close());
+    }
+}

@@ -266,6 +266,16 @@ impl Declaration {
         })
     }
 
+    /// What a program prints for `--help`.
+    pub fn manual(&self) -> Vec<u8> {
+        let options = if self.letters.is_empty() { "" } else { " [OPTION]..." };
+        let mut help = crate::text!("Usage: {}{} {}", self.name, options, self.usage());
+        help.truncate(help.trim_ascii_end().len());
+        help.push(b'\n');
+        self.describe("", &mut help);
+        help
+    }
+
     /// The description and a line for each option, every line after `indent`.
     pub fn describe(&self, indent: &str, out: &mut Vec<u8>) {
         self.about().for_each(|line| put!(out, "{}{}\n", indent, line));

@@ -5,7 +5,11 @@ use std::prelude::v1::*;
 
 /// Whether a file that starts like this has a byte-order mark, or a first line that ends in CRLF.
 pub fn needs_cleaning(start: &[u8]) -> bool {
-    matches!(start, [0xEF, 0xBB, 0xBF, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) || has_dos_lines(start)
+    start.starts_with(b"\xEF\xBB\xBF") || is_utf16(start) || has_dos_lines(start)
+}
+
+pub fn is_utf16(start: &[u8]) -> bool {
+    matches!(start, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
 }
 
 fn has_dos_lines(text: &[u8]) -> bool {

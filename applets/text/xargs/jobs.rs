@@ -74,7 +74,7 @@ impl Jobs<'_> {
         if self.opts.open_terminal || self.guards_input {
             let input = match self.opts.open_terminal {
                 true => fs::open(b"/dev/tty"),
-                false => fs::open(b"/dev/null").or_else(|_| sys::pipe().map(|ends| ends.0)),
+                false => fs::open(b"/dev/null"),
             };
             if let Err(errno) = input.and_then(|input| input.move_to(Fd::STDIN)) {
                 return errno;

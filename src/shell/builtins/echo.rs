@@ -23,13 +23,15 @@ fn echo(shell: &mut Shell, mut args: Args) -> Result<Status> {
         letters.iter().for_each(|&letter| if letter == b'n' { ends_line = false } else { decodes = letter == b'e' });
         args = rest;
     }
+    // The program also takes octal numbers without a leading zero.
+    let dialect = if shell.context.is_standalone { Dialect::FormatArgument } else { Dialect::Echo };
     for (index, arg) in args.iter().enumerate() {
         if index > 0 {
             shell.out.push(b' ');
         }
         if !decodes {
             shell.out.extend_from_slice(arg);
-        } else if decode(arg, Dialect::Echo, shell.charset, &mut shell.out) == Escape::Stop {
+        } else if decode(arg, dialect, shell.charset, &mut shell.out) == Escape::Stop {
             return Ok(0);
         }
     }

@@ -85,7 +85,7 @@ fn kill(shell: &mut Shell, mut args: Args) -> Result<Status> {
         return Err(shell.usage());
     }
     let sent = args.iter().filter(|target| send(shell, signal, target).is_ok()).count();
-    Ok((sent == 0).into())
+    Ok((sent == 0 || shell.context.is_standalone && sent < args.len()).into())
 }
 
 fn send(shell: &mut Shell, signal: Signal, target: &[u8]) -> Result {

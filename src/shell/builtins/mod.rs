@@ -43,6 +43,7 @@ mod printf;
 mod read;
 mod resources;
 mod set;
+pub mod standalone;
 mod test;
 mod trap;
 mod unset;
@@ -50,7 +51,6 @@ mod wait;
 
 use crate::prelude::*;
 use crate::vars::Compound;
-use text::Arg;
 use text::options::{Declaration, Field, Order, Stop};
 
 pub type Args<'a> = &'a [&'a [u8]];
@@ -118,9 +118,6 @@ pub static ALL: &[Builtin] = &[
     unset::UNSET,
     wait::WAIT,
 ];
-
-/// The builtins that are also commands of their own, for `env`, `xargs` and the like.
-pub const COMMANDS: [&str; 8] = ["[", "echo", "false", "kill", "printf", "pwd", "test", "true"];
 
 impl Builtin {
     const fn named(self, name: &'static str) -> Builtin {
@@ -258,7 +255,9 @@ impl Shell {
 
     /// Shows how the running builtin is called.
     fn usage(&mut self) -> Unwind {
-        if let Some(index) = index_of(self.context.builtin.as_bytes()) {
+        if self.context.is_standalone {
+            self.write_error(&text!("Try '{} --help' for more information.\n", self.context.builtin));
+        } else if let Some(index) = index_of(self.context.builtin.as_bytes()) {
             let declaration = &ALL[index].declaration;
             self.write_error(&text!("{}: usage: {}\n", declaration.name, help::synopsis(declaration)));
         }
@@ -278,24 +277,4 @@ impl Shell {
         }
         Ok(status)
     }
-}
-
-/// Runs one of [`COMMANDS`] as a program. `args` start with its name.
-pub fn run_command(args: &[Arg], env: &[Arg], multicall: &'static sys::program::Multicall) -> Status {
-    let mut shell = Shell::new(multicall);
-    shell.name = b"pith".to_vec();
-    shell.import_environment(env);
-    shell.changed(known::LANG);
-    let Some(builtin) = shell.builtin_named(text::path::base_name(args[0])) else { return 127 };
-    if args[1..] == [b"--help"] && builtin.name() != "test" {
-        help::describe(&builtin.declaration, &mut shell.out);
-        return shell.flush().is_err().into();
-    }
-    if builtin.name() == "pwd" {
-        // Unlike the builtin, the program resolves links unless it is told otherwise.
-        shell.options.put(Opt::Physical, true);
-        shell.find_working_directory();
-    }
-    let _ = shell.run_builtin(builtin, &args[1..]);
-    shell.status
 }

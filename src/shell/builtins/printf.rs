@@ -38,7 +38,10 @@ fn printf(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
             result => break result,
         }
     };
-    let Printer { shell, status, messages, .. } = printer;
+    let Printer { shell, status, mut messages, args, .. } = printer;
+    if let (true, Ok(true), [excess, ..]) = (shell.context.is_standalone, &result, args) {
+        messages.push(text!("warning: ignoring excess arguments, starting with '{}'", excess));
+    }
     let mut assigned = Ok(());
     if let Some(place) = place {
         let mut value = shell.scratch.buffer();

@@ -18,6 +18,7 @@ builtin! {
     /// Succeed if an expression is true. It is test, with a closing bracket.
     BRACKET "[" "[EXPRESSION] ]" {} => |shell, args| match args {
         [expression @ .., b"]"] => test(shell, expression),
+        [.., b"]\r"] => misuse!(shell, "missing `]', found `]\r'"),
         _ => misuse!(shell, "missing `]'"),
     }
 }

@@ -6,21 +6,11 @@ use syntax::tree::{Arithmetic, Comparison, Pattern, Shape, Test, Word};
 use sys::fs::{self, Access, FileType};
 use text::number::parse_signed;
 
-/// The descriptor that a path such as `/dev/stdin` stands for, whether or not the file exists.
-pub fn descriptor_named(path: &[u8]) -> Option<Fd> {
-    match path.strip_prefix(b"/dev/")? {
-        b"stdin" => Some(Fd::STDIN),
-        b"stdout" => Some(Fd::STDOUT),
-        b"stderr" => Some(Fd::STDERR),
-        name => text::number::parse_unsigned(name.strip_prefix(b"fd/")?).map(Fd),
-    }
-}
-
-fn status_of(path: &[u8]) -> Option<fs::Status> {
-    fs::status(path).ok().or_else(|| descriptor_named(path)?.status().ok())
-}
-
 fn test_file(operator: u8, path: &[u8]) -> bool {
+    // Boot scripts ask this to learn whether they have to make the node.
+    if path == b"/dev/null" && fs::link_status(path).is_err() {
+        return false;
+    }
     let may = |access| fs::check_access(path, access).is_ok();
     match operator {
         b'r' => return may(Access::READ_OK),
@@ -29,7 +19,7 @@ fn test_file(operator: u8, path: &[u8]) -> bool {
         b'h' | b'L' => return fs::link_status(path).is_ok_and(|status| status.is_symlink()),
         _ => {}
     }
-    status_of(path).is_some_and(|status| match operator {
+    fs::status(path).is_ok_and(|status| match operator {
         b'b' => status.kind() == FileType::BlockDevice,
         b'c' => status.kind() == FileType::CharacterDevice,
         b'd' => status.is_directory(),
@@ -76,7 +66,7 @@ impl Shell {
 
     /// The comparisons of strings and of files.
     pub fn test_binary(operator: Comparison, left: &[u8], right: &[u8]) -> bool {
-        let modified = |path| status_of(path).map(|status| status.modified);
+        let modified = |path| fs::status(path).ok().map(|status| status.modified);
         match operator {
             Comparison::Different => left != right,
             Comparison::Before => left < right,
@@ -84,7 +74,7 @@ impl Shell {
             Comparison::Newer => modified(left) > modified(right),
             Comparison::Older => modified(left) < modified(right),
             Comparison::SameFile => {
-                status_of(left).zip(status_of(right)).is_some_and(|(left, right)| left.is_same_file(&right))
+                fs::status(left).ok().zip(fs::status(right).ok()).is_some_and(|(left, right)| left.is_same_file(&right))
             }
             _ => left == right,
         }

@@ -47,6 +47,8 @@ pub struct Context {
     pub ignores_errors: bool,
     /// The builtin was started by `command`, so its errors are not fatal in POSIX mode.
     pub is_commanded: bool,
+    /// A builtin is running as a program, with no script around it.
+    pub is_standalone: bool,
     /// `exec` wants its redirections to stay.
     pub keeps_redirections: bool,
     /// Something may read `BASH_COMMAND`, or there is a `DEBUG` trap.

@@ -140,7 +140,11 @@ impl Shell {
 
     fn spawn(&mut self, path: &[u8], words: &[&[u8]]) -> sys::Result<sys::process::Pid> {
         self.prepare_for_child();
-        program::spawn(path, &Strings::of(words), &self.environment(path))
+        let env = self.environment(path);
+        if self.multicall.interpreter_for(path, &env).is_some() {
+            return Err(Errno::ENOEXEC);
+        }
+        program::spawn(path, &Strings::of(words), &env)
     }
 
     /// Becomes the program at `path`, or without one the applet `name`. Returns a status if that fails.

@@ -3,7 +3,7 @@
 mod invocation;
 
 use crate::exec::{Callee, Frame, Position};
-use crate::input::{Input, Source};
+use crate::input::{Input, LineEnds, Source};
 use crate::options::Family;
 use crate::prelude::*;
 use invocation::{Invocation, Listing};
@@ -65,7 +65,7 @@ impl Shell {
             (true, Some(command)) => (Input::new(Source::Text(command), "-c"), Position::Last),
             (_, Some(path)) => (Input::new(self.open_script(path)?, ""), Position::Inner),
             _ if self.is(Opt::Interactive) => return self.interact(),
-            _ => (Input::new(Source::Standard, ""), Position::Inner),
+            _ => (Input::new(Source::Standard(LineEnds::Unknown), ""), Position::Inner),
         };
         match invocation.listing {
             Some(listing) => self.list_input(&mut input, listing),

@@ -164,8 +164,11 @@ impl Parser<'_> {
 
     fn warn_of_missing_delimiter(&mut self, document: HereDocument, line: u32) {
         let wanted = &self.tree[document.delimiter];
-        let message =
+        let mut message =
             text::text!("warning: here-document at line {} delimited by end-of-file (wanted `{}')", line, wanted);
+        if text::bytes::find(self.tree.source(), &text::text!("{}\r\n", wanted)).is_some() {
+            text::put!(&mut message, ", found `{}\r'", wanted);
+        }
         self.host.warn(self.progress.line, &message);
     }
 }

@@ -4,6 +4,7 @@ mod attributes;
 mod content;
 mod directory;
 mod names;
+mod stand_ins;
 mod status;
 mod volume;
 
@@ -11,6 +12,7 @@ pub use attributes::{NOW, Target, UNCHANGED, extended_attribute};
 pub use directory::{Directory, Entry};
 pub use names::*;
 pub use rustix::fs::{Access, FileType, OFlags};
+pub use stand_ins::StandIn;
 pub use status::{Status, link_status, status, status_at};
 pub use volume::{Mount, Volume, mounts, sync_all, unescape_field};
 
@@ -41,8 +43,14 @@ where
 /// Opens once. A signal may interrupt the wait for a FIFO or a device.
 #[inline(never)]
 pub fn open_interruptibly(directory: Fd, path: &[u8], flags: OFlags, mode: u32) -> Result<File> {
-    let mode = Mode::from_bits_retain(mode);
-    with_path(path, |path| rustix::fs::openat(directory.borrow(), path, flags | OFlags::CLOEXEC, mode)).map(File::from)
+    // A missing `/dev/null` must not become a regular file.
+    let flags = if StandIn::named(path).is_some() { flags - OFlags::CREATE } else { flags } | OFlags::CLOEXEC;
+    let file =
+        with_path(path, |path| rustix::fs::openat(directory.borrow(), path, flags, Mode::from_bits_retain(mode)))
+            .map(File::from)
+            .or_else(|error| StandIn::after(error, path)?.open(flags))?;
+    // In the place of a closed standard stream, it would receive that stream's output.
+    if file.fd() > Fd::STDERR { Ok(file) } else { file.duplicate(3) }
 }
 
 pub fn open_at(directory: Fd, path: &[u8], flags: OFlags, mode: u32) -> Result<File> {
@@ -78,11 +86,15 @@ pub fn check_access(path: &[u8], access: Access) -> Result<()> {
 #[inline(never)]
 pub fn check_access_at(directory: Fd, path: &[u8], access: Access) -> Result<()> {
     let check = |flags| with_path(path, |path| rustix::fs::accessat(directory.borrow(), path, access, flags));
-    match check(AtFlags::EACCESS) {
+    let result = match check(AtFlags::EACCESS) {
         // Older kernels lack the call that takes flags, and older seccomp filters refuse it.
         Err(Errno::ENOSYS | Errno::EPERM) => check(AtFlags::empty()),
         result => result,
-    }
+    };
+    result.or_else(|error| {
+        StandIn::after(error, path)?;
+        if access.contains(Access::EXEC_OK) { Err(Errno::EACCES) } else { Ok(()) }
+    })
 }
 
 #[inline(never)]

@@ -1,12 +1,12 @@
 //! What the kernel knows about a file.
 
-use super::{FileType, with_path};
+use super::{FileType, StandIn, with_path};
 use crate::clock::Time;
 use crate::{Fd, Result};
 use rustix::fs::AtFlags;
 
 /// A `stat` result, with the same types on every architecture.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Status {
     pub device: u64,
     pub inode: u64,
@@ -69,7 +69,11 @@ impl Status {
 #[inline(never)]
 pub fn status_at(directory: Fd, path: &[u8], follow: bool) -> Result<Status> {
     let flags = if follow { AtFlags::empty() } else { AtFlags::SYMLINK_NOFOLLOW };
-    with_path(path, |path| rustix::fs::statat(directory.borrow(), path, flags)).map(Status::new)
+    match with_path(path, |path| rustix::fs::statat(directory.borrow(), path, flags)) {
+        // Tools that make or remove the name itself do not follow it, and have to see that it is missing.
+        Err(error) if follow => StandIn::after(error, path)?.status(),
+        result => result.map(Status::new),
+    }
 }
 
 /// Of the file that `path` leads to.

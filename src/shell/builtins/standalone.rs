@@ -1,0 +1,94 @@
+//! The builtins that are also programs, for `env`, `xargs` and the like, and where those differ from the builtins.
+
+use super::Builtin;
+use crate::prelude::*;
+use sys::program::Multicall;
+use text::Arg;
+use text::options::Declaration;
+
+pub const COMMANDS: [&str; 8] = ["[", "echo", "false", "kill", "printf", "pwd", "test", "true"];
+
+/// For the programs whose options are not the builtin's.
+static DECLARATIONS: [Declaration; 3] = [
+    text::declaration! {
+        /// Send a signal, by default TERM, to processes. A negative PID stands for a process group.
+        ["kill"] "[-SIGNAL] PID..." Unparsed {
+            "s", "signal=SIGNAL", "the signal, by name or number";
+            "l", "list", "list the signals' names, or translate the names and numbers that follow";
+            "L", "table", "list the signals with their numbers";
+        }
+    },
+    text::declaration! {
+        /// Print arguments as a format says, repeating the format until they are used up.
+        /// Beyond C's conversions, %b decodes escapes and %q quotes for the shell.
+        ["printf"] "FORMAT [ARGUMENT]..." Unparsed {}
+    },
+    text::declaration! {
+        /// Print the path of the working directory.
+        ["pwd"] "" Unparsed {
+            "L", "logical", "as PWD has it, through symbolic links";
+            "P", "physical", "with symbolic links resolved, which is the default";
+        }
+    },
+];
+
+/// Answers a lone `--help` or `--version`. To `test` those are strings like any other.
+fn introduction(builtin: &Builtin, args: &[Arg]) -> Option<Vec<u8>> {
+    let name = Some(builtin.name()).filter(|&name| name != "test")?;
+    match args {
+        [b"--help"] => Some(DECLARATIONS.iter().find(|own| own.name == name).unwrap_or(&builtin.declaration).manual()),
+        [b"--version"] => Some(text!("{} (pith) {}\n", name, env!("CARGO_PKG_VERSION"))),
+        _ => None,
+    }
+}
+
+/// The arguments with which the builtin does what the program would.
+fn translate(name: &str, args: &[Arg]) -> Vec<Arg> {
+    let mut translated: Vec<Arg> = Vec::new();
+    if name == "printf" && !matches!(args, [b"--", ..]) {
+        translated.push(b"--");
+    }
+    for &arg in args {
+        let (option, value) = text::bytes::split_once(arg, b'=').map_or((arg, None), |(a, b)| (a, Some(b)));
+        let short: Arg = match (name, option) {
+            ("kill", b"--signal") => b"-s",
+            ("kill", b"--list") => b"-l",
+            ("kill", b"--table") | ("pwd", b"--logical") => b"-L",
+            ("pwd", b"--physical") => b"-P",
+            _ => {
+                translated.push(arg);
+                continue;
+            }
+        };
+        translated.push(short);
+        translated.extend(value);
+    }
+    translated
+}
+
+/// Runs one of [`COMMANDS`] as a program. `args` start with its name.
+pub fn run_command(args: &[Arg], env: &[Arg], multicall: &'static Multicall) -> Status {
+    let mut shell = Shell::new(multicall);
+    shell.context.is_standalone = true;
+    shell.import_environment(env);
+    shell.changed(known::LANG);
+    let Some(builtin) = shell.builtin_named(text::path::base_name(args[0])) else { return 127 };
+    let name = builtin.name();
+    if let Some(text) = introduction(builtin, &args[1..]) {
+        let written =
+            Fd::STDOUT.write_all(&text).inspect_err(|error| report!(shell, "{}: write error: {}", name, error));
+        return (written.is_err() || name == "false").into();
+    }
+    let args = translate(name, &args[1..]);
+    match name {
+        "pwd" => {
+            shell.options.put(Opt::Physical, true);
+            shell.find_working_directory();
+        }
+        // That makes the list one of plain names.
+        "kill" if args == [b"-l"] => shell.options.put(Opt::Posix, true),
+        _ => {}
+    }
+    let _ = shell.run_builtin(builtin, &args);
+    if matches!(name, "test" | "[") { shell.status } else { shell.status.min(1) }
+}
