@@ -1,6 +1,6 @@
 //! Builtins about what a name means as a command: `command`, `builtin` and `type`.
 
-use super::Args;
+use super::{Args, Builtin};
 use crate::exec::Function;
 use crate::prelude::*;
 use sys::program::is_executable;
@@ -29,7 +29,7 @@ builtin! {
 
 builtin! {
     /// Say what each name means as a command.
-    TYPE "type" "NAME..." Builtin TypeOptions {
+    TYPE_WITH_LETTERS "type" "NAME..." Builtin TypeOptions {
         all: bool = "a", "", "show every meaning, not just the one that wins";
         no_functions: bool = "f", "", "leave functions out";
         path: Last = "p", "", "print the path, if the name would run a file";
@@ -37,6 +37,22 @@ builtin! {
         kind: Last = "t", "", "print one word: alias, keyword, function, builtin or file";
     } => type_
 }
+
+/// Old scripts spell three of the options as words.
+pub const TYPE: Builtin = Builtin {
+    run: |shell, args| {
+        let mut args = args.to_vec();
+        for arg in args.iter_mut().take_while(|arg| arg.starts_with(b"-")) {
+            if let [b'-', b'-', word @ ..] | [b'-', word @ ..] = *arg
+                && matches!(word, b"all" | b"path" | b"type")
+            {
+                *arg = &arg[arg.len() - word.len() - 1..][..2];
+            }
+        }
+        (TYPE_WITH_LETTERS.run)(shell, &args)
+    },
+    ..TYPE_WITH_LETTERS
+};
 
 /// What `command -p` searches.
 const STANDARD_PATH: &[u8] = b"/bin:/usr/bin";
