@@ -11,7 +11,11 @@ use sys::program::Multicall;
 use text::Arg;
 use text::path::base_name;
 
-static MULTICALL: Multicall = Multicall { provides: |name| is_tool(name) || is_among(&shell::NAMES, name), run: main };
+static MULTICALL: Multicall = Multicall {
+    provides: |name| is_tool(name) || is_among(&shell::NAMES, name),
+    applet: |index| applets::all().nth(index).map(|applet| &applet.declaration),
+    run: main,
+};
 
 fn is_among(names: &[&str], name: &[u8]) -> bool {
     names.iter().any(|each| each.as_bytes() == name)

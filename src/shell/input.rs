@@ -33,16 +33,18 @@ pub struct Input<'a> {
     pub origin: &'static str,
     /// `set -v` shows its lines.
     echoes: bool,
+    /// `set -o history` records them.
+    pub is_recorded: bool,
 }
 
 impl<'a> Input<'a> {
     pub fn new(source: Source<'a>, origin: &'static str) -> Input<'a> {
-        Input { source, origin, echoes: true }
+        Input { is_recorded: !matches!(source, Source::Text(_)), source, origin, echoes: true }
     }
 
     /// Text that is part of a command.
     pub fn fragment(text: &'a [u8]) -> Input<'a> {
-        Input { source: Source::Text(text), origin: "", echoes: false }
+        Input { source: Source::Text(text), origin: "", echoes: false, is_recorded: false }
     }
 
     fn is_exhausted(&self) -> bool {
@@ -106,6 +108,9 @@ impl Host for Reading<'_, '_> {
             added.retain(|&byte| byte != 0);
             line.append(&mut added);
         }
+        if has_line && self.input.is_recorded && shell.is(Opt::History) {
+            shell.record_line(line, start, continues);
+        }
         if has_line && self.input.echoes && shell.is(Opt::Verbose) {
             shell.write_error(&text!("{}{}", &line[start..], if line.ends_with(b"\n") { "" } else { "\n" }));
         }
@@ -123,7 +128,9 @@ impl Host for Reading<'_, '_> {
     }
 
     fn warn(&mut self, line: u32, message: &[u8]) {
-        self.shell.report_at("", line, message);
+        if self.shell.session.cancellation.is_none() {
+            self.shell.report_at("", line, message);
+        }
     }
 }
 
@@ -177,8 +184,8 @@ impl Shell {
     /// Reads one complete command. After a syntax error, yields [`Unwind::Misused`].
     pub fn next_command(&mut self, input: &mut Input, progress: &mut Progress) -> Result<Option<(Code, Id<Command>)>> {
         match self.parse(input, progress, |parser| parser.complete_command()) {
+            _ if let Some(unwind) = self.session.cancellation.take() => Err(unwind),
             (tree, Ok(root)) => Ok(root.map(|root| (tree, root))),
-            (_, Err(_)) if self.session.take_cancellation() => Err(Unwind::Interrupt),
             (tree, Err(mut error)) => {
                 if !error.message.contains(&b'\r') && text::bytes::find(tree.source(), b"\r\n").is_some() {
                     put!(&mut error.message, "; a line of this command ends in \r");
@@ -232,7 +239,7 @@ impl Shell {
             };
             let is_blank = matches!(tree[root].kind, Kind::List(links) if links.is_empty());
             if is_main {
-                self.note_line_read(tree.source());
+                self.note_line_read();
             }
             if !is_blank && !self.is(Opt::Noexec) {
                 has_run = true;

@@ -171,6 +171,9 @@ impl Shell {
                 self.apply_posix_mode(is_on);
             }
             Opt::Ignoreeof => self.put_or_remove(known::IGNOREEOF, is_on.then_some(b"10")),
+            Opt::Emacs | Opt::History | Opt::Histexpand if !is_on => self.session.decline(option),
+            // An interactive shell waits for its start-up files to say where the history is.
+            Opt::History if !self.is(Opt::Interactive) || self.session.command_number > 0 => self.load_history(),
             Opt::Emacs if is_on => self.options.put(Opt::Vi, false),
             Opt::Vi if is_on => self.options.put(Opt::Emacs, false),
             Opt::Comments => self.options.put(Opt::InteractiveComments, is_on),

@@ -119,6 +119,15 @@ impl Shell {
         {
             (result, prints) = (Ok(is_known), true);
         }
+        if result.is_err()
+            && self.is(Opt::Cdspell)
+            && self.is(Opt::Interactive)
+            && let Some(path) = self.correct_spelling(name)
+            && let Ok(is_known) = self.enter(&path, is_physical)
+        {
+            put!(&mut self.out, "{}\n", path);
+            result = Ok(is_known);
+        }
         let is_known = result.or_else(|error| fail!(self, "{}: {}", name, error))?;
         let (old, new) = (self.text_of(known::PWD), self.builtins.directories.current.clone());
         if prints {

@@ -108,6 +108,7 @@ fn exec(shell: &mut Shell, opts: &ExecOptions, operands: Args) -> Result<Status>
         let env = if opts.clean { Strings::default() } else { shell.environment(b"") };
         let status = shell.replace_process(name, path.as_deref(), &[&[&own_name[..]], arguments].concat(), env);
         shell.adjust_level(1);
+        shell.set_job_control(shell.is(Opt::Monitor));
         status
     };
     let survives = shell.is(Opt::Interactive) || shell.is(Opt::Execfail) && !shell.context.is_subshell;

@@ -122,14 +122,10 @@ fn return_(shell: &mut Shell, args: Args) -> Result<Status> {
 fn exit(shell: &mut Shell, args: Args) -> Result<Status> {
     if shell.is(Opt::Interactive) {
         shell.write_error(if shell.is(Opt::LoginShell) { b"logout\n" } else { b"exit\n" });
+        shell.warn_of_jobs()?;
     }
     let status = chosen_status(shell, args, shell.traps.status_for_exit().unwrap_or(shell.status))?;
-    if shell.is(Opt::LoginShell) && !shell.context.is_subshell {
-        shell.options.put(Opt::LoginShell, false);
-        let _ =
-            shell.run_startup_file(b"~/.bash_logout").and_then(|_| shell.run_startup_file(b"/etc/bash.bash_logout"));
-        shell.options.put(Opt::LoginShell, true);
-    }
+    shell.run_logout_files();
     shell.status = status;
     // The trap sees the local variables and the redirections that are in force here.
     shell.run_exit_trap();

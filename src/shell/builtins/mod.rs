@@ -31,11 +31,13 @@ mod command;
 mod declare;
 mod dirs;
 mod echo;
+#[cfg(feature = "interactive")]
+mod editing;
 mod eval;
 mod flow;
 mod getopts;
 mod hash;
-mod help;
+pub mod help;
 mod jobs;
 mod kill;
 mod mapfile;
@@ -48,6 +50,10 @@ mod test;
 mod trap;
 mod unset;
 mod wait;
+
+pub use flow::EXIT;
+pub use jobs::BG;
+pub use read::Request as ReadRequest;
 
 use crate::prelude::*;
 use crate::vars::Compound;
@@ -67,11 +73,19 @@ pub static ALL: &[Builtin] = &[
     test::BRACKET,
     alias::ALIAS,
     jobs::BG,
+    #[cfg(feature = "interactive")]
+    editing::BIND,
     flow::BREAK,
     command::BUILTIN,
     flow::CALLER,
     cd::CD,
     command::COMMAND,
+    #[cfg(feature = "interactive")]
+    editing::COMPGEN,
+    #[cfg(feature = "interactive")]
+    editing::COMPLETE,
+    #[cfg(feature = "interactive")]
+    editing::COMPOPT,
     flow::CONTINUE,
     declare::DECLARE,
     dirs::DIRS,
@@ -83,10 +97,14 @@ pub static ALL: &[Builtin] = &[
     flow::EXIT,
     declare::EXPORT,
     flow::FALSE,
+    #[cfg(feature = "interactive")]
+    editing::FC,
     jobs::FG,
     getopts::GETOPTS,
     hash::HASH,
     help::HELP,
+    #[cfg(feature = "interactive")]
+    editing::HISTORY,
     jobs::JOBS,
     kill::KILL,
     eval::LET,

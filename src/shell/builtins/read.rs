@@ -29,13 +29,18 @@ builtin! {
 /// As if killed by ALRM.
 const TIMED_OUT: Status = 142;
 
-struct Request {
-    fd: Fd,
-    delimiter: Option<u8>,
+pub struct Request<'a> {
+    pub fd: Fd,
+    pub delimiter: Option<u8>,
     /// In characters.
-    limit: Option<usize>,
+    pub limit: Option<usize>,
     is_raw: bool,
-    deadline: Option<Duration>,
+    pub deadline: Option<Duration>,
+    pub is_silent: bool,
+    pub prompt: &'a [u8],
+    /// The line editor is used, and starts with `initial`.
+    edits: bool,
+    pub initial: &'a [u8],
 }
 
 struct Line {
@@ -93,9 +98,18 @@ fn read(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
     }
     let delimiter =
         opts.exactly.is_none().then(|| opts.delimiter.map_or(b'\n', |text| text.first().copied().unwrap_or(0)));
-    let request =
-        Request { fd, delimiter, limit, is_raw: opts.raw, deadline: timeout.map(|timeout| monotonic() + timeout) };
-    let modes = prepare_terminal(shell, opts, &request);
+    let request = Request {
+        fd,
+        delimiter,
+        limit,
+        is_raw: opts.raw,
+        deadline: timeout.map(|timeout| monotonic() + timeout),
+        is_silent: opts.silent,
+        prompt: opts.prompt.unwrap_or_default(),
+        edits: opts.edits && fd.is_terminal(),
+        initial: opts.initial.unwrap_or_default(),
+    };
+    let modes = if request.edits { None } else { prepare_terminal(shell, &request) };
     let mut line = Line { bytes: shell.scratch.buffer(), escaped: Vec::new() };
     let status = read_line(shell, &request, &mut line);
     modes.iter().for_each(|modes| _ = fd.set_modes(modes));
@@ -107,27 +121,32 @@ fn read(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
 }
 
 /// Prompts, and returns the modes to restore if it had to change them.
-fn prepare_terminal(shell: &mut Shell, opts: &Options, request: &Request) -> Option<Termios> {
+fn prepare_terminal(shell: &mut Shell, request: &Request) -> Option<Termios> {
     let is_unbuffered = request.limit.is_some() || request.delimiter != Some(b'\n');
-    if !is_unbuffered && !opts.silent && opts.prompt.is_none() || shell.descriptors.is_known_as_data(request.fd) {
+    if !is_unbuffered && !request.is_silent && request.prompt.is_empty()
+        || shell.descriptors.is_known_as_data(request.fd)
+    {
         return None;
     }
     let saved = request.fd.modes().ok()?;
     let mut modes = saved.clone();
-    if opts.silent {
+    if request.is_silent {
         modes.local_modes.remove(LocalModes::ECHO | LocalModes::ECHONL);
     }
     if is_unbuffered {
         modes.local_modes.remove(LocalModes::ICANON);
         (modes.special_codes[SpecialCodeIndex::VMIN], modes.special_codes[SpecialCodeIndex::VTIME]) = (1, 0);
     }
-    let changes = (opts.silent || is_unbuffered) && request.fd.set_modes(&modes).is_ok();
-    shell.write_error(opts.prompt.unwrap_or_default());
+    let changes = (request.is_silent || is_unbuffered) && request.fd.set_modes(&modes).is_ok();
+    shell.write_error(request.prompt);
     changes.then_some(saved)
 }
 
 /// Appends some input. Returns the status instead if there is no more to be had.
 fn fetch(shell: &mut Shell, request: &Request, most: usize, out: &mut Vec<u8>) -> Result<Option<Status>> {
+    if request.edits {
+        return shell.read_edited(request, out);
+    }
     loop {
         let is_ready = request.deadline.map_or(Ok(true), |deadline| match deadline.checked_sub(monotonic()) {
             None => Ok(false),

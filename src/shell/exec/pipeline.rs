@@ -12,6 +12,12 @@ impl Shell {
     pub(super) fn run_in_background(&mut self, tree: &Code, link: &Link) -> Result {
         match tree[link.command].kind {
             Kind::Pipeline(stages) => self.run_pipeline(tree, &tree[stages], true)?,
+            Kind::Simple(_)
+                if self.is(Opt::Monitor)
+                    && let spec @ [b'%', ..] = &print::command(tree, link.command)[..] =>
+            {
+                return self.run_builtin(&crate::builtins::BG, &[spec]);
+            }
             _ => self.run_pipeline(tree, std::slice::from_ref(link), true)?,
         }
         self.status = 0;

@@ -98,6 +98,9 @@ impl Shell {
             let Some(fg) = self.builtin_named(b"fg") else { return Ok(()) };
             return self.run_builtin(fg, words);
         }
+        if (name.starts_with(b"%") || self.is(Opt::Interactive) && words.len() == 1) && self.resume_named_job(name)? {
+            return Ok(());
+        }
         let path = self.find_program(name, search_path);
         if self.is(Opt::Autocd)
             && self.is(Opt::Interactive)

@@ -1,8 +1,14 @@
 //! The interactive shell: prompts, and a loop that no error ends.
 
+#[cfg_attr(not(feature = "interactive"), path = "bare.rs")]
+pub mod editing;
+mod mail;
+mod spelling;
+
 use crate::exec::Position;
 use crate::input::{Input, Source};
 use crate::prelude::*;
+use std::time::Duration;
 use syntax::Progress;
 use syntax::tree::Kind;
 use sys::signal::{Action, Signal};
@@ -11,43 +17,94 @@ use sys::signal::{Action, Signal};
 pub struct Session {
     /// `\#` in a prompt.
     pub command_number: u32,
-    /// `--noediting`
-    pub refuses_editing: bool,
-    /// The user has given up the command that was being typed.
-    is_cancelled: bool,
+    /// The number of the last command that told of the jobs. The one after it may exit in spite of them.
+    pub jobs_shown_at: Option<u32>,
+    /// Why the command that was being typed has been given up.
+    pub cancellation: Option<Unwind>,
+    /// Options that are not to be turned on by default, because the command line has turned them off.
+    declined: Vec<Opt>,
+    /// Lines that were entered together, and that the parser has yet to ask for.
+    queued: Vec<u8>,
+    /// How often in a row the end of the input has been typed.
+    ends_typed: i64,
+    mail: mail::Mail,
+    #[cfg(feature = "interactive")]
+    pub editing: editing::State,
 }
 
 impl Session {
-    pub fn take_cancellation(&mut self) -> bool {
-        std::mem::take(&mut self.is_cancelled)
+    pub fn decline(&mut self, option: Opt) {
+        if !self.declined.contains(&option) {
+            self.declined.push(option);
+        }
     }
+}
+
+pub enum Typed {
+    /// Without the last newline.
+    Lines(Vec<u8>),
+    End,
+    TimedOut,
 }
 
 impl Shell {
     /// Sets up what an interactive shell has before its start-up files run.
     pub fn begin_session(&mut self) {
-        for (name, value) in [("PS1", "\\s-\\v\\$ "), ("PS2", "> ")] {
-            let name = self.vars.intern_static(name.as_bytes());
-            if self.vars.get(name).is_none() {
-                self.vars.put(name, Value::constant(value.as_bytes()));
-            }
+        for (name, value) in [("PS1", "\\s-\\v\\$ "), ("PS2", "> "), ("MAILCHECK", "60")] {
+            self.set_default(name, value.as_bytes());
         }
         [Signal::INT, Signal::HUP].into_iter().for_each(|signal| self.traps.guard(signal));
         [Signal::TERM, Signal::QUIT]
             .into_iter()
             .for_each(|signal| self.traps.set_fallback(signal, Action::CatchQuietly));
         self.options.put(Opt::ExpandAliases, true);
-        self.set_option(Opt::Monitor, true);
+        for &option in editing::OPTIONS.iter().filter(|option| !self.session.declined.contains(option)) {
+            self.options.put(option, option != Opt::Emacs || !self.options.has(Opt::Vi));
+        }
+        self.begin_editing();
+        self.note_window_size();
+        self.options.put(Opt::Monitor, true);
+        self.set_job_control(true);
         if self.descriptors.terminal.is_none() {
             self.options.put(Opt::Monitor, false);
             report!(self, "no job control in this shell");
         }
     }
 
+    fn set_default(&mut self, name: &'static str, value: &[u8]) {
+        let name = self.vars.intern_static(name.as_bytes());
+        if self.vars.get(name).is_none() {
+            self.vars.put(name, Value::from(value));
+        }
+    }
+
+    fn note_window_size(&mut self) {
+        if let Ok((rows, columns @ 1..)) = Fd::STDERR.window_size() {
+            self.set_window_size(rows.into(), columns.into());
+        }
+    }
+
+    fn set_window_size(&mut self, rows: usize, columns: usize) {
+        for (name, size) in [("LINES", rows), ("COLUMNS", columns)] {
+            let name = self.vars.intern_static(name.as_bytes());
+            if !self.vars.attributes(name).has(Attributes::READONLY) {
+                self.vars.put(name, Value::Integer(size as i64));
+            }
+        }
+    }
+
     /// Does what is due when the shell itself, not a subshell, ends.
     pub fn end_session(&mut self) {
-        if self.is(Opt::Interactive) && self.is(Opt::LoginShell) && self.is(Opt::Huponexit) {
-            self.jobs.hang_up();
+        if self.is(Opt::History) {
+            self.save_history();
+        }
+        if self.is(Opt::Interactive) {
+            if self.is(Opt::LoginShell) && self.is(Opt::Huponexit) {
+                self.jobs.hang_up();
+            }
+            for job in self.jobs.table.iter().filter(|job| job.is_stopped()) {
+                let _ = job.signal(Signal::TERM).and_then(|()| job.signal(Signal::CONT));
+            }
         }
         self.release_terminal();
     }
@@ -55,49 +112,142 @@ impl Shell {
     pub fn interact(&mut self) -> Result {
         let mut input = Input::new(Source::Prompted, "");
         let mut progress = Progress::default();
+        if self.is(Opt::History) {
+            self.load_history();
+        }
+        self.session.command_number = 1;
         loop {
-            let result = self.check_signals().and_then(|()| self.next_command(&mut input, &mut progress));
-            let result = match result {
-                Ok(None) if !self.session.take_cancellation() => {
-                    self.write_error(b"exit\n");
-                    return Ok(());
-                }
-                Ok(Some((tree, root))) if !matches!(tree[root].kind, Kind::List(links) if links.is_empty()) => {
-                    self.session.command_number += 1;
-                    self.run(&tree, root, Position::Inner)
-                }
-                Ok(Some(_)) => continue,
-                other => {
-                    progress = Progress::after_line(progress.line);
-                    other.map(drop)
-                }
-            };
-            if result == Err(Unwind::Exit) || self.is(Opt::Onecmd) {
-                return result;
+            match self.take_turn(&mut input, &mut progress) {
+                Err(Unwind::Exit) => return Err(Unwind::Exit),
+                Err(Unwind::Interrupt) => self.session.queued.clear(),
+                _ => {}
+            }
+            if self.is(Opt::Onecmd) {
+                return Ok(());
             }
         }
     }
 
-    pub fn read_prompted_line(&mut self, line: &mut Vec<u8>, continues: bool) {
-        if !continues {
-            self.reap();
-            self.notify();
+    /// Reads a command and runs it.
+    fn take_turn(&mut self, input: &mut Input, progress: &mut Progress) -> Result {
+        if self.session.queued.is_empty() && !progress.has_unread() && self.prepare_prompt() == Err(Unwind::Exit) {
+            return Err(Unwind::Exit);
         }
-        let prompt = self.setting(if continues { "PS2" } else { "PS1" }).unwrap_or_default();
-        let prompt = self.expand_prompt(&prompt, false);
+        let command = self.next_command(input, progress);
+        // On a terminal, more can follow the end of the input.
+        if command.is_err() || !progress.has_unread() {
+            *progress = Progress::after_line(progress.line);
+        }
+        let result = match command {
+            Ok(None) => self.heed_end_of_input(),
+            Ok(Some((tree, root))) if matches!(tree[root].kind, Kind::List(links) if links.is_empty()) => return Ok(()),
+            Ok(Some((tree, root))) => {
+                let announcement = self.prompt("PS0", false);
+                self.write_error(&announcement);
+                self.run(&tree, root, Position::Inner)
+            }
+            Err(unwind) => {
+                self.set_status(self.status);
+                return Err(unwind);
+            }
+        };
+        self.session.command_number += 1;
+        result.and_then(|()| self.check_signals()).inspect_err(|_| self.set_status(self.status))
+    }
+
+    fn prepare_prompt(&mut self) -> Result {
+        self.close_history_entry();
+        self.check_signals()?;
+        if self.is(Opt::Checkwinsize) {
+            self.note_window_size();
+        }
+        self.check_mail();
+        let name = self.vars.intern_static(b"PROMPT_COMMAND");
+        for command in self.value(name).items(false).iter() {
+            self.aside(&mut |shell| shell.run_text(command, "PROMPT_COMMAND"))?;
+        }
+        self.reap();
+        self.notify();
+        Ok(())
+    }
+
+    /// Runs something that the user has not typed, and that must leave `$?` and the like alone.
+    fn aside(&mut self, action: &mut dyn FnMut(&mut Shell) -> Result) -> Result {
+        let saved = (self.status, self.pipe_status.clone(), self.last_argument.clone());
+        let result = action(self);
+        if result != Err(Unwind::Exit) {
+            (self.status, self.pipe_status, self.last_argument) = saved;
+        }
+        result.or_else(|unwind| if matches!(unwind, Unwind::Exit | Unwind::Interrupt) { Err(unwind) } else { Ok(()) })
+    }
+
+    fn heed_end_of_input(&mut self) -> Result {
+        self.session.ends_typed += 1;
+        if self.is(Opt::Ignoreeof) && self.session.ends_typed <= self.number_of(known::IGNOREEOF).unwrap_or(10) {
+            let command = if self.is(Opt::LoginShell) { "logout" } else { "exit" };
+            self.write_error(&text!("Use \"{}\" to leave the shell.\n", command));
+            return Ok(());
+        }
+        self.run_builtin(&crate::builtins::EXIT, &[])
+    }
+
+    fn prompt(&mut self, name: &str, marks_invisible: bool) -> Vec<u8> {
+        let mut prompt = self.setting(name).unwrap_or_default();
+        let _ = self.aside(&mut |shell| {
+            prompt = shell.expand_prompt(&prompt, marks_invisible);
+            Ok(())
+        });
+        prompt
+    }
+
+    /// Prompts, and leaves the editing to the terminal's driver.
+    fn read_plainly(&mut self, prompt: &str, deadline: Option<Duration>) -> Result<Typed> {
+        let (prompt, mut line) = (self.prompt(prompt, false), Vec::new());
         self.write_error(&prompt);
-        let start = line.len();
-        self.read_standard_line(line);
-        self.session.is_cancelled = line.len() == start && self.status == 130 && Fd::STDIN.is_terminal();
+        while line.pop_if(|last| *last == b'\n').is_none() {
+            self.check_signals()?;
+            let left = deadline.map(|deadline| deadline.saturating_sub(sys::clock::monotonic()));
+            let read = match Fd::STDIN.wait_readable(left) {
+                Ok(false) => return Ok(Typed::TimedOut),
+                ready => ready.and_then(|_| self.descriptors.read_until(Fd::STDIN, Some(b'\n'), usize::MAX, &mut line)),
+            };
+            match read {
+                Ok(1..) | Err(Errno::EINTR) => {}
+                _ if line.is_empty() => return Ok(Typed::End),
+                _ => break,
+            }
+        }
+        Ok(Typed::Lines(line))
+    }
+
+    /// Fills the queue, unless the input has ended.
+    fn ask_for_lines(&mut self, continues: bool) -> Result {
+        let timeout = self.number_of(known::TMOUT).and_then(|seconds| u32::try_from(seconds).ok());
+        let deadline = timeout
+            .filter(|&seconds| seconds > 0)
+            .map(|seconds| sys::clock::monotonic() + Duration::from_secs(seconds.into()));
+        match self.read_typed(if continues { "PS2" } else { "PS1" }, deadline)? {
+            Typed::Lines(lines) => (self.session.queued, self.session.ends_typed) = (text!("{}\n", lines), 0),
+            Typed::End => {}
+            Typed::TimedOut => {
+                self.write_error(b"\x07timed out waiting for input: auto-logout\n");
+                self.run_logout_files();
+                return Err(Unwind::Exit);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn read_prompted_line(&mut self, line: &mut Vec<u8>, continues: bool) {
+        if self.session.queued.is_empty() {
+            self.session.cancellation = self.ask_for_lines(continues).err();
+        }
+        let queued = &mut self.session.queued;
+        line.extend(queued.drain(..text::bytes::find_byte(queued, b'\n').map_or(0, |at| at + 1)));
     }
 
     /// The main input has yielded a complete command.
-    pub fn note_line_read(&mut self, _source: &[u8]) {
+    pub fn note_line_read(&mut self) {
         self.session.command_number += 1;
-    }
-
-    /// `HISTCMD`
-    pub fn history_number(&self) -> i64 {
-        0
     }
 }

@@ -64,6 +64,25 @@ impl Shell {
         [self.jobs.current(false), self.jobs.current(true)]
     }
 
+    /// Fails if leaving would harm jobs that the user has not just been told about.
+    pub fn warn_of_jobs(&mut self) -> Result {
+        let now = self.session.command_number;
+        self.reap();
+        let (jobs, lists) = (&self.jobs.table, self.is(Opt::Checkjobs));
+        let state = match () {
+            _ if self.session.jobs_shown_at.replace(now).is_some_and(|shown| shown + 1 >= now) => return Ok(()),
+            _ if jobs.iter().any(Job::is_stopped) => "stopped",
+            _ if lists && jobs.iter().any(Job::is_running) => "running",
+            _ => return Ok(()),
+        };
+        self.write_error(&text!("There are {} jobs.\n", state));
+        for index in (0..self.jobs.table.len()).filter(|_| lists) {
+            let line = self.describe_job(index, Format::Short, self.marked_jobs());
+            self.out.extend_from_slice(&line);
+        }
+        Err(Unwind::Failed)
+    }
+
     /// Says that a signal has killed a job, unless that is routine.
     pub(super) fn report_death(&mut self, job: &Job, was_foreground: bool) {
         let Some(Change::Killed { signal, dumped_core }) = job.outcome() else { return };

@@ -69,7 +69,7 @@ impl Shell {
             b"posix" => self.set_option(Opt::Posix, true),
             b"verbose" => self.set_option(Opt::Verbose, true),
             b"debugger" => self.set_option(Opt::Extdebug, true),
-            b"noediting" => self.session.refuses_editing = true,
+            b"noediting" => self.session.decline(Opt::Emacs),
             // bash only acts on this in its own debugging builds.
             b"debug" => {}
             b"noprofile" => invocation.skips_profile = true,

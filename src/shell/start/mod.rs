@@ -67,6 +67,7 @@ impl Shell {
             _ if self.is(Opt::Interactive) => return self.interact(),
             _ => (Input::new(Source::Standard(LineEnds::Unknown), ""), Position::Inner),
         };
+        input.is_recorded = !self.is(Opt::Interactive);
         match invocation.listing {
             Some(listing) => self.list_input(&mut input, listing),
             None => self.run_input(&mut input, 0, position),
@@ -170,6 +171,15 @@ impl Shell {
             self.run_startup_file(&path)?;
         }
         Ok(())
+    }
+
+    pub fn run_logout_files(&mut self) {
+        if self.is(Opt::LoginShell) && !self.context.is_subshell {
+            self.options.put(Opt::LoginShell, false);
+            let _ =
+                self.run_startup_file(b"~/.bash_logout").and_then(|_| self.run_startup_file(b"/etc/bash.bash_logout"));
+            self.options.put(Opt::LoginShell, true);
+        }
     }
 
     /// Returns whether the file exists.

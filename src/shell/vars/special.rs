@@ -52,6 +52,7 @@ pub mod known {
     names! {
         // Watched
         PATH LC_ALL LC_CTYPE LANG OPTIND POSIXLY_CORRECT IGNOREEOF GLOBIGNORE EXECIGNORE BASH_COMPAT BASH_XTRACEFD
+        HISTSIZE HISTFILESIZE
         RANDOM SECONDS BASH_ARGV0 BASH_SUBSHELL BASH_ALIASES BASH_CMDS DIRSTACK
         // Dynamic, as are those from RANDOM on
         SRANDOM BASHPID EPOCHSECONDS EPOCHREALTIME LINENO HISTCMD BASH_COMMAND SHELLOPTS BASHOPTS FUNCNAME BASH_SOURCE
@@ -288,6 +289,7 @@ impl Shell {
                 Some(true) => {}
                 value => self.options.put(Opt::Dotglob, value.is_some()),
             },
+            HISTSIZE | HISTFILESIZE => self.limit_history(name),
             BASH_COMPAT => self.read_level(),
             BASH_XTRACEFD => self.read_trace_descriptor(),
             _ if self.vars.attributes(name).has(Attributes::DYNAMIC) => self.take_assignment(name),

@@ -1,0 +1,207 @@
+//! Programmable completion: what `complete` records about a command, and the matches that follow from it.
+
+use super::actions::{KINDS, Kind};
+use crate::interactive::editing::words::{group_len, scan, unquote};
+use crate::prelude::*;
+use text::glob::Pattern;
+use text::quote::Single;
+
+/// The names under which the specifications for `-D`, `-E` and `-I` are kept, as in bash.
+pub const DEFAULT: &[u8] = b"_DefaultCmD_";
+pub const EMPTY: &[u8] = b"_EmptycmD_";
+pub const INITIAL: &[u8] = b"_InitialWorD_";
+
+/// What `-o` turns on.
+#[derive(Clone, Copy)]
+pub enum Setting {
+    BashDefault,
+    Default,
+    Dirnames,
+    Filenames,
+    NoQuote,
+    NoSort,
+    NoSpace,
+    PlusDirs,
+}
+
+impl Setting {
+    pub const NAMES: &str = "bashdefault default dirnames filenames noquote nosort nospace plusdirs";
+
+    pub fn bit(self) -> u32 {
+        1 << self as u32
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Spec {
+    /// A bit for each [`Kind`].
+    pub kinds: u32,
+    pub settings: u32,
+    /// The values of the options in [`Spec::LETTERS`].
+    pub texts: [Option<Vec<u8>>; 7],
+}
+
+impl Spec {
+    pub const LETTERS: &[u8] = b"GWPSXCF";
+}
+
+/// What functions and commands are told.
+#[derive(Default)]
+pub struct Call<'a> {
+    pub line: &'a [u8],
+    pub point: usize,
+    pub words: Fields,
+    /// The index of the word at the cursor. `None` for `compgen`.
+    pub current: Option<usize>,
+    /// What is to be completed, as it was typed.
+    pub word: &'a [u8],
+    pub kind: u8,
+}
+
+impl Call<'_> {
+    /// The command's name, the word, and the word before it.
+    fn arguments(&self) -> [&[u8]; 3] {
+        let previous = self.current.and_then(|current| self.words.get(current.checked_sub(1)?));
+        [self.words.get(0).unwrap_or(b"compgen"), self.word, previous.unwrap_or_default()]
+    }
+}
+
+impl Shell {
+    /// Returns the matches, and the settings as `compopt` has left them.
+    pub fn generate(&mut self, spec: &Spec, call: &Call) -> Result<(Vec<Vec<u8>>, u32)> {
+        let [glob, list, prefix, suffix, filter, command, function] = &spec.texts;
+        let (mut matches, mut settings) = (Vec::new(), spec.settings);
+        let path = self.path_meant_by(call);
+        for &kind in KINDS.iter().filter(|&&kind| spec.kinds >> kind as u32 & 1 != 0) {
+            let is_path = matches!(kind, Kind::File | Kind::Directory);
+            settings |= if is_path { Setting::Filenames.bit() } else { 0 };
+            matches.append(&mut self.names_of(kind, if is_path { &path } else { call.word }));
+        }
+        if let Some(pattern) = glob {
+            matches.append(&mut self.glob(pattern));
+        }
+        if let Some(list) = list {
+            let (separators, start) = (self.text_of(known::IFS), unquote(call.word, None));
+            let mut words = self.expand_word_list(list, separators.as_deref().unwrap_or(b" \t\n"))?;
+            words.retain(|word| word.starts_with(&start));
+            matches.append(&mut words);
+        }
+        if let Some(name) = function {
+            let outer = self.session.editing.completion.settings.replace(settings);
+            let result = self.ask_function(name, call, &mut matches);
+            settings = std::mem::replace(&mut self.session.editing.completion.settings, outer).unwrap_or(settings);
+            result?;
+        }
+        if let Some(command) = command {
+            self.ask_command(command, call, &mut matches)?;
+        }
+        if let Some(filter) = filter {
+            self.filter_matches(filter, call.word, &mut matches);
+        }
+        for name in &mut matches {
+            *name =
+                text!("{}{}{}", prefix.as_deref().unwrap_or_default(), *name, suffix.as_deref().unwrap_or_default());
+        }
+        if settings & Setting::PlusDirs.bit() != 0 || matches.is_empty() && settings & Setting::Dirnames.bit() != 0 {
+            matches.append(&mut self.names_of(Kind::Directory, &path));
+            settings |= Setting::Filenames.bit();
+        }
+        Ok((matches, settings))
+    }
+
+    /// While a line is being completed, the word still has the quoting that was typed, and a function that hands it to
+    /// `compgen` may have added a layer of its own.
+    fn path_meant_by(&self, call: &Call) -> Vec<u8> {
+        match &self.session.editing.completion.typed {
+            None => call.word.to_vec(),
+            Some(typed) if typed != call.word && unquote(call.word, None) == *typed => unquote(typed, None),
+            Some(_) => unquote(call.word, None),
+        }
+    }
+
+    /// Splits text at the `separators` that are not quoted, and expands each word, but not as a pattern.
+    pub(in crate::interactive) fn expand_word_list(&mut self, list: &[u8], separators: &[u8]) -> Result<Vec<Vec<u8>>> {
+        let (mut sources, mut start, mut at) = (Vec::new(), 0, 0);
+        while start < list.len() {
+            if list.get(at).is_some_and(|byte| !separators.contains(byte)) {
+                at += group_len(list, at).map_or(list.len() - at, |len| len.max(1));
+                continue;
+            }
+            let expanded = syntax::braces::expand(&list[start..at], &mut |source| {
+                sources.push(source.to_vec());
+                Ok(())
+            });
+            expanded.map_err(|_: syntax::braces::TooDeep| self.too_deep())?;
+            (start, at) = (at + 1, at + 1);
+        }
+        let (mut fields, globs_not) = (Fields::default(), self.is(Opt::Noglob));
+        self.options.put(Opt::Noglob, true);
+        let result = sources.iter().filter(|source| !source.is_empty()).try_for_each(|source| {
+            if scan(source).open.is_none() {
+                return self.expand_source(source, &mut fields);
+            }
+            fields.push(&unquote(source, None));
+            Ok(())
+        });
+        self.options.put(Opt::Noglob, globs_not);
+        result.map(|()| fields.iter().map(<[u8]>::to_vec).collect())
+    }
+
+    fn lend_line(&mut self, call: &Call, exports: bool) -> Vec<Name> {
+        let point = self.charset.count(&call.line[..call.point.min(call.line.len())]);
+        let (kind, key) = (u32::from(call.kind), if call.kind == 0 { 0 } else { u32::from(b'\t') });
+        let values = [call.line.to_vec(), text!("{}", point), text!("{}", kind), text!("{}", key)];
+        self.lend_variables("COMP_LINE COMP_POINT COMP_TYPE COMP_KEY", &values, exports)
+    }
+
+    fn ask_function(&mut self, name: &[u8], call: &Call, matches: &mut Vec<Vec<u8>>) -> Result {
+        let Some(function) = self.function_named(name) else {
+            report!(self, "completion: function `{}' not found", name);
+            return Err(Unwind::Failed);
+        };
+        let mut lent = self.lend_line(call, false);
+        let [words, current, reply] =
+            ["COMP_WORDS", "COMP_CWORD", "COMPREPLY"].map(|name| self.vars.intern_static(name.as_bytes()));
+        lent.extend_from_slice(&[words, current, reply]);
+        self.vars.put(words, Value::list(&call.words));
+        self.vars.put(current, Value::Integer(call.current.map_or(-1, |current| current as i64)));
+        let [command, word, previous] = call.arguments();
+        let builtin = std::mem::take(&mut self.context.builtin);
+        let result = self.call(function, &mut Fields::of(&[name, command, word, previous]));
+        self.context.builtin = builtin;
+        self.value(reply).for_each(false, &mut |item| matches.push(item.to_vec()));
+        self.withdraw_variables(&lent);
+        result
+    }
+
+    fn ask_command(&mut self, command: &[u8], call: &Call, matches: &mut Vec<Vec<u8>>) -> Result {
+        let lent = self.lend_line(call, true);
+        let [name, word, previous] = call.arguments().map(Single);
+        let output = self.expand_string(&text!("$( {} {} {} {})", command, name, word, previous));
+        self.withdraw_variables(&lent);
+        let mut continues = false;
+        for line in text::bytes::split(&output?, b'\n').filter(|line| !line.is_empty()) {
+            match matches.last_mut().filter(|_| continues) {
+                Some(last) => put!(last, "\n{}", line),
+                None => matches.push(line.to_vec()),
+            }
+            continues = line.ends_with(b"\\");
+        }
+        Ok(())
+    }
+
+    /// Drops what matches `filter`, or after a `!` what does not. `&` stands for the word.
+    fn filter_matches(&self, filter: &[u8], word: &[u8], matches: &mut Vec<Vec<u8>>) {
+        let negated = filter.strip_prefix(b"!").filter(|rest| !self.is(Opt::Extglob) || !rest.starts_with(b"("));
+        let (mut rest, mut source) = (negated.unwrap_or(filter), Vec::new());
+        while let Some(&byte) = rest.split_off_first() {
+            match byte {
+                b'&' => text::glob::escape(word, &mut source),
+                b'\\' => source.extend([byte].iter().chain(rest.split_off_first())),
+                _ => source.push(byte),
+            }
+        }
+        let pattern = Pattern::new(&source, self.match_flags());
+        matches.retain(|name| pattern.matches(name) == negated.is_some());
+    }
+}
