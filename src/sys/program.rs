@@ -127,12 +127,15 @@ pub fn looks_binary(start: &[u8]) -> bool {
 impl Multicall {
     /// Turns this process into one of the binary's commands, as an exec would.
     pub fn become_command(&self, args: Strings, env: Strings) -> ! {
+        process::set_name(base_name(split(&args.0, 0).next().unwrap_or_default()));
+        self.run_in_place(args, env)
+    }
+
+    fn run_in_place(&self, args: Strings, env: Strings) -> ! {
         crate::signal::reset_caught();
         crate::fd::close_private();
         crate::title::set(&args.0);
-        let args = args.leak();
-        process::set_name(base_name(args.first().copied().unwrap_or_default()));
-        process::exit((self.run)(args, env.leak()))
+        process::exit((self.run)(args.leak(), env.leak()))
     }
 
     /// As [`exec`], also for scripts without `#!` and those that [`Multicall::interpreter_for`] covers.
@@ -150,7 +153,11 @@ impl Multicall {
         args.iter().skip(1).for_each(|arg| command.push(arg));
         match program {
             Some(program) => exec(&program, &command, env),
-            None => self.become_command(command, env.clone()),
+            None => {
+                // The kernel too names a process after its script.
+                process::set_name(base_name(path));
+                self.run_in_place(command, env.clone())
+            }
         }
     }
 
