@@ -129,6 +129,7 @@ impl Editor<'_> {
             let is_link = fs::link_status(&path).is_ok_and(|status| status.is_symlink());
             let is_marked = self.is(Flag::MarkDirectories) && (!is_link || was_whole || self.is(Flag::MarkSymlinked));
             if is_marked && !text.ends_with(b"/") && self.line.byte(end) != Some(b'/') {
+                text.extend(found.quote.filter(|_| end == self.line.len()));
                 text.push(b'/');
             }
         } else if end == self.line.len() {

@@ -12,6 +12,8 @@ const DEFAULT_COLORS: &str = "di=01;34:ln=01;36:pi=33:so=01;35:bd=01;33:cd=01;33
 struct Label {
     bytes: Vec<u8>,
     width: usize,
+    /// It ends in a sign for its type, which stands in the gap between columns.
+    has_sign: bool,
 }
 
 impl Label {
@@ -70,6 +72,7 @@ impl Editor<'_> {
             label.add(rest, color);
             if !name.ends_with(b"/") && (self.is(Flag::VisibleStats) || sign == "/" && self.is(Flag::MarkDirectories)) {
                 label.add(sign.as_bytes(), None);
+                label.has_sign = !sign.is_empty();
             }
             labels.push(label);
         }
@@ -114,7 +117,7 @@ impl Editor<'_> {
             }
         }
         let labels = self.labels(found);
-        let cell = labels.iter().map(|label| label.width).max().unwrap_or(0) + 2;
+        let cell = labels.iter().map(|label| label.width - usize::from(label.has_sign)).max().unwrap_or(0) + 2;
         let columns = (width.saturating_sub(1) / cell).max(1);
         let (rows, mut room) = (count.div_ceil(columns), self.screen.rows.max(2) - 1);
         for row in 0..rows {

@@ -123,7 +123,12 @@ impl Editor<'_> {
             Outcome::Accepted | Outcome::Handover if self.echoes() => self.screen.leave(),
             _ => self.screen.abandon(),
         }
-        if outcome == Outcome::Interrupted && self.is(Flag::EchoControl) && !self.is_hidden && self.echoes() {
+        if outcome == Outcome::Interrupted
+            && sys::signal::Signal::INT.is_pending()
+            && self.is(Flag::EchoControl)
+            && !self.is_hidden
+            && self.echoes()
+        {
             put!(&mut self.screen.out, "^C");
         }
         self.release_terminal();

@@ -65,8 +65,9 @@ impl Editor<'_> {
 
     pub fn release_terminal(&mut self) {
         self.switch_features(false);
-        self.screen.flush();
+        // Whoever types on seeing the end of the line must find the usual modes.
         self.modes.iter().for_each(|modes| _ = self.request.input.set_modes(modes));
+        self.screen.flush();
     }
 
     pub fn echoes(&self) -> bool {

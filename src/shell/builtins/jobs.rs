@@ -3,7 +3,6 @@
 use super::Args;
 use crate::jobs::Format;
 use crate::prelude::*;
-use sys::signal::Signal;
 use text::options::Last;
 
 builtin! {
@@ -117,17 +116,17 @@ fn resume(shell: &mut Shell, spec: &[u8], in_foreground: bool) -> Result {
     let index = shell.job_named(spec)?;
     let (job, marked) = (&shell.jobs.table[index], shell.marked_jobs());
     let mark = marked.iter().position(|&each| each == Some(index)).map_or(" ", |rank| ["+ ", "- "][rank]);
-    let (number, command) = (job.number, job.command());
+    let (number, command, place) = (job.number, job.command(), shell.describe_directory(job, "\t"));
     match () {
         _ if job.group == 0 => return fail!(shell, "job {} started without job control", number),
         _ if job.has_ended() => return fail!(shell, "job has terminated"),
-        _ if in_foreground => put!(&mut shell.out, "{}\n", command),
+        _ if in_foreground => put!(&mut shell.out, "{}{}\n", command, place),
         _ if job.is_running() => {
             complain!(shell, "job {} already in background", number);
             return Ok(());
         }
         _ if shell.is(Opt::Posix) => put!(&mut shell.out, "[{}] {} &\n", number, command),
-        _ => put!(&mut shell.out, "[{}]{}{} &\n", number, mark, command),
+        _ => put!(&mut shell.out, "[{}]{}{} &{}\n", number, mark, command, place),
     }
     let _ = shell.flush();
     shell.resume_job(index, in_foreground)
@@ -148,7 +147,15 @@ fn disown(shell: &mut Shell, opts: &DisownOptions, operands: Args) -> Result<Sta
         |job: &crate::jobs::Job| chosen.contains(&job.number) || takes_all && (!opts.running || job.is_running());
     match opts.keep {
         true => shell.jobs.table.iter_mut().for_each(|job| job.survives_hangup |= is_chosen(job)),
-        false => shell.jobs.remove_where(&is_chosen),
+        false => {
+            for index in 0..shell.jobs.table.len() {
+                let job = &shell.jobs.table[index];
+                if is_chosen(job) && job.is_stopped() {
+                    report!(shell, "warning: deleting stopped job {} with process group {}", job.number, job.group);
+                }
+            }
+            shell.jobs.remove_where(&is_chosen);
+        }
     }
     status
 }
@@ -158,6 +165,6 @@ fn suspend(shell: &mut Shell, opts: &SuspendOptions, operands: Args) -> Result<S
         _ if !operands.is_empty() => fail!(shell, "too many arguments"),
         _ if !opts.force && !shell.is(Opt::Monitor) => fail!(shell, "cannot suspend: no job control"),
         _ if !opts.force && shell.is(Opt::LoginShell) => fail!(shell, "cannot suspend a login shell"),
-        _ => Ok(Signal::STOP.send(0).is_err().into()),
+        _ => Ok(shell.suspend().is_err().into()),
     }
 }

@@ -3,6 +3,15 @@
 use crate::prelude::*;
 use text::number::take_digits;
 
+/// Writes control characters as `^A`, so that a directory's name cannot send the terminal commands.
+fn visible(name: &[u8]) -> Vec<u8> {
+    let mut shown = Vec::new();
+    for &byte in name {
+        if byte.is_ascii_control() && byte != b'\t' { put!(&mut shown, "^{}", byte ^ 0x40) } else { shown.push(byte) }
+    }
+    shown
+}
+
 impl Shell {
     /// Decodes and expands a prompt. With `marks_invisible`, `\[` and `\]` become the bytes 1 and 2.
     pub fn expand_prompt(&mut self, prompt: &[u8], marks_invisible: bool) -> Vec<u8> {
@@ -64,10 +73,7 @@ impl Shell {
             b'h' => text::bytes::split(&sys::process::host_name(), b'.').next()?.to_vec(),
             b'H' => sys::process::host_name(),
             b'j' => text!("{}", self.jobs.unfinished()),
-            b'l' => sys::fs::read_link_at(Fd::CWD, b"/proc/self/fd/0")
-                .ok()
-                .filter(|_| Fd::STDIN.is_terminal())
-                .map_or(b"tty".to_vec(), |path| text::path::base_name(&path).to_vec()),
+            b'l' => Fd::STDIN.terminal_name().map_or(b"tty".to_vec(), |path| text::path::base_name(&path).to_vec()),
             b's' => text::path::base_name(&self.name).to_vec(),
             b'u' => match sys::accounts::User::with_id(sys::process::user()) {
                 Some(user) => user.name,
@@ -76,7 +82,7 @@ impl Shell {
             },
             b'v' => b"5.2".to_vec(),
             b'V' => b"5.2.15".to_vec(),
-            b'w' | b'W' => self.prompt_directory(letter == b'W'),
+            b'w' | b'W' => visible(&self.prompt_directory(letter == b'W')),
             b'!' => text!("{}", self.history_number().max(1)),
             b'#' => text!("{}", self.session.command_number),
             _ => return None,
@@ -107,8 +113,8 @@ impl Shell {
     }
 
     /// Writes the home directory at the start of a path as `~`.
-    pub fn abbreviate_home(&mut self, path: &[u8]) -> Vec<u8> {
-        let home = self.text_of(known::HOME).filter(|home| home.len() > 1);
+    pub fn abbreviate_home(&self, path: &[u8]) -> Vec<u8> {
+        let home = self.vars.plain(known::HOME).and_then(Value::scalar).filter(|home| home.len() > 1);
         match home.and_then(|home| path.strip_prefix(&home[..])) {
             Some(rest @ ([] | [b'/', ..])) => text!("~{}", rest),
             _ => path.to_vec(),

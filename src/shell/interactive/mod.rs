@@ -11,7 +11,7 @@ use crate::prelude::*;
 use std::time::Duration;
 use syntax::Progress;
 use syntax::tree::Kind;
-use sys::signal::{Action, Signal};
+use sys::signal::{Action, Blocked, Signal};
 
 #[derive(Default)]
 pub struct Session {
@@ -157,6 +157,8 @@ impl Shell {
 
     fn prepare_prompt(&mut self) -> Result {
         self.close_history_entry();
+        // A program in a command substitution may have taken it and not given it back.
+        self.give_terminal(sys::process::group());
         self.check_signals()?;
         if self.is(Opt::Checkwinsize) {
             self.note_window_size();
@@ -207,11 +209,15 @@ impl Shell {
         while line.pop_if(|last| *last == b'\n').is_none() {
             self.check_signals()?;
             let left = deadline.map(|deadline| deadline.saturating_sub(sys::clock::monotonic()));
-            let read = match Fd::STDIN.wait_readable(left) {
-                Ok(false) => return Ok(Typed::TimedOut),
-                ready => ready.and_then(|_| self.descriptors.read_until(Fd::STDIN, Some(b'\n'), usize::MAX, &mut line)),
-            };
-            match read {
+            if left == Some(Duration::ZERO) {
+                return Ok(Typed::TimedOut);
+            }
+            let blocked = Blocked::all();
+            if sys::signal::any_pending() || !blocked.wait_readable(Some(Fd::STDIN), left) {
+                continue;
+            }
+            drop(blocked);
+            match self.descriptors.read_until(Fd::STDIN, Some(b'\n'), usize::MAX, &mut line) {
                 Ok(1..) | Err(Errno::EINTR) => {}
                 _ if line.is_empty() => return Ok(Typed::End),
                 _ => break,

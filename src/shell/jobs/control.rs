@@ -49,6 +49,17 @@ impl Shell {
         }
     }
 
+    /// Stops the shell, and stops it again for as long as it is continued in the background.
+    pub fn suspend(&mut self) -> sys::Result<()> {
+        loop {
+            Signal::STOP.send(0)?;
+            let owner = self.descriptors.terminal.as_ref().and_then(|terminal| terminal.foreground_group().ok());
+            if owner.is_none_or(|owner| owner == process::group()) || self.traps.fatal_signal().is_some() {
+                return Ok(());
+            }
+        }
+    }
+
     /// Gives the terminal back to whoever had it first.
     pub fn release_terminal(&mut self) {
         if let (Some(terminal), Some(group)) =
@@ -69,7 +80,7 @@ impl Shell {
         group
     }
 
-    fn give_terminal(&self, group: Pid) {
+    pub fn give_terminal(&self, group: Pid) {
         self.descriptors.terminal.iter().for_each(|terminal| _ = terminal.set_foreground_group(group));
     }
 

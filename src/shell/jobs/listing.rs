@@ -57,7 +57,15 @@ impl Shell {
                 job.command()
             ),
         }
-        text!("{}{}\n", line, if job.is_running() { " &" } else { "" })
+        text!("{}{}{}\n", line, if job.is_running() { " &" } else { "" }, self.describe_directory(job, "  "))
+    }
+
+    /// Where a job was started, after `gap`. Nothing if the shell is still there.
+    pub fn describe_directory(&self, job: &Job, gap: &str) -> Vec<u8> {
+        match job.directory == self.builtins.directories.current {
+            true => Vec::new(),
+            false => text!("{}(wd: {})", gap, self.abbreviate_home(&job.directory)),
+        }
     }
 
     pub fn marked_jobs(&self) -> [Option<usize>; 2] {

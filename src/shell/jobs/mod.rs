@@ -37,6 +37,8 @@ pub struct Job {
     pub group: Pid,
     /// The command of each process, separated by NUL.
     text: Vec<u8>,
+    /// The shell's working directory when it started.
+    directory: Vec<u8>,
     /// When it last started or stopped, which decides the current job.
     stamp: u64,
     fails_by_any: bool,
@@ -250,7 +252,7 @@ impl Shell {
                     _ => job.text.starts_with(name),
                 };
                 if jobs.table.iter().filter(|job| matches(job)).count() > 1 {
-                    return fail!(self, "{}: ambiguous job spec", name);
+                    return fail!(self, "{}: ambiguous job spec", name.strip_prefix(b"?").unwrap_or(name));
                 }
                 jobs.table.iter().position(matches)
             }

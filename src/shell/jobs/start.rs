@@ -112,6 +112,7 @@ impl Shell {
             return;
         }
         (job.text, job.fails_by_any) = (text.to_vec(), self.is(Opt::Pipefail));
+        job.directory = self.builtins.directories.current.clone();
         let pid = job.last_pid();
         self.jobs.last_background = Some(pid);
         let index = self.jobs.insert(job);

@@ -100,8 +100,16 @@ impl Shell {
         if !matches!(outcome, None | Some(Change::Exited(_))) {
             job.text = describe();
             if job.is_stopped() {
+                if job.number == 0 {
+                    job.directory = self.builtins.directories.current.clone();
+                }
                 self.jobs.insert(job);
                 self.write_error(b"\n");
+                // Or the next pass would start another job, and Ctrl-Z would never lead back to the prompt.
+                if self.is(Opt::Interactive) && self.context.loop_depth > 0 {
+                    self.context.loops_to_leave = self.context.loop_depth;
+                    return Err(Unwind::Break);
+                }
             } else {
                 self.report_death(&job, true);
             }

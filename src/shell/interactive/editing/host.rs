@@ -109,8 +109,11 @@ impl editor::Host for Editing<'_> {
         if urgency != Urgency::None {
             // So that the shell looks at the signals again.
             Signal::CHLD.mark_pending();
-        } else if !Signal::WINCH.take() && Signal::CHLD.take() {
-            shell.reap();
+        } else {
+            Signal::WINCH.take();
+            if Signal::CHLD.take() {
+                shell.reap();
+            }
         }
         urgency
     }

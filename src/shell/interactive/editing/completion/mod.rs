@@ -19,8 +19,8 @@ pub struct State {
     pub specs: Table<Rc<Spec>>,
     /// The settings of the completion that is under way, for `compopt`.
     pub settings: Option<u32>,
-    /// The word that it is for, as it was typed.
-    typed: Option<Vec<u8>>,
+    /// The word that it is for, as it was typed, and whether that was with any quoting.
+    typed: Option<(Vec<u8>, bool)>,
 }
 
 impl Default for State {
@@ -116,8 +116,8 @@ impl Shell {
         let mut found = Completions { start: context.word, quote: context.quote, ..Completions::default() };
         let mut call = split_command(&line.text[context.command..], line.point - context.command, &breaks);
         (call.word, call.kind) = (typed, kind);
-        self.session.editing.completion.typed = Some(typed.to_vec());
         let word = unquote(typed, context.quote);
+        self.session.editing.completion.typed = Some((typed.to_vec(), context.quote.is_some() || word != typed));
         let result = match source {
             Source::Any => self.complete_anything(&call, &context, &word, &mut found),
             _ => {

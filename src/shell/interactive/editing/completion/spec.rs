@@ -114,7 +114,7 @@ impl Shell {
     fn path_meant_by(&self, call: &Call) -> Vec<u8> {
         match &self.session.editing.completion.typed {
             None => call.word.to_vec(),
-            Some(typed) if typed != call.word && unquote(call.word, None) == *typed => unquote(typed, None),
+            Some((typed, true)) if typed != call.word => unquote(&unquote(call.word, None), None),
             Some(_) => unquote(call.word, None),
         }
     }

@@ -71,7 +71,7 @@ impl Reading {
                 || starts_command && is_among(word, "if then else elif while until do")
                 || word == b")" && (depth < 0 || last == b"(")
                 || last == b"function"
-                || word == b"in" && text::bytes::find(&code, b"case ").is_some();
+                || word == b"in" && (last == b";" || text::bytes::find(&code, b"case ").is_some());
             (last, joint) = (word, if starts_command { " " } else { "; " });
         }
         if self.documents.is_empty() && !scanned.has_comment {
@@ -142,8 +142,14 @@ impl Shell {
         if name == known::HISTFILESIZE {
             return self.shorten_history_file();
         }
-        self.history().limit = self.size_limit(name);
-        self.history().trim();
+        let (limit, history) = (self.size_limit(name), self.history());
+        let len = history.len();
+        history.limit = limit;
+        history.trim();
+        // bash numbers the entries anew, from how many it has dropped.
+        if let Some(dropped) = len.checked_sub(history.len() + 1) {
+            history.list.dropped = dropped;
+        }
     }
 
     fn size_limit(&mut self, name: Name) -> Option<usize> {
