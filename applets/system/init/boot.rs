@@ -19,27 +19,27 @@ pub fn boot(supervisor: &mut Supervisor) -> ! {
     if let Some(word) = supervisor.cx.arguments.iter().find(is_request).filter(|_| root.is_none()) {
         supervisor.run_rescue_shell(fail!("'{}' is on the kernel command line", word));
     }
-    let mut trouble = None;
-    match inittab::read(supervisor.cx) {
-        Ok(entries) => supervisor.adopt(&entries),
-        Err(errno) => {
-            if errno == Errno::ENOENT && sys::program::is_executable(DEFAULT_SCRIPT) {
-                supervisor.adopt(&[Entry::on_console(Action::SysInit, DEFAULT_SCRIPT)]);
-            }
-            trouble = Some(fail!("nothing to do: {}: {}", inittab::PATH, errno));
+    let table = inittab::read(supervisor.cx);
+    match &table {
+        Ok(entries) => supervisor.adopt(entries),
+        Err(Errno::ENOENT) if sys::program::is_executable(DEFAULT_SCRIPT) => {
+            supervisor.adopt(&[Entry::on_console(Action::SysInit, DEFAULT_SCRIPT)]);
         }
+        Err(_) => {}
     }
-    trouble = supervisor.run_all(Action::SysInit).err().or(trouble);
+    let mut went_well = supervisor.run_all(Action::SysInit);
     if let Some(root) = root {
         loop {
             let reason = root.enter(supervisor);
             supervisor.run_rescue_shell(reason);
         }
     }
-    trouble = supervisor.run_all(Action::Wait).err().or(trouble);
+    went_well &= supervisor.run_all(Action::Wait);
     supervisor.start_all(Action::Once);
-    if let Some(reason) = trouble {
-        supervisor.add_rescue_shell(reason);
+    match table {
+        Err(errno) => supervisor.add_rescue_shell(fail!("nothing to do: {}: {}", inittab::PATH, errno)),
+        Ok(_) if !went_well => supervisor.add_rescue_shell(fail!("the boot is incomplete")),
+        Ok(_) => {}
     }
     supervisor.supervise()
 }

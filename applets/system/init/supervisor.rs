@@ -133,15 +133,13 @@ impl Supervisor<'_> {
         self.services.iter().map(|service| service.entry).filter(|entry| entry.action == action).collect()
     }
 
-    /// Runs the entries one by one. The last failure is returned, and earlier ones are reported.
-    pub fn run_all(&mut self, action: Action) -> Result {
-        let mut failure = None;
+    /// Runs the entries one by one, reports those that fail, and returns whether none did.
+    pub fn run_all(&mut self, action: Action) -> bool {
+        let mut went_well = true;
         for entry in self.entries(action) {
-            if let Some(earlier) = self.run(entry).err().and_then(|error| failure.replace(error)) {
-                self.cx.warn(earlier);
-            }
+            went_well &= self.run(entry).map_err(|error| self.cx.warn(error)).is_ok();
         }
-        failure.map_or(Ok(()), Err)
+        went_well
     }
 
     /// Returns whether there was any such entry.
@@ -237,9 +235,7 @@ impl Supervisor<'_> {
 
     fn stop_everything(&mut self) {
         self.is_stopping = true;
-        if let Err(error) = self.run_all(Action::Shutdown) {
-            self.cx.warn(error);
-        }
+        self.run_all(Action::Shutdown);
         // Every process descends from init, so none is left once it has no children. Kernel threads do not.
         power::terminate(GRACE, &|signal| signal.send(-1).is_ok() && power::reap());
     }
