@@ -1,0 +1,1 @@
+cut -d ' ' -f 1,4 access.log | sort | uniq -c | cksum

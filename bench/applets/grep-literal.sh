@@ -1,0 +1,1 @@
+grep -c 'POST /api/orders' access.log

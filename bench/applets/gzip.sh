@@ -1,0 +1,1 @@
+gzip -c access.log | gzip -dc | cksum
