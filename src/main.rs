@@ -3,6 +3,8 @@
 #![no_std]
 #![no_main]
 
+extern crate no_std_compat as std;
+
 mod install;
 mod rt;
 

@@ -127,6 +127,10 @@ impl Host for Reading<'_, '_> {
         self.shell.aliases.get(name).map(Vec::as_slice)
     }
 
+    fn translate(&mut self, text: &[u8]) -> Option<Vec<u8>> {
+        self.shell.translate(text)
+    }
+
     fn warn(&mut self, line: u32, message: &[u8]) {
         if self.shell.session.cancellation.is_none() {
             self.shell.report_at("", line, message);

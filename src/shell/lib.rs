@@ -14,6 +14,7 @@ mod jobs;
 mod options;
 mod start;
 mod table;
+mod translation;
 mod traps;
 mod vars;
 

@@ -265,6 +265,7 @@ impl Shell {
             posix: self.is(Opt::Posix),
             no_comments: self.is(Opt::Interactive) && !self.is(Opt::Comments) && self.frames.is_empty(),
             no_extquote: !self.is(Opt::Extquote),
+            keeps_translations: self.is(Opt::NoexpandTranslation),
             compatibility: Some(self.options.level).filter(|&level| level < CURRENT_LEVEL),
         }
     }

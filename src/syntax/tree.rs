@@ -68,6 +68,8 @@ pub struct Simple {
     pub name: Option<Name>,
     /// An argument is an array literal, or an element for `unset`.
     pub has_arrays: bool,
+    /// The operator, if the command is nothing but `[ A -lt B ]` or its like.
+    pub comparison: Option<Comparison>,
 }
 
 /// A `for` or `select`.
@@ -269,6 +271,8 @@ pub enum Shape {
     Literal(Text),
     /// It is `"$name"`.
     QuotedVariable(Name),
+    /// It is `"$1"`.
+    QuotedPosition(u32),
     /// It gives one field, which is neither split nor globbed.
     Single,
     General,

@@ -270,6 +270,9 @@ impl Pattern {
         if let Some(literal) = self.literal(&self.tokens) {
             return find(&text[from..], literal).map(|at| from + at..from + at + literal.len());
         }
+        if let [Token::Set(set)] = &self.tokens[..] {
+            from += text[from..].iter().position(|&byte| byte >= 128 || set.ascii >> byte & 1 == 1)?;
+        }
         // Trying each start would be quadratic where a star runs to the end and fails. One pass rules that out.
         if !self.has_groups && self.longest == usize::MAX {
             let star = self.tokens.iter().position(|token| matches!(token, Token::AnyText)).unwrap_or(0);

@@ -2,7 +2,7 @@
 
 use crate::options::Family;
 use crate::prelude::*;
-use syntax::tree::{Arithmetic, Comparison, Pattern, Shape, Test, Word};
+use syntax::tree::{Arithmetic, Comparison, Part, Pattern, Shape, Simple, Test, Word};
 use sys::fs::{self, Access, FileType};
 use text::number::parse_signed;
 
@@ -195,6 +195,37 @@ impl Shell {
         let holds = self.evaluate(left).and_then(|left| Ok(operator.holds(left, self.evaluate(right)?)));
         self.context.builtin = "";
         holds.or_else(|unwind| if unwind == Unwind::Failed { Ok(false) } else { Err(unwind) })
+    }
+
+    /// `[ A -lt B ]` on integers, which need not become text for it. `None` if the builtin has to run after all.
+    pub(super) fn compare_directly(
+        &mut self,
+        tree: &Code,
+        simple: &Simple,
+        operator: Comparison,
+    ) -> Result<Option<bool>> {
+        let ([_, left, _, right, _], Some(name)) = (&tree[simple.words], simple.name) else { return Ok(None) };
+        let splits_numbers = |separators: &[u8]| separators.iter().any(|byte| matches!(byte, b'0'..=b'9' | b'-'));
+        if self.is(Opt::Xtrace)
+            || self.vars.slot(name).function.is_some()
+            || self.builtin_for(name).is_none()
+            || !matches!(self.vars.plain(known::IFS), Some(Value::Text(separators)) if !splits_numbers(separators))
+        {
+            return Ok(None);
+        }
+        let arithmetic = |word: &Word| if let [Part::Arithmetic(id)] = tree[word.parts] { Some(id) } else { None };
+        // Arithmetic may have effects, so it is only evaluated once nothing can call for the builtin.
+        let operands = match (arithmetic(left), arithmetic(right)) {
+            (None, None) => self.integer_word(tree, left).zip(self.integer_word(tree, right)),
+            (None, Some(right)) if let Some(left) = self.integer_word(tree, left) => {
+                Some((left, self.expand_arithmetic(tree, right)?))
+            }
+            (Some(left), None) if self.integer_word(tree, right).is_some() => {
+                Some((self.expand_arithmetic(tree, left)?, self.integer_word(tree, right).unwrap_or(0)))
+            }
+            _ => None,
+        };
+        Ok(operands.map(|(left, right)| operator.holds(left, right)))
     }
 
     /// The value of a word that is plainly an integer and can be read without any effect.

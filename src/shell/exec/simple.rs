@@ -25,6 +25,13 @@ impl Shell {
         if simple.words.is_empty() {
             return self.run_assignments(tree, command, simple);
         }
+        if let Some(operator) = simple.comparison
+            && let Some(holds) = self.compare_directly(tree, simple, operator)?
+        {
+            self.last_argument.set(b"]");
+            self.set_status((!holds).into());
+            return Ok(());
+        }
         let mut words = self.scratch.fields();
         let result = self.expand_and_run(tree, id, command, simple, &mut words, position);
         self.scratch.recycle_fields(words);

@@ -68,6 +68,9 @@ impl Shell {
         match word.shape {
             Shape::Literal(text) => out.extend_from_slice(&tree[text]),
             Shape::QuotedVariable(name) => self.append_variable(name, out)?,
+            Shape::QuotedPosition(position) if let Some(value) = self.positional(position) => {
+                out.extend_from_slice(value)
+            }
             _ => self.expand_text(tree, word.parts, out)?,
         }
         Ok(())

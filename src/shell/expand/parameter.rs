@@ -2,7 +2,7 @@
 
 use super::Quoting;
 use super::pieces::{Kind, Pieces, Purpose};
-use super::split::may_glob;
+
 use crate::prelude::*;
 use crate::vars::Bytes;
 use syntax::Reference;
@@ -34,10 +34,15 @@ impl Shell {
         match *parts {
             [Part::Variable(name)] => {
                 let separators = self.separators();
-                let Some(value) = self.vars.plain(name).and_then(Value::scalar) else { return false };
-                let is_one_field =
-                    !value.is_empty() && separators.field_len(&value) == value.len() && !may_glob(&value);
-                is_one_field.then(|| fields.push(&value)).is_some()
+                let value = self.vars.plain(name).and_then(Value::scalar);
+                value.filter(|value| separators.keep_whole(value)).map(|value| fields.push(&value)).is_some()
+            }
+            [Part::Position(position)] => {
+                let separators = self.separators();
+                self.positional(position)
+                    .filter(|value| separators.keep_whole(value))
+                    .map(|value| fields.push(value))
+                    .is_some()
             }
             [Part::DoubleQuoted(inner)] => {
                 let [Part::Parameter(id)] = tree[inner] else { return false };

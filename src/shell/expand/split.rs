@@ -48,6 +48,11 @@ impl Separators {
         text::bytes::is_space(byte) && self.may_start(byte)
     }
 
+    /// Whether splitting and globbing would leave `text` as one field, unchanged.
+    pub fn keep_whole(&self, text: &[u8]) -> bool {
+        !text.is_empty() && self.field_len(text) == text.len() && !may_glob(text)
+    }
+
     /// How much of `text` comes before its first separator.
     #[inline]
     pub fn field_len(&self, text: &[u8]) -> usize {
@@ -62,7 +67,7 @@ impl Separators {
     }
 }
 
-pub fn may_glob(text: &[u8]) -> bool {
+fn may_glob(text: &[u8]) -> bool {
     text.iter().any(|byte| matches!(byte, b'*' | b'?' | b'[' | b'('))
 }
 
@@ -103,6 +108,12 @@ impl Shell {
     /// Splits marked text into fields, and globs them.
     pub(super) fn split(&mut self, bytes: &[u8], marks: &[Mark], fields: &mut Fields) -> Result {
         let separators = self.separators();
+        if let [Mark { kind: Kind::Splittable, .. }] = marks
+            && separators.keep_whole(bytes)
+        {
+            fields.push(bytes);
+            return Ok(());
+        }
         let globs =
             !self.is(Opt::Noglob) && pieces(bytes, marks).any(|(text, kind)| kind != Kind::Quoted && may_glob(text));
         let pattern = globs.then(|| self.scratch.buffer());

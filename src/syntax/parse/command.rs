@@ -207,12 +207,24 @@ impl Parser<'_> {
             Some(Shape::Literal(text)) => Some(self.host.intern(&self.tree[text])),
             _ => None,
         };
+        let comparison = match &words[..] {
+            [open, _, operator, _, close] if assignments.is_empty() && redirects.is_empty() => {
+                let is_bracket = &self.tree[open.source] == b"[" && &self.tree[close.source] == b"]";
+                Comparison::parse(&self.tree[operator.source]).filter(|operator| is_bracket && operator.is_numeric())
+            }
+            _ => None,
+        };
         let unsets = words.first().is_some_and(|first| &self.tree[first.source] == b"unset");
         let has_arrays = words
             .iter()
             .any(|word| matches!(word.shape, Shape::Array(_)) || unsets && self.tree[word.source].ends_with(b"]"));
-        let simple =
-            Simple { assignments: self.tree.add_all(&assignments), words: self.tree.add_all(&words), name, has_arrays };
+        let simple = Simple {
+            assignments: self.tree.add_all(&assignments),
+            words: self.tree.add_all(&words),
+            name,
+            has_arrays,
+            comparison,
+        };
         let redirects = self.tree.add_all(&redirects);
         Ok(self.tree.add(Command { kind: Kind::Simple(simple), redirects, line }))
     }

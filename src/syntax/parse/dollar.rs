@@ -44,7 +44,7 @@ impl Parser<'_> {
                 let rewrite = self.begin_rewrite();
                 self.at += 1;
                 self.end_rewrite(rewrite, Form::Translatable);
-                return self.double_quotes();
+                return self.translatable_quotes(scan);
             }
             Some(byte) if is_name_byte(byte) || is_special(byte) => {
                 self.at += 1;
@@ -212,6 +212,23 @@ impl Parser<'_> {
         let mode = if is_quoted && self.dialect.follows(42) { Mode::QuotedOperand } else { Mode::Operand };
         let replacement = if self.eat(b'/') { self.parts_in(mode)? } else { Run::default() };
         Ok(Operator::Replace { reach, pattern, replacement })
+    }
+
+    /// What follows the `$` of `$"..."`. A translation is read in its place.
+    fn translatable_quotes(&mut self, scan: &Scan) -> Result<()> {
+        let (start, checkpoint) = (self.at, self.checkpoint());
+        self.double_quotes()?;
+        let Some(translation) = self.host.translate(&self.tree.source[start + 1..self.at - 1]) else { return Ok(()) };
+        let len = self.at - start;
+        self.rewind(checkpoint);
+        if self.dialect.keeps_translations {
+            let text = self.tree.add_all(&translation);
+            self.push_text(scan, text, true);
+            self.at += len;
+            return Ok(());
+        }
+        self.splice(start + 1, len - 2, &translation);
+        self.double_quotes()
     }
 
     fn dollar_quotes(&mut self, scan: &Scan) -> Result<()> {

@@ -40,7 +40,7 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn pull_line(&mut self, at: usize) -> Option<u8> {
-        while at >= self.tree.source.len() && !self.progress.has_ended {
+        while !self.progress.has_ended && at >= self.tree.source.len() {
             let continues = !self.tree.source.is_empty();
             self.progress.has_ended = !self.host.read_line(&mut self.tree.source, continues);
             self.progress.line += u32::from(!self.progress.has_ended);
@@ -49,7 +49,16 @@ impl Parser<'_> {
     }
 
     /// The character `ahead` places on, after joining continued lines. Those before it have been looked at.
+    #[inline]
     pub(super) fn peek_at(&mut self, ahead: usize) -> Option<u8> {
+        match self.tree.source.get(self.at + ahead) {
+            Some(&byte) if byte != b'\\' && self.at + ahead < self.limit => Some(byte),
+            _ => self.peek_past_joins(ahead),
+        }
+    }
+
+    #[inline(never)]
+    fn peek_past_joins(&mut self, ahead: usize) -> Option<u8> {
         loop {
             let byte = self.raw_at(ahead)?;
             if byte != b'\\' || self.tree.source.get(self.at + ahead + 1) != Some(&b'\n') {
@@ -83,8 +92,9 @@ impl Parser<'_> {
     }
 
     /// How many of the characters from `ahead` on pass `test`.
-    pub(super) fn count_from(&mut self, ahead: usize, test: fn(u8) -> bool) -> usize {
-        (ahead..).take_while(|&ahead| self.peek_at(ahead).is_some_and(test)).count()
+    #[inline]
+    pub(super) fn count_from(&mut self, ahead: usize, test: impl Fn(u8) -> bool) -> usize {
+        (ahead..).take_while(|&ahead| self.peek_at(ahead).is_some_and(&test)).count()
     }
 
     /// The next `len` characters, which have been looked at.

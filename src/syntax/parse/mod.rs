@@ -27,6 +27,8 @@ pub trait Host {
     fn read_line(&mut self, line: &mut Vec<u8>, continues: bool) -> bool;
     fn intern(&mut self, name: &[u8]) -> Name;
     fn alias(&self, name: &[u8]) -> Option<&[u8]>;
+    /// The translation of what is inside `$"..."`, if there is one.
+    fn translate(&mut self, text: &[u8]) -> Option<Vec<u8>>;
     fn warn(&mut self, line: u32, message: &[u8]);
 }
 
@@ -41,6 +43,8 @@ pub struct Dialect {
     pub no_comments: bool,
     /// `$'...'` is not special within a double-quoted `${...}`.
     pub no_extquote: bool,
+    /// Nothing in a translation is expanded.
+    pub keeps_translations: bool,
     /// The older bash to follow, such as 42 for 4.2.
     pub compatibility: Option<u8>,
 }

@@ -61,6 +61,11 @@ impl Parser<'_> {
     /// Skips blanks, and tells which keyword comes next.
     pub(super) fn keyword(&mut self) -> Option<Keyword> {
         self.skip_blanks();
+        // The grammar asks several times at the start of each command, and most commands rule it out at once.
+        match self.tree.source.get(self.at..self.at + 2) {
+            Some([b'a'..=b'z', b'a'..=b'z' | b'\\'] | [b'{' | b'}' | b'!' | b'[' | b']', _]) | None => {}
+            Some(_) => return None,
+        }
         let len = self.plain_word_len();
         Keyword::of(self.ahead(len))
     }

@@ -302,18 +302,18 @@ impl Parser<'_> {
     }
 
     pub(super) fn add_pattern(&mut self, word: Word) -> Id<Pattern> {
-        let is_constant = self.constant_text(word.parts, &mut Vec::new());
+        let is_constant = self.visit_constant(word.parts, &mut |_| {});
         self.tree.add(Pattern { word, is_constant, compiled: Cell::new(None) })
     }
 
-    /// Appends the text of `parts`, and tells whether that is all they have.
-    fn constant_text(&self, parts: Run<Part>, out: &mut Vec<u8>) -> bool {
+    /// Visits the text of `parts`, and tells whether that is all they have.
+    fn visit_constant(&self, parts: Run<Part>, visit: &mut dyn FnMut(&[u8])) -> bool {
         self.tree[parts].iter().all(|part| match *part {
             Part::Literal(text) | Part::Quoted(text) => {
-                out.extend_from_slice(&self.tree[text]);
+                visit(&self.tree[text]);
                 true
             }
-            Part::DoubleQuoted(inner) => self.constant_text(inner, out),
+            Part::DoubleQuoted(inner) => self.visit_constant(inner, visit),
             _ => false,
         })
     }
@@ -365,14 +365,20 @@ impl Parser<'_> {
             _ if !is_single && !assigns && !is_value => return Shape::General,
             [Part::Literal(text) | Part::Quoted(text)] => return Shape::Literal(text),
             [Part::Variable(name)] => return Shape::QuotedVariable(name),
+            [Part::Position(position)] => return Shape::QuotedPosition(position),
             [Part::DoubleQuoted(inner)] => match self.tree[inner] {
+                [Part::Position(position)] => return Shape::QuotedPosition(position),
                 [Part::Variable(name)] => return Shape::QuotedVariable(name),
                 [Part::Quoted(text)] => return Shape::Literal(text),
                 _ => {}
             },
             _ => {}
         }
-        let mut text = Vec::new();
-        if self.constant_text(parts, &mut text) { Shape::Literal(self.tree.add_all(&text)) } else { Shape::Single }
+        if !self.visit_constant(parts, &mut |_| {}) {
+            return Shape::Single;
+        }
+        let mut whole = Vec::new();
+        self.visit_constant(parts, &mut |text| whole.extend_from_slice(text));
+        Shape::Literal(self.tree.add_all(&whole))
     }
 }

@@ -2,18 +2,13 @@
 
 #![no_std]
 
+#[path = "../../../tests/support/random.rs"]
+mod random;
+
 use pith_text::Charset;
 use pith_text::regex::{Flags, Regex, Syntax};
+use random::Random;
 use std::prelude::v1::*;
-
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.0 >> 33) as usize % bound
-    }
-}
 
 enum Pattern {
     /// Its spelling, and the characters it takes.
