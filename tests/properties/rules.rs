@@ -65,6 +65,7 @@ pub const SHELL: Grammar = Grammar(&[
         &[
             "t=«subject»; case $t in «pattern») echo yes;; *) echo no;; esac",
             "t=«subject»; [[ $t == «pattern» ]]; echo $?",
+            "t=«subject»; [[ $t == «letter»!(«plain»|«plain») ]]; echo $?",
             "t=«subject»; show \"${t«trim»«pattern»}\"",
             "t=a«subject»; show \"${t«replace»«atom»«plain»/<&>}\"",
         ],
@@ -72,7 +73,7 @@ pub const SHELL: Grammar = Grammar(&[
     ("subject", &["«letter»", "«letter»«subject»", "«letter»«letter»«subject»"]),
     ("letter", &["a", "b", "a", "b", "é", "."]),
     ("pattern", &["«piece»", "«piece»«pattern»", "«piece»«piece»"]),
-    ("piece", &["«atom»", "«atom»", "*", "«group»(«plain»)", "«group»(«plain»|«plain»)", "«atom»!(«plain»)"]),
+    ("piece", &["«atom»", "«atom»", "*", "«group»(«plain»)", "«group»(«plain»|«plain»)"]),
     ("group", &["@", "+", "@"]),
     ("plain", &["«atom»", "«atom»«plain»", "«atom»*"]),
     ("atom", &["a", "b", "?", "[ab]", "[!a]", "[a-é]", "[[:alpha:]]", "\\.", "'*'", "é"]),
@@ -81,7 +82,7 @@ pub const SHELL: Grammar = Grammar(&[
     ("expanding", &["show «word»", "show «word» «word»", "IFS=«separators»; show «word»", "v=«word»; show \"$v\""]),
     ("separators", &["'. '", "b", "' '"]),
     ("word", &["«part»", "«part»«part»", "\"«value»\"", "\"«value»\"«part»", "«part»\"«value» «value»\""]),
-    ("part", &["x", "«value»", "«value»", "'a b'", "\\ ", "{1,2}", "$'\\t'"]),
+    ("part", &["x", "«value»", "«value»", "'a b'", "\\$", "{1,2}", "$'\\t'"]),
     (
         "value",
         &[
@@ -139,8 +140,8 @@ pub const SHELL: Grammar = Grammar(&[
             "for i in 1 2; do «simple» || break; «list»; done",
             "for ((j = 0; j < 2; j++)); do «simple»; done",
             "case «word» in «plain») «list»;; *) «list»;; esac",
-            "r=$(«simple»; «list»); echo \"$? $r\"",
-            "f() { local n=1; «list»; }; f a",
+            "r=$( «simple»; «list»); echo \"$? $r\"",
+            "{ f() { local n=1; «list»; }; f a; }",
             "«simple» | { read -r v; while read -r; do :; done; show \"$v\"; }",
             "eval 'echo $?'",
             "{ «list»; } >/dev/null",

@@ -115,6 +115,10 @@ impl Shell {
             }
         };
         let matches = entry.1.captures(text, 0, &mut self.scratch.groups);
+        if !matches && entry.1.has_given_up() {
+            report!(self, "{}: regular expression needs too much backtracking", source);
+            return Ok(None);
+        }
         let mut groups = self.scratch.fields();
         self.scratch.groups.iter().for_each(|group| groups.push(&text[group.clone().unwrap_or_default()]));
         let swapped = self.vars.swap_with_global(known::BASH_REMATCH, None);
