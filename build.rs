@@ -8,5 +8,15 @@ fn main() {
         for flag in ["-nostartfiles", "-nostdlib", "-static", "-no-pie"] {
             println!("cargo:rustc-link-arg-bins={flag}");
         }
+        discard_unwind_tables();
     }
+}
+
+/// Nothing ever unwinds, and the tables for it are a tenth of the binary. Stable Rust cannot leave them out.
+fn discard_unwind_tables() {
+    let script = std::path::Path::new(&std::env::var_os("OUT_DIR").expect("set by cargo")).join("discard.ld");
+    let sections = "SECTIONS { /DISCARD/ : { *(.eh_frame .eh_frame_hdr .gcc_except_table*) } } INSERT AFTER .text;";
+    std::fs::write(&script, sections).expect("a writable OUT_DIR");
+    println!("cargo:rustc-link-arg-bins=-Wl,--no-eh-frame-hdr");
+    println!("cargo:rustc-link-arg-bins=-T{}", script.display());
 }

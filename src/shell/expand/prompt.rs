@@ -21,6 +21,7 @@ impl Shell {
             match (byte, rest.first()) {
                 (b'!', Some(b'!')) if self.is(Opt::Posix) => decoded.extend(rest.split_off_first()),
                 (b'!', _) if self.is(Opt::Posix) => self.history_number().max(1).show(&mut decoded),
+                (b'\\', Some(b'"')) if expands => decoded.extend(rest.split_off_first()),
                 (b'\\', Some(b'[' | b']')) => {
                     decoded.extend(marks_invisible.then_some(if rest[0] == b'[' { 1 } else { 2 }));
                     rest = &rest[1..];

@@ -78,7 +78,7 @@ impl Shell {
         }
     }
 
-    fn note_window_size(&mut self) {
+    pub fn note_window_size(&mut self) {
         if let Ok((rows, columns @ 1..)) = Fd::STDERR.window_size() {
             self.set_window_size(rows.into(), columns.into());
         }

@@ -114,6 +114,10 @@ impl Shell {
                 self.report_death(&job, true);
             }
         }
+        // A script that never names these variables is spared the system call.
+        if self.is(Opt::Checkwinsize) && [&b"LINES"[..], b"COLUMNS"].iter().any(|name| self.vars.find(name).is_some()) {
+            self.note_window_size();
+        }
         if !self.jobs.table.is_empty() {
             self.notify();
         }

@@ -16,7 +16,7 @@ impl Parser<'_> {
     pub(super) fn dollar(&mut self, scan: &Scan) -> Result<()> {
         let mode = scan.mode;
         let has_dollar_quotes = match mode {
-            Mode::DoubleQuotes | Mode::Document => false,
+            Mode::DoubleQuotes | Mode::InnerQuotes | Mode::Document => false,
             Mode::QuotedOperand => !self.dialect.no_extquote,
             _ => true,
         };
@@ -60,7 +60,11 @@ impl Parser<'_> {
                 })
             }
             _ => {
-                self.push_source(scan, 1, matches!(mode, Mode::DoubleQuotes | Mode::Document | Mode::QuotedOperand));
+                self.push_source(
+                    scan,
+                    1,
+                    matches!(mode, Mode::DoubleQuotes | Mode::InnerQuotes | Mode::Document | Mode::QuotedOperand),
+                );
                 return Ok(());
             }
         };
@@ -271,7 +275,9 @@ impl Parser<'_> {
             if byte == b'\\'
                 && let Some(next) = self.raw()
             {
-                if !(matches!(next, b'$' | b'`' | b'\\') || next == b'"' && mode == Mode::DoubleQuotes) {
+                if !(matches!(next, b'$' | b'`' | b'\\')
+                    || next == b'"' && matches!(mode, Mode::DoubleQuotes | Mode::InnerQuotes))
+                {
                     body.push(byte);
                 }
                 byte = next;

@@ -32,6 +32,8 @@ pub(super) enum Mode {
     /// Up to `}`, within double quotes.
     QuotedOperand,
     DoubleQuotes,
+    /// Double quotes within a quoted operand, where a backslash quotes any character.
+    InnerQuotes,
     Document,
     /// Arithmetic, up to `)`, `]`, `;` or `)`, and `:` or `}`.
     Parenthesised,
@@ -60,7 +62,7 @@ impl Mode {
         match self {
             Mode::Subscript | Mode::Bracketed => Some(b']'),
             Mode::Operand | Mode::SearchPattern | Mode::QuotedOperand | Mode::Offset => Some(b'}'),
-            Mode::DoubleQuotes => Some(b'"'),
+            Mode::DoubleQuotes | Mode::InnerQuotes => Some(b'"'),
             Mode::Parenthesised | Mode::LoopHeader => Some(b')'),
             _ => None,
         }
@@ -126,7 +128,8 @@ impl Parser<'_> {
             match byte {
                 b'\\' => self.backslash(scan),
                 b'\'' if !mode.is_quoted() => self.single_quotes(scan)?,
-                b'"' if mode == Mode::DoubleQuotes => return Ok(()),
+                b'"' if mode.closer() == Some(b'"') => return Ok(()),
+                b'"' if mode == Mode::QuotedOperand => self.quotes_in(Mode::InnerQuotes)?,
                 b'"' if mode != Mode::Document => self.double_quotes()?,
                 b'`' => self.backquotes(mode)?,
                 b'$' => self.dollar(scan)?,
@@ -152,7 +155,7 @@ impl Parser<'_> {
     fn ends(&mut self, scan: &mut Scan, byte: u8) -> bool {
         let mode = scan.mode;
         let (opener, closer) = match mode {
-            Mode::DoubleQuotes | Mode::Document | Mode::Lone => return false,
+            Mode::DoubleQuotes | Mode::InnerQuotes | Mode::Document | Mode::Lone => return false,
             Mode::QuotedOperand | Mode::Parenthesised | Mode::LoopHeader if byte == b'\'' || scan.is_shielded => {
                 scan.is_shielded ^= byte == b'\'' && !(self.dialect.is_strict() && mode == Mode::QuotedOperand);
                 return false;
@@ -249,7 +252,7 @@ impl Parser<'_> {
             b'$' | b'`' | b'\\' => true,
             b'"' => mode != Mode::Document,
             b'}' if mode == Mode::QuotedOperand => true,
-            _ => !mode.is_quoted(),
+            _ => !mode.is_quoted() || mode == Mode::InnerQuotes,
         };
         let len = self.dialect.charset.first_len(&self.tree.source[self.at + 1..]);
         self.at += usize::from(escapes);
@@ -269,8 +272,12 @@ impl Parser<'_> {
     }
 
     pub(super) fn double_quotes(&mut self) -> Result<()> {
+        self.quotes_in(Mode::DoubleQuotes)
+    }
+
+    fn quotes_in(&mut self, mode: Mode) -> Result<()> {
         self.at += 1;
-        let parts = self.parts_in(Mode::DoubleQuotes)?;
+        let parts = self.parts_in(mode)?;
         self.at += 1;
         self.parts.push(Part::DoubleQuoted(parts));
         Ok(())
