@@ -135,6 +135,8 @@ impl Shell {
         self.substitutions.is_spoiled &= self.substitutions.is_capturing();
         if !sys::signal::any_pending() {
             substitution.verdict.set(needs_process);
+        } else if self.traps.fatal_signal().is_some() {
+            self.check_signals()?;
         }
         Ok(None)
     }
