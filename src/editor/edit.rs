@@ -43,7 +43,12 @@ impl Editor<'_> {
             Paste => {
                 let pasted = self.read_paste()?;
                 self.line.insert(&pasted);
-                (self.line.mark, self.highlight) = (point, point..self.line.point);
+                self.line.mark = point;
+                // What has scrolled off the screen could not be drawn plain again.
+                let rows = pasted.iter().filter(|&&byte| byte == b'\n').count() + pasted.len() / self.screen.columns;
+                if rows + 2 < self.screen.rows {
+                    self.highlight = point..self.line.point;
+                }
             }
             DeleteCharOrList if is_at_end => self.perform(ListCompletions)?,
             ForwardBackwardDeleteChar if is_at_end => self.delete(-count)?,

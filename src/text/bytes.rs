@@ -44,8 +44,36 @@ pub fn split_once(text: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
 }
 
 /// The pieces between `separator`s, empty ones too.
-pub fn split(text: &[u8], separator: u8) -> impl DoubleEndedIterator<Item = &[u8]> + Clone {
-    text.split(move |&byte| byte == separator)
+pub fn split(text: &[u8], separator: u8) -> Split<'_> {
+    Split { rest: Some(text), separator }
+}
+
+/// A type of its own, so that all callers share one copy of the loop.
+#[derive(Clone)]
+pub struct Split<'a> {
+    rest: Option<&'a [u8]>,
+    separator: u8,
+}
+
+impl<'a> Iterator for Split<'a> {
+    type Item = &'a [u8];
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let (piece, rest) = span(self.rest?, |byte| byte != self.separator);
+        self.rest = rest.get(1..);
+        Some(piece)
+    }
+}
+
+impl DoubleEndedIterator for Split<'_> {
+    #[inline(never)]
+    fn next_back(&mut self) -> Option<Self::Item> {
+        let text = self.rest?;
+        let at = rfind_byte(text, self.separator);
+        self.rest = at.map(|at| &text[..at]);
+        Some(&text[at.map_or(0, |at| at + 1)..])
+    }
 }
 
 /// The runs between white space.

@@ -81,6 +81,10 @@ test_options_that_change_completion() {
     edits_to 'ls folder/file x' 'ls fodler/f' Tab x
     edits_to "ls $PWD/folder/" 'ls $HOME/f' Tab
     run 'cd foldr' folder
+    run 'shopt -s progcomp_alias no_empty_cmd_completion'
+    run 'complete -W word real; alias other=real'
+    edits_to 'other word x' 'other w' Tab x
+    edits_to 'x' Tab Tab x
 }
 
 test_stock_bashrc_and_bash_completion() {

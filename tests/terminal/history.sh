@@ -38,6 +38,10 @@ test_expansion() {
     run 'shopt -s histverify'
     enter '!ec'
     sees '$ !ec' '$ echo b e'
+    press C-u
+    run 'shopt -s histreedit'
+    enter '!nothing'
+    sees 'bash: !nothing: event not found' '$ !nothing'
 }
 
 test_history_outlasts_the_shell() {

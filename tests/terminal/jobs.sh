@@ -68,6 +68,12 @@ test_background() {
     eventually next_prompt_brings '[1]+  Exit 3'
 }
 
+test_reading_in_the_background_stops_a_job() {
+    start
+    enter 'cat &'
+    eventually next_prompt_brings '[1]+  Stopped                 cat'
+}
+
 test_job_specs() {
     start
     stop_cat 'cat -u'
@@ -95,6 +101,17 @@ test_exit_warns_of_stopped_jobs() {
     run exit exit 'There are stopped jobs.'
     press C-d
     ends
+}
+
+test_checkjobs_and_huponexit() {
+    echo 'trap "echo hung up >state" HUP; sleep 1000 & echo ready >state; wait' >job
+    launch bash --login --noprofile
+    sees '$'
+    run 'shopt -s checkjobs huponexit; sh job &' '[1] …'
+    holds state ready
+    run exit logout 'There are running jobs.' '[1]+  Running                 sh job &'
+    press exit Enter
+    holds state 'hung up'
 }
 
 test_hangup_reaches_jobs() {

@@ -48,6 +48,7 @@ test_mail() {
     start MAILCHECK=0 'MAILPATH=box?mail in $_'
     run 'echo hello >box' 'mail in box'
     run : '$ :'
+    run 'shopt -s mailwarn; touch -a -d 2037-01-01 box' 'The mail in box has been read'
 }
 
 test_command_not_found_handle() {

@@ -63,6 +63,10 @@ impl Shell {
         }
         self.begin_editing();
         self.note_window_size();
+        // Jobs must be able to stop even if these came ignored, as they do from tmux.
+        [Signal::TSTP, Signal::TTIN, Signal::TTOU]
+            .into_iter()
+            .for_each(|signal| _ = signal.set_action(Action::Default));
         self.options.put(Opt::Monitor, true);
         self.set_job_control(true);
         if self.descriptors.terminal.is_none() {
@@ -71,6 +75,7 @@ impl Shell {
         }
     }
 
+    #[inline(never)]
     fn set_default(&mut self, name: &'static str, value: &[u8]) {
         let name = self.vars.intern_static(name.as_bytes());
         if self.vars.get(name).is_none() {
@@ -174,6 +179,7 @@ impl Shell {
     }
 
     /// Runs something that the user has not typed, and that must leave `$?` and the like alone.
+    #[inline(never)]
     fn aside(&mut self, action: &mut dyn FnMut(&mut Shell) -> Result) -> Result {
         let saved = (self.status, self.pipe_status.clone(), self.last_argument.clone());
         let result = action(self);

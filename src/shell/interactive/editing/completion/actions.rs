@@ -31,6 +31,7 @@ kinds! {
 }
 
 /// Visits the words of each line of a file such as `/etc/hosts`, with their places in the line.
+#[inline(never)]
 fn for_each_word(path: &[u8], visit: &mut dyn FnMut(usize, &[u8])) {
     for line in split(&sys::fs::read(path).unwrap_or_default(), b'\n') {
         words(split(line, b'#').next().unwrap_or_default()).enumerate().for_each(|(index, word)| visit(index, word));
@@ -83,6 +84,7 @@ impl Shell {
         names
     }
 
+    #[inline(never)]
     fn for_each_name(&mut self, kind: Kind, add: &mut dyn FnMut(&[u8])) {
         match kind {
             Kind::Alias => self.aliases.iter().for_each(|(name, _)| add(name)),

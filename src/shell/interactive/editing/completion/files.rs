@@ -8,6 +8,7 @@ use text::bytes::{rfind_byte, span};
 use text::quote::backslash_before;
 
 /// The directory, with its slash, and the name in it.
+#[inline(never)]
 fn split_path(path: &[u8]) -> (&[u8], &[u8]) {
     path.split_at(rfind_byte(path, b'/').map_or(0, |slash| slash + 1))
 }

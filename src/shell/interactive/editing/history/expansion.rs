@@ -39,10 +39,12 @@ struct Expander<'a> {
 }
 
 impl Expander<'_> {
+    #[inline(never)]
     fn eat(&mut self, byte: u8) -> bool {
         self.rest.strip_prefix(&[byte]).map(|rest| self.rest = rest).is_some()
     }
 
+    #[inline(never)]
     fn number(&mut self) -> Option<usize> {
         take_digits(&mut self.rest, 10, usize::MAX).map(|number| number.try_into().unwrap_or(usize::MAX))
     }
@@ -116,7 +118,9 @@ impl Expander<'_> {
                 _ if !self.eat(b'-') => first.saturating_add(1),
                 _ if self.eat(b'$') => count,
                 _ if self.eat(b'^') => 2,
-                _ => self.number().map_or(count.saturating_sub(1), |last| last.saturating_add(1)),
+                _ => self
+                    .number()
+                    .map_or(count.saturating_sub(1), |last| if last < first { 0 } else { last.saturating_add(1) }),
             };
             first..if first < count { end } else { 0 }
         };
@@ -124,6 +128,7 @@ impl Expander<'_> {
     }
 
     /// Up to the next `delimiter`, which is consumed.
+    #[inline(never)]
     fn delimited(&mut self, delimiter: u8) -> Vec<u8> {
         let mut text = Vec::new();
         while let Some(&byte) = self.rest.split_off_first().filter(|&&byte| byte != delimiter) {
@@ -229,7 +234,7 @@ impl Shell {
         // The quotation marks that are open outside each `$(`.
         let mut outer = Vec::new();
         while let [byte, ref after @ ..] = *expander.rest {
-            let (before, is_quoted) = (&line[..line.len() - expander.rest.len()], quote == Some(b'"'));
+            let (before, is_quoted) = (&expander.result.text[..], quote == Some(b'"'));
             let mut len = 1;
             match (byte, after) {
                 _ if Some(byte) == quote => quote = None,

@@ -90,6 +90,7 @@ impl History {
         self.list.dropped + 1
     }
 
+    #[inline(never)]
     pub fn line(&self, index: usize) -> &[u8] {
         self.list.entries.get(index).map_or(&[], |entry| &entry.line)
     }
@@ -98,6 +99,7 @@ impl History {
         (self.list, self.added, self.has_current) = (Default::default(), 0, false);
     }
 
+    #[inline(never)]
     pub fn remove(&mut self, index: usize) {
         if index < self.len() {
             let is_saved = self.list.entries.remove(index).is_saved;
