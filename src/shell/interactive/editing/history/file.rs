@@ -56,7 +56,7 @@ fn append(path: &[u8], content: &[u8]) -> sys::Result<()> {
 /// `old` is the file at `path`, locked.
 fn replace(path: &[u8], old: &File, content: &[u8]) -> sys::Result<()> {
     let (status, mut path) = (old.status()?, path.to_vec());
-    if !status.is_regular() {
+    if !status.is_regular() || path.starts_with(b"/dev/std") || path.starts_with(b"/dev/fd/") {
         return old.write_all(content);
     }
     for _ in 0..MOST_LINKS {
@@ -86,7 +86,8 @@ impl Shell {
         let size = self.text_of(known::HISTSIZE).unwrap_or_default();
         self.set_default("HISTFILESIZE", &size);
         [known::HISTSIZE, known::HISTFILESIZE].into_iter().for_each(|name| self.limit_history(name));
-        if let Some(path) = self.history_path() {
+        // A pipe or a device might never end.
+        if let Some(path) = self.history_path().filter(|path| fs::status(path).is_ok_and(|file| file.is_regular())) {
             let _ = self.read_history(&path, false);
             self.history().list.dropped = 0;
         }
