@@ -236,6 +236,12 @@ impl Supervisor<'_> {
     fn stop_everything(&mut self) {
         self.is_stopping = true;
         self.run_all(Action::Shutdown);
+        // An interactive shell ignores TERM, and would use up the whole grace.
+        for pid in
+            self.services.iter().filter(|service| service.entry.is_interactive()).filter_map(|service| service.pid)
+        {
+            let _ = Signal::HUP.send(pid);
+        }
         // Every process descends from init, so none is left once it has no children. Kernel threads do not.
         power::terminate(GRACE, &|signal| signal.send(-1).is_ok() && power::reap());
     }
