@@ -1,1 +1,1 @@
-gzip -c access.log | gzip -dc | cksum
+gzip -c access.log | gzip -dc | md5sum

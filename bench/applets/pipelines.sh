@@ -1,4 +1,4 @@
 # Many small pipelines.
 for i in $(seq 100); do
     echo "item $i" | tr a-z A-Z | cut -d ' ' -f 2
-done | cksum
+done | md5sum
