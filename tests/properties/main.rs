@@ -10,6 +10,7 @@ mod rules;
 
 use random::Random;
 use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 
 const PITH: &str = env!("CARGO_BIN_EXE_pith");
@@ -35,7 +36,7 @@ fn run(shell: &str, env: &[(&str, &str)], samples: &[String]) -> Vec<String> {
         );
     }
     let mut command = Command::new(shell);
-    command.env_clear().env("LC_ALL", "C.UTF-8").envs(env.iter().copied()).current_dir("/");
+    command.arg0("bash").env_clear().env("LC_ALL", "C.UTF-8").envs(env.iter().copied()).current_dir("/");
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("a shell");
     let mut input = child.stdin.take().expect("a pipe");
