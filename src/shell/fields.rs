@@ -1,5 +1,6 @@
 //! A list of strings in one buffer: the words of a command, or the positional parameters.
 
+use crate::vars::Ticket;
 use std::prelude::v1::*;
 
 #[derive(Clone, Default)]
@@ -9,6 +10,7 @@ pub struct Fields {
     ends: Vec<usize>,
     /// How many fields have been shifted out.
     first: usize,
+    pub ticket: Ticket,
 }
 
 impl Fields {
@@ -32,6 +34,7 @@ impl Fields {
         self.bytes.clear();
         self.ends.clear();
         self.first = 0;
+        self.ticket = Ticket::default();
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 use crate::exec::{Callee, Frame, Position};
 use crate::prelude::*;
+use crate::vars::Hold;
 use syntax::tree::{Command, Kind};
 use syntax::{Fault, Host, Parser, Progress};
 use text::bytes::find_byte;
@@ -56,6 +57,8 @@ impl<'a> Input<'a> {
 pub struct Reading<'a, 'text> {
     pub shell: &'a mut Shell,
     pub input: &'a mut Input<'text>,
+    /// For a tree that may be kept.
+    pub holds: Option<&'a mut Vec<Hold>>,
 }
 
 fn line_len(text: &[u8]) -> Option<usize> {
@@ -89,7 +92,7 @@ impl Host for Reading<'_, '_> {
             Source::Standard(ends) => {
                 let mut text = Vec::new();
                 shell.read_standard_line(&mut text);
-                if *ends == LineEnds::Unknown && script::is_utf16(&text) {
+                if *ends == LineEnds::Unknown && script::has_foreign_lines(&text) {
                     // Its lines do not end at a newline byte, so no command could share the input.
                     let _ = Fd::STDIN.read_to_end(&mut text);
                     self.input.source = Source::Script(script::clean(text), 0);
@@ -120,6 +123,9 @@ impl Host for Reading<'_, '_> {
     fn intern(&mut self, name: &[u8]) -> Name {
         let name = self.shell.vars.intern(name);
         self.shell.context.is_observed |= name == known::BASH_COMMAND;
+        if let Some(holds) = &mut self.holds {
+            self.shell.vars.hold(name, holds);
+        }
         name
     }
 
@@ -161,7 +167,10 @@ impl Shell {
         let (mut tree, dialect) = (self.scratch.tree(), self.dialect());
         let mut unshared = Tree::default();
         let nodes = Rc::get_mut(&mut tree).unwrap_or(&mut unshared);
-        let parsed = parse(Parser::new(nodes, &mut Reading { shell: self, input }, progress, dialect));
+        let mut holds = std::mem::take(&mut nodes.holds);
+        let mut host = Reading { shell: self, input, holds: Some(&mut holds) };
+        let parsed = parse(Parser::new(nodes, &mut host, progress, dialect));
+        nodes.holds = holds;
         (tree, parsed)
     }
 
@@ -230,8 +239,9 @@ impl Shell {
 
     fn run_commands(&mut self, input: &mut Input, progress: &mut Progress, position: Position) -> Result {
         let is_main = !matches!(input.source, Source::Text(_));
-        let mut has_run = false;
+        let (mut has_run, mut sweeper) = (false, self.vars.sweeper());
         loop {
+            self.vars.sweep_if_due(&mut sweeper);
             let (tree, root) = match self.next_command(input, progress) {
                 Ok(Some(command)) => command,
                 Ok(None) => break,

@@ -174,6 +174,16 @@ impl Shell {
             Opt::Emacs | Opt::History | Opt::Histexpand if !is_on => self.session.decline(option),
             // An interactive shell waits for its start-up files to say where the history is.
             Opt::History if !self.is(Opt::Interactive) || self.session.command_number > 0 => self.load_history(),
+            // As in bash, these mean nothing to a script.
+            #[cfg(not(feature = "interactive"))]
+            Opt::Emacs | Opt::Vi | Opt::Histexpand if is_on && self.is(Opt::Interactive) => {
+                self.options.put(option, false);
+                report!(
+                    self,
+                    "this build has no {}",
+                    if option == Opt::Histexpand { "history" } else { "line editor" }
+                );
+            }
             Opt::Emacs if is_on => self.options.put(Opt::Vi, false),
             Opt::Vi if is_on => self.options.put(Opt::Emacs, false),
             Opt::Comments => self.options.put(Opt::InteractiveComments, is_on),

@@ -6,6 +6,7 @@ use crate::tree::*;
 use std::marker::PhantomData;
 use std::ops::{Index, Range};
 use std::prelude::v1::*;
+use std::rc::Rc;
 
 /// One node.
 pub struct Id<T>(u32, PhantomData<T>);
@@ -77,6 +78,8 @@ macro_rules! pools {
         pub struct Tree {
             /// The lines that were read, with aliases expanded and continued lines joined.
             pub(crate) source: Vec<u8>,
+            /// The host's means of keeping the names in the nodes interned.
+            pub holds: Vec<Rc<u64>>,
             $(pub(crate) $pool: Vec<$node>,)*
         }
 
@@ -84,6 +87,7 @@ macro_rules! pools {
             /// Forgets the nodes and keeps the memory.
             pub fn clear(&mut self) {
                 self.source.clear();
+                self.holds.clear();
                 $(self.$pool.clear();)*
             }
 

@@ -96,6 +96,14 @@ impl<'a> Reference<'a> {
         Reference::split(text).filter(|(_, rest)| rest.is_empty()).map(|(reference, _)| reference)
     }
 
+    /// `name[key]`, also with a key that is not well formed as shell text, such as one with a lone quote.
+    pub fn loose_element(text: &'a [u8]) -> Option<Reference<'a>> {
+        match text.split_at(name_len(text)) {
+            (name @ [_, ..], [b'[', key @ .., b']']) => Some(Reference { name, subscript: Some(key) }),
+            _ => None,
+        }
+    }
+
     /// Takes `name=value` or `name+=value` apart. The flag says whether it appends.
     pub fn assignment(text: &'a [u8]) -> Option<(Reference<'a>, bool, &'a [u8])> {
         match Reference::split(text)? {

@@ -3,20 +3,29 @@
 use crate::charset::push_utf8;
 use std::prelude::v1::*;
 
-/// Whether a file that starts like this has a byte-order mark, or a first line that ends in CRLF.
+const MARK: &[u8] = b"\xEF\xBB\xBF";
+
+/// Whether a file that starts like this has a byte-order mark, or a first line that does not end in a bare newline.
 pub fn needs_cleaning(start: &[u8]) -> bool {
-    start.starts_with(b"\xEF\xBB\xBF") || is_utf16(start) || has_dos_lines(start)
+    start.starts_with(MARK) || has_foreign_lines(start) || has_dos_lines(start)
 }
 
-pub fn is_utf16(start: &[u8]) -> bool {
-    matches!(start, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
+/// Whether its lines do not end with a newline byte.
+pub fn has_foreign_lines(start: &[u8]) -> bool {
+    matches!(start, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) || has_mac_lines(start.strip_prefix(MARK).unwrap_or(start))
+}
+
+/// Whether a `#!` line ends in a lone carriage return, which would make a comment of the whole script.
+fn has_mac_lines(text: &[u8]) -> bool {
+    text.starts_with(b"#!")
+        && crate::bytes::split(text, b'\n').next().is_some_and(|first| first.trim_ascii_end().contains(&b'\r'))
 }
 
 fn has_dos_lines(text: &[u8]) -> bool {
     crate::bytes::split_once(text, b'\n').is_some_and(|(first, _)| first.ends_with(b"\r"))
 }
 
-/// The file as UTF-8 without a mark and, if its first line ends in CRLF, with every CRLF as a newline.
+/// The file as UTF-8 without a mark, and with newlines for the kind of line end that its first line has.
 pub fn clean(content: Vec<u8>) -> Vec<u8> {
     let mut text = match &content[..] {
         [0xEF, 0xBB, 0xBF, rest @ ..] => rest.to_vec(),
@@ -24,11 +33,12 @@ pub fn clean(content: Vec<u8>) -> Vec<u8> {
         [0xFE, 0xFF, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
         _ => content,
     };
-    if has_dos_lines(&text) {
+    let is_mac = has_mac_lines(&text);
+    if is_mac || has_dos_lines(&text) {
         let mut kept = 0;
         for at in 0..text.len() {
             if !matches!(text[at..], [b'\r'] | [b'\r', b'\n', ..]) {
-                text[kept] = text[at];
+                text[kept] = if is_mac && text[at] == b'\r' { b'\n' } else { text[at] };
                 kept += 1;
             }
         }

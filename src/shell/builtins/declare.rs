@@ -313,7 +313,7 @@ fn apply(shell: &mut Shell, request: &Request, name: Name, operand: Operand) -> 
 /// Gives the variable its type and the attributes that bear on its value, if it may have them.
 fn prepare(shell: &mut Shell, request: &Request, name: Name, operand: &Operand) -> Result {
     shell.variable(name);
-    let text = shell.vars.text(name);
+    let text = shell.vars.slot(name).text.clone();
     let variable = shell.vars.declare(name);
     let (is_array, is_associative) = (variable.value.is_array(), variable.value.is_associative());
     let becomes_nameref = request.adds.has(Attributes::NAMEREF);

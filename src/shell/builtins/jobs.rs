@@ -89,22 +89,18 @@ fn execute(shell: &mut Shell, words: Args) -> Result<Status> {
 }
 
 impl Shell {
-    /// Continues the job that a command of one word names: as `%1` does, or by its text if `auto_resume` is set.
+    /// Continues the job that a command of one word names by its text, if `auto_resume` is set.
     /// Returns false if it names none.
     pub fn resume_named_job(&mut self, word: &[u8]) -> Result<bool> {
-        let mut spec = word.to_vec();
-        if !word.starts_with(b"%") {
-            let Some(mode) = self.setting("auto_resume") else { return Ok(false) };
-            let is_named = |command: Vec<u8>| match &mode[..] {
-                b"exact" => command == word,
-                b"substring" => text::bytes::find(&command, word).is_some(),
-                _ => command.starts_with(word),
-            };
-            let job = self.jobs.table.iter().rfind(|job| job.is_stopped() && is_named(job.command()));
-            let Some(job) = job else { return Ok(false) };
-            spec = text!("%{}", job.number);
-        }
-        self.run_builtin(&FG, &[&spec]).map(|()| true)
+        let Some(mode) = self.setting("auto_resume") else { return Ok(false) };
+        let is_named = |command: Vec<u8>| match &mode[..] {
+            b"exact" => command == word,
+            b"substring" => text::bytes::find(&command, word).is_some(),
+            _ => command.starts_with(word),
+        };
+        let job = self.jobs.table.iter().rfind(|job| job.is_stopped() && is_named(job.command()));
+        let Some(job) = job else { return Ok(false) };
+        self.run_builtin(&FG, &[&text!("%{}", job.number)]).map(|()| true)
     }
 }
 

@@ -185,7 +185,7 @@ impl Shell {
     pub fn builtin_for(&mut self, name: Name) -> Option<&'static Builtin> {
         let slot = self.vars.slot_mut(name);
         if let Lookup::Unknown = slot.builtin {
-            slot.builtin = index_of(slot.text).map_or(Lookup::Absent, |index| Lookup::At(index as u8));
+            slot.builtin = index_of(&slot.text).map_or(Lookup::Absent, |index| Lookup::At(index as u8));
         }
         if let Lookup::At(index) = slot.builtin { ALL.get(usize::from(index)) } else { None }
     }

@@ -18,7 +18,10 @@ fn unset(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
     if opts.functions && opts.variables {
         return fail!(shell, "cannot simultaneously unset a function and a variable");
     }
-    shell.for_each(names, &mut |shell, text| match shell.parse_reference(text).or_else(|| loose_element(text)) {
+    shell.for_each(names, &mut |shell, text| match shell
+        .parse_reference(text)
+        .or_else(|| Reference::loose_element(text))
+    {
         _ if opts.functions => unset_function(shell, text),
         None if opts.variables => shell.not_an_identifier(text),
         None => unset_function(shell, text),
@@ -28,14 +31,6 @@ fn unset(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
             None => unset_function(shell, text),
         },
     })
-}
-
-/// `name[key]` with a key that is not well formed as shell text, such as one with a lone quote.
-fn loose_element(text: &[u8]) -> Option<Reference<'_>> {
-    match text.split_at(syntax::name_len(text)) {
-        (name @ [_, ..], [b'[', key @ .., b']']) => Some(Reference { name, subscript: Some(key) }),
-        _ => None,
-    }
 }
 
 fn unset_variable(shell: &mut Shell, opts: &Options, name: Name, text: &[u8], reference: Reference) -> Result {

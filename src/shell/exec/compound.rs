@@ -10,8 +10,9 @@ impl Shell {
     #[inline(always)]
     fn repeat(&mut self, mut pass: impl FnMut(&mut Shell, &mut Status) -> Result<bool>) -> Result {
         self.context.loop_depth += 1;
-        let mut status = 0;
+        let (mut status, mut sweeper) = (0, self.vars.sweeper());
         let result = loop {
+            self.vars.sweep_if_due(&mut sweeper);
             match pass(self, &mut status) {
                 Ok(true) => {}
                 Ok(false) => {

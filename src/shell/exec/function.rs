@@ -3,12 +3,12 @@
 use super::Position;
 use crate::options::Options;
 use crate::prelude::*;
-use crate::vars::ScopeKind;
+use crate::vars::{ScopeKind, Str};
 use std::cell::Cell;
 use syntax::tree::{Command, Kind, Word};
 
 pub struct Function {
-    pub name: &'static [u8],
+    pub name: Str,
     pub tree: Code,
     pub body: Id<Command>,
     /// Where it was defined.
@@ -45,7 +45,7 @@ impl Frame {
 
     pub fn name(&self) -> &[u8] {
         match &self.callee {
-            Callee::Function(function) => function.name,
+            Callee::Function(function) => &function.name,
             Callee::Sourced(_) => b"source",
             Callee::Script(_) => b"main",
         }
@@ -103,7 +103,7 @@ impl Shell {
             None => b"environment"[..].into(),
         };
         let function = Function {
-            name: self.vars.text(name),
+            name: text.into(),
             tree: tree.clone(),
             body,
             file,

@@ -45,6 +45,7 @@ pub struct Context {
     pub is_in_substitution: bool,
     /// The status is being tested, so a failure neither exits nor runs the `ERR` trap.
     pub ignores_errors: bool,
+    pub is_in_tested_substitution: bool,
     /// The builtin was started by `command`, so its errors are not fatal in POSIX mode.
     pub is_commanded: bool,
     /// A builtin is running as a program, with no script around it.

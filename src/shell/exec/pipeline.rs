@@ -12,9 +12,9 @@ impl Shell {
     pub(super) fn run_in_background(&mut self, tree: &Code, link: &Link) -> Result {
         match tree[link.command].kind {
             Kind::Pipeline(stages) => self.run_pipeline(tree, &tree[stages], true)?,
-            Kind::Simple(_)
-                if self.is(Opt::Monitor)
-                    && let spec @ [b'%', ..] = &print::command(tree, link.command)[..] =>
+            Kind::Simple(simple)
+                if let [word, ..] = &tree[simple.words]
+                    && let spec @ [b'%', ..] = &tree[word.source] =>
             {
                 return self.run_builtin(&crate::builtins::BG, &[spec]);
             }
@@ -169,7 +169,7 @@ impl Shell {
             (move_up(from_child), (move_up(output), move_up(input)), move_up(to_child));
         let ends = [from_child.keep(), to_child.keep()];
         let (array, pid_name) = (self.vars.intern(&name), self.vars.intern(&text!("{}_PID", name)));
-        self.jobs.add_coprocess(pid, ends, [array, pid_name]);
+        self.add_coprocess(pid, ends, [array, pid_name]);
         let numbers = Fields::of(&[&text!("{}", ends[0].0), &text!("{}", ends[1].0)]);
         let result = self.set_list(array, numbers).and_then(|()| self.set_integer(pid_name, pid.into()));
         crate::error::succeeded(result).map(|is_set| self.status = (!is_set).into())

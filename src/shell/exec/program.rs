@@ -5,7 +5,7 @@ use crate::jobs::Job;
 use crate::prelude::*;
 use syntax::tree::Command;
 use sys::fs;
-use sys::program::{self, Strings};
+use sys::program::{self, Multicall, Strings};
 
 #[derive(Default)]
 pub struct Hashed {
@@ -71,6 +71,14 @@ impl Shell {
         self.is(Opt::Applets) && !self.is(Opt::Restricted) && (self.multicall.provides)(name)
     }
 
+    /// What may stand in for a script's missing interpreter.
+    fn fallbacks(&self) -> Multicall {
+        Multicall {
+            provides: if self.is(Opt::Applets) { self.multicall.provides } else { |_| false },
+            ..*self.multicall
+        }
+    }
+
     /// `hash -p`
     pub fn remember_program(&mut self, name: &[u8], path: &[u8]) -> Result {
         if path.contains(&b'/') || self.is(Opt::Restricted) && self.search_path(path).is_none() {
@@ -98,7 +106,7 @@ impl Shell {
             let Some(fg) = self.builtin_named(b"fg") else { return Ok(()) };
             return self.run_builtin(fg, words);
         }
-        if (name.starts_with(b"%") || self.is(Opt::Interactive) && words.len() == 1) && self.resume_named_job(name)? {
+        if self.is(Opt::Interactive) && words.len() == 1 && self.resume_named_job(name)? {
             return Ok(());
         }
         let path = self.find_program(name, search_path);
@@ -144,7 +152,7 @@ impl Shell {
     fn spawn(&mut self, path: &[u8], words: &[&[u8]]) -> sys::Result<sys::process::Pid> {
         self.prepare_for_child();
         let env = self.environment(path);
-        if self.multicall.interpreter_for(path, &env).is_some() {
+        if self.fallbacks().interpreter_for(path, &env).is_some() {
             return Err(Errno::ENOEXEC);
         }
         program::spawn(path, &Strings::of(words), &env)
@@ -155,7 +163,7 @@ impl Shell {
         let Some(path) = path else {
             self.multicall.become_command(Strings::of(&[&[name], &words[1..]].concat()), env)
         };
-        let error = self.multicall.exec_file(path, words, &env);
+        let error = self.fallbacks().exec_file(path, words, &env);
         match (error, fs::status(path)) {
             (Errno::ENOENT, Ok(_)) => report!(self, "{}: cannot execute: required file not found", path),
             (Errno::ENOEXEC, _) => report!(self, "{}: cannot execute binary file: {}", path, error),

@@ -37,7 +37,12 @@ impl Shell {
     /// Applies redirections. Unless they are `permanent`, the descriptors' log can undo them.
     pub(super) fn redirect(&mut self, tree: &Code, redirects: Run<Redirect>, permanent: bool) -> Result {
         for redirect in &tree[redirects] {
-            let source = self.source(tree, redirect)?;
+            // Only the substitutions in a command's words know that it is being tested, and pass that on.
+            let ignored = self.context.ignores_errors;
+            self.context.ignores_errors &= self.context.is_in_tested_substitution;
+            let source = self.source(tree, redirect);
+            self.context.ignores_errors = ignored;
+            let source = source?;
             match redirect.subject {
                 Subject::Number(number) => {
                     let label = if let Source::Copy(fd, _) = source { fd.0 } else { number };

@@ -255,7 +255,7 @@ impl Shell {
         if self.vars.get(name).is_none_or(|old| old.scope != scope) {
             self.vars.shadow(name, variable);
         }
-        self.trace_assignment(self.vars.text(name), appends, value);
+        self.trace_assignment(&self.vars.slot(name).text.clone(), appends, value);
         self.assign(&name.into(), value, appends)
     }
 

@@ -116,11 +116,11 @@ impl Shell {
         }
         let mut tree = self.scratch.tree();
         let Some(nodes) = Rc::get_mut(&mut tree) else { return Err(Unwind::Failed) };
-        let value =
-            match arithmetic::parse(source, nodes, &mut Reading { shell: self, input: &mut Input::fragment(&[]) }) {
-                Ok(root) => self.operand(&Evaluation { tree: &tree, holes: &[], source }, root),
-                Err(error) => self.arithmetic_error(source, error.problem, &source[error.at..]),
-            };
+        let mut host = Reading { shell: self, input: &mut Input::fragment(&[]), holds: None };
+        let value = match arithmetic::parse(source, nodes, &mut host) {
+            Ok(root) => self.operand(&Evaluation { tree: &tree, holes: &[], source }, root),
+            Err(error) => self.arithmetic_error(source, error.problem, &source[error.at..]),
+        };
         self.scratch.recycle_tree(tree);
         value
     }
@@ -253,7 +253,7 @@ impl Shell {
     fn place_value(&mut self, place: &Place) -> Result<i64> {
         let Some(text) = self.read(place) else {
             let is_assigned = self.variable(place.name).is_some_and(|variable| variable.is_assigned());
-            return if is_assigned { Ok(0) } else { self.check_bound(self.vars.text(place.name)).map(|()| 0) };
+            return if is_assigned { Ok(0) } else { self.check_variable_bound(place.name).map(|()| 0) };
         };
         if let Some(value) = parse_canonical(&text) {
             return Ok(value);

@@ -225,6 +225,10 @@ impl Shell {
         if position == 0 { Some(&self.name) } else { self.arguments.get(position as usize - 1) }
     }
 
+    fn check_variable_bound(&mut self, name: Name) -> Result {
+        if self.is(Opt::Nounset) { self.check_bound(&text!("{}", self.vars.text(name))) } else { Ok(()) }
+    }
+
     /// Ends the script if using something that is unset is an error.
     fn check_bound(&mut self, name: &[u8]) -> Result {
         if !self.is(Opt::Nounset) {

@@ -4,6 +4,7 @@ use super::Quoting;
 use super::parameter::Subject;
 use super::pieces::{Kind, Pieces, pieces};
 use crate::prelude::*;
+use crate::vars::{Bytes, Landmarks};
 use syntax::tree::{Arithmetic, Operator, Part, Reach};
 use text::charset::{push_char, to_lower, to_upper};
 use text::escape::Dialect;
@@ -217,9 +218,12 @@ impl Shell {
                 self.slice_list(subject, offset, length).map(|items| self.emit_list(items, kind, quoting, out))
             }
             None => {
-                let charset = self.charset;
+                let (charset, mut landmarks) = (self.charset, std::mem::take(&mut self.landmarks));
                 let Some(text) = self.scalar(subject) else { return Ok(true) };
-                substring(&text, text.charset(charset), offset, length).map(|part| out.push(part, quoting.result()))
+                let part = substring(&text, &mut landmarks, charset, offset, length);
+                let is_valid = part.map(|part| out.push(part, quoting.result()));
+                self.landmarks = landmarks;
+                is_valid
             }
         };
         if is_valid.is_none() {
@@ -286,7 +290,7 @@ impl Shell {
             self.emit_list(items, kind, quoting, out);
             return true;
         };
-        let (name, value) = (self.vars.text(place.name), self.read(place).map(|value| value.to_vec()));
+        let (name, value) = (self.vars.text(place.name).to_vec(), self.read(place).map(|value| value.to_vec()));
         let Some(variable) = self.variable(place.name) else { return false };
         let (letters, is_whole_array) = (variable.letters(), kind.is_some() && variable.value.is_array());
         match letter {
@@ -336,17 +340,25 @@ type Edit<'a> = dyn FnMut(&[u8], &mut Vec<u8>) + 'a;
 type Bounds = (Id<Arithmetic>, Option<Id<Arithmetic>>);
 
 /// `None` if a negative length reaches back past the offset.
-fn substring(text: &[u8], charset: Charset, offset: i64, length: Option<i64>) -> Option<&[u8]> {
+fn substring<'a>(
+    text: &'a Bytes,
+    landmarks: &mut Landmarks,
+    charset: Charset,
+    offset: i64,
+    length: Option<i64>,
+) -> Option<&'a [u8]> {
     let size = |count: i64| usize::try_from(count).unwrap_or(usize::MAX);
-    let first = if offset < 0 { offset + charset.count(text) as i64 } else { offset };
+    let count =
+        if offset < 0 || length.is_some_and(i64::is_negative) { landmarks.count(text, charset) as i64 } else { 0 };
+    let first = if offset < 0 { offset + count } else { offset };
     if first < 0 {
         return Some(&[]);
     }
-    let rest = &text[charset.prefix_len(text, size(first))..];
+    let rest = &text[landmarks.prefix_len(text, charset, size(first))..];
     let length = match length {
         None => return Some(rest),
-        Some(..0) if rest.is_empty() && size(first) > charset.count(text) => 0,
-        Some(back @ ..0) => Some(back + charset.count(rest) as i64).filter(|&length| length >= 0)?,
+        Some(..0) if first > count => 0,
+        Some(back @ ..0) => Some(count - first + back).filter(|&length| length >= 0)?,
         Some(length) => length,
     };
     Some(&rest[..charset.prefix_len(rest, size(length))])

@@ -67,7 +67,7 @@ impl Shell {
     pub(super) fn expand_nameref(&mut self, name: Name, quoting: Quoting, out: &mut Pieces) -> Result {
         let subject = Subject::Place(self.resolve_to_read(name)?);
         let is_set = self.emit(&subject, quoting, out);
-        if is_set { Ok(()) } else { self.check_bound(self.vars.text(name)) }
+        if is_set { Ok(()) } else { self.check_variable_bound(name) }
     }
 
     pub(super) fn expand_parameter(
@@ -214,7 +214,10 @@ impl Shell {
     pub(super) fn scalar<'a>(&'a mut self, subject: &'a Subject) -> Option<Bytes<'a>> {
         let number = match subject {
             Subject::Place(place) => return self.read(place),
-            Subject::Position(position) => return self.positional(*position).map(Bytes::Text),
+            Subject::Position(0) => return Some(Bytes::Text(&self.name)),
+            Subject::Position(position) => {
+                return self.positional(*position).map(|text| Bytes::Ticketed(text, &self.arguments.ticket));
+            }
             Subject::Text(text) => return Some(Bytes::Text(text)),
             Subject::Special(b'#') => self.arguments.len() as i64,
             Subject::Special(b'?') => self.status.into(),
@@ -245,7 +248,12 @@ impl Shell {
                 self.variable(place.name).filter(|variable| variable.is_assigned()).map(|variable| variable.value.len())
             }
             _ if subject.list_kind().is_some() => Some(self.arguments.len()),
-            _ => self.scalar(subject).map(|value| value.charset(charset).count(&value)),
+            _ => {
+                let mut landmarks = std::mem::take(&mut self.landmarks);
+                let count = self.scalar(subject).map(|value| landmarks.count(&value, charset));
+                self.landmarks = landmarks;
+                count
+            }
         })
     }
 

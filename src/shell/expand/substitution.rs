@@ -79,7 +79,7 @@ impl Shell {
                 Ok((tree, body)) => self.run(tree, body, Position::Last),
                 Err(text) => self.run_text(text, "command substitution"),
             };
-            self.exit_subshell(result)
+            self.exit_subshell(if result == Err(Unwind::Abandon) { Err(Unwind::Failed) } else { result })
         };
         drop(writer);
         while let Ok(1..) | Err(Errno::EINTR) = reader.append_interruptibly(out, (out.capacity() - out.len()).max(4096))
@@ -97,6 +97,7 @@ impl Shell {
 
     fn enter_substitution(&mut self) {
         self.context.is_in_substitution = true;
+        self.context.is_in_tested_substitution = self.context.ignores_errors;
         self.context.trace_depth += 1;
         if !self.is(Opt::InheritErrexit) {
             self.options.put(Opt::Errexit, false);
@@ -156,7 +157,7 @@ impl Shell {
         std::mem::swap(&mut self.out, out);
         self.specials.subshell_depth -= 1;
         self.substitutions.capturing -= 1;
-        let (status, errexit) = (self.status, saved.4);
+        let (status, errexit) = (if result == Err(Unwind::Abandon) { 1 } else { self.status }, saved.4);
         (self.context, self.status, self.line, self.last_argument, _, self.vars.floor) = saved;
         self.options.put(Opt::Errexit, errexit);
         self.scratch.recycle(std::mem::replace(&mut self.pipe_status, pipe_status));
@@ -222,6 +223,7 @@ impl Shell {
             self.substitutions.pipes.clear();
             let _ = theirs.move_to(target);
             self.context.trace_depth += 1;
+            self.context.is_in_tested_substitution = self.context.ignores_errors;
             let result = match lone_input(tree, body) {
                 Some(redirect) => self.copy_file_to_output(tree, redirect),
                 None => self.run(tree, body, Position::Last),

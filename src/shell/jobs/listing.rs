@@ -112,7 +112,7 @@ impl Shell {
         self.dispose_of_coprocesses();
         for index in 0..self.jobs.table.len() {
             let job = &self.jobs.table[index];
-            if job.is_reported || job.is_inherited || job.is_running() {
+            if job.is_reported || self.jobs.is_inherited || job.is_running() {
                 continue;
             } else if self.is(Opt::Interactive) || job.is_stopped() {
                 self.write_error(&self.describe_job(index, Format::Short, self.marked_jobs()));

@@ -8,7 +8,7 @@ mod wait;
 pub use listing::Format;
 
 use crate::prelude::*;
-use std::collections::VecDeque;
+use crate::vars::Hold;
 use sys::process::{Change, Pid};
 use sys::signal::Signal;
 
@@ -45,8 +45,6 @@ pub struct Job {
     /// Its present state has been shown.
     pub is_reported: bool,
     pub survives_hangup: bool,
-    /// It is a child of the parent shell, and can only be listed and signalled.
-    is_inherited: bool,
 }
 
 impl Job {
@@ -113,24 +111,36 @@ impl Job {
     }
 }
 
+struct Ended {
+    pid: Pid,
+    status: Status,
+    /// How many were remembered before it.
+    serial: usize,
+}
+
 struct Coprocess {
     pid: Pid,
     /// The shell's ends; -1 once the script has closed one.
     ends: [Fd; 2],
     /// The array and the `_PID` variable.
     names: [Name; 2],
+    _holds: Vec<Hold>,
 }
 
 #[derive(Default)]
 pub struct Jobs {
     /// In order of their numbers.
     pub table: Vec<Job>,
+    /// Those are children of the parent shell, and can only be listed and signalled.
+    is_inherited: bool,
     /// The jobs that the shell is waiting for, innermost last.
     foreground: Vec<Job>,
     /// Process substitutions that are still running.
     helpers: Vec<Pid>,
-    /// Children that have left the table, for `wait`.
-    remembered: VecDeque<(Pid, Status)>,
+    /// Children that have left the table, for `wait`. They are in order of their ids.
+    remembered: Vec<Ended>,
+    /// How many have been remembered.
+    ended: usize,
     coprocesses: Vec<Coprocess>,
     clock: u64,
     /// `$!`
@@ -168,7 +178,7 @@ impl Jobs {
         let mut table = std::mem::take(&mut self.table);
         table.retain(|job| {
             let goes = test(job);
-            if goes && job.has_ended() && !job.is_inherited {
+            if goes && job.has_ended() && !self.is_inherited {
                 self.remember(job.last_pid(), job.status());
             }
             !goes
@@ -177,14 +187,23 @@ impl Jobs {
     }
 
     fn remember(&mut self, pid: Pid, status: Status) {
-        if self.remembered.len() == MOST_REMEMBERED {
-            self.remembered.pop_front();
+        let serial = self.ended;
+        self.ended = serial.wrapping_add(1);
+        if serial.is_multiple_of(MOST_ENDED) {
+            self.remembered.retain(|each| serial.wrapping_sub(each.serial) <= MOST_REMEMBERED);
         }
-        self.remembered.push_back((pid, status));
+        match self.find_remembered(pid) {
+            Ok(index) => self.remembered[index] = Ended { pid, status, serial },
+            Err(index) => self.remembered.insert(index, Ended { pid, status, serial }),
+        }
+    }
+
+    fn find_remembered(&self, pid: Pid) -> std::result::Result<usize, usize> {
+        self.remembered.binary_search_by_key(&pid, |each| each.pid)
     }
 
     pub fn forget_inherited(&mut self) {
-        if self.table.first().is_some_and(|job| job.is_inherited) {
+        if std::mem::take(&mut self.is_inherited) {
             self.table.clear();
         }
     }
@@ -192,10 +211,6 @@ impl Jobs {
     pub fn add_helper(&mut self, pid: Pid) {
         self.helpers.push(pid);
         self.last_background = Some(pid);
-    }
-
-    pub fn add_coprocess(&mut self, pid: Pid, ends: [Fd; 2], names: [Name; 2]) {
-        self.coprocesses.push(Coprocess { pid, ends, names });
     }
 
     /// The script has closed `fd`, so the shell must not close that number later.
@@ -238,6 +253,12 @@ impl Jobs {
 }
 
 impl Shell {
+    pub fn add_coprocess(&mut self, pid: Pid, ends: [Fd; 2], names: [Name; 2]) {
+        let mut holds = Vec::new();
+        names.iter().for_each(|&name| self.vars.hold(name, &mut holds));
+        self.jobs.coprocesses.push(Coprocess { pid, ends, names, _holds: holds });
+    }
+
     /// The index of the job that text such as `%1` or `%?make` names.
     pub fn job_named(&mut self, spec: &[u8]) -> Result<usize> {
         let jobs = &self.jobs;

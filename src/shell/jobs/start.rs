@@ -58,7 +58,7 @@ impl Shell {
         self.descriptors.enter_subshell();
         self.descriptors.terminal = None;
         let jobs = &mut self.jobs;
-        jobs.table.iter_mut().for_each(|job| job.is_inherited = true);
+        jobs.is_inherited = true;
         jobs.foreground.clear();
         jobs.helpers.clear();
         jobs.remembered.clear();

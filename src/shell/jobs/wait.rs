@@ -14,7 +14,8 @@ impl Shell {
         let jobs = &mut self.jobs;
         let is_known = jobs.foreground.iter_mut().any(|job| job.record(pid, change));
         if !is_known
-            && let Some(index) = jobs.table.iter_mut().rposition(|job| !job.is_inherited && job.record(pid, change))
+            && !jobs.is_inherited
+            && let Some(index) = jobs.table.iter_mut().rposition(|job| job.record(pid, change))
             && jobs.table[index].is_stopped()
         {
             jobs.clock += 1;
@@ -167,10 +168,10 @@ impl super::Jobs {
 
     /// The status of a child that has left the table. With `forgets`, it cannot be asked for again.
     pub fn recall(&mut self, pid: Pid, forgets: bool) -> Option<Status> {
-        let index = self.remembered.iter().rposition(|(each, _)| *each == pid)?;
-        let status = self.remembered[index].1;
+        let index = self.find_remembered(pid).ok()?;
+        let status = self.remembered[index].status;
         if forgets {
-            self.remembered[index].0 = 0;
+            self.remembered.remove(index);
         }
         Some(status)
     }

@@ -146,12 +146,7 @@ impl Shell {
 
     /// With `assoc_expand_once`, a key is whatever stands between the first bracket and the last.
     pub fn parse_reference<'a>(&self, text: &'a [u8]) -> Option<Reference<'a>> {
-        match text.split_at(syntax::name_len(text)) {
-            (name @ [_, ..], [b'[', key @ .., b']']) if self.is(Opt::AssocExpandOnce) => {
-                Some(Reference { name, subscript: Some(key) })
-            }
-            _ => Reference::parse(text),
-        }
+        Reference::loose_element(text).filter(|_| self.is(Opt::AssocExpandOnce)).or_else(|| Reference::parse(text))
     }
 
     pub fn not_an_identifier<T>(&mut self, text: &[u8]) -> Result<T> {
@@ -284,7 +279,13 @@ impl Shell {
         let mut whole = old.unwrap_or_default();
         if attributes.has(Attributes::INTEGER) {
             let sum = self.evaluate(&whole).and_then(|old| Ok(old.wrapping_add(self.evaluate(text)?)));
-            return Ok(Str::from(&*Digits::signed(sum.map_err(|unwind| self.escalate_arithmetic(unwind))?)));
+            let status = self.status;
+            let sum = sum.map_err(|unwind| self.escalate_arithmetic(unwind));
+            // Here bash keeps the status of an earlier failure.
+            if sum == Err(Unwind::Abandon) && status != 0 {
+                self.status = status;
+            }
+            return Ok(Str::from(&*Digits::signed(sum?)));
         }
         whole.append(text);
         if attributes.has(Attributes::NAMEREF) {

@@ -33,22 +33,22 @@ impl Shell {
         let mut env = Strings(Vec::with_capacity(4096));
         for name in self.vars.names() {
             let slot = self.vars.slot(name);
-            let text = slot.text;
             if let Some(function) = slot.function.as_ref().filter(|function| function.has(Attributes::EXPORT)) {
                 let definition = syntax::print::function(&function.tree, function.body, true, false);
-                put!(&mut env.0, "{}{}{}={}\0", FUNCTION_PREFIX, text, FUNCTION_SUFFIX, definition);
+                put!(&mut env.0, "{}{}{}={}\0", FUNCTION_PREFIX, slot.text, FUNCTION_SUFFIX, definition);
             }
             let exported = match &slot.variable {
                 _ if name == known::UNDERSCORE => None,
                 Some(variable) if variable.has(Attributes::EXPORT) && variable.has(Attributes::COMPUTED) => {
-                    self.variable(name)
+                    self.variable(name);
+                    self.vars.get(name)
                 }
                 Some(variable) if variable.has(Attributes::EXPORT) && variable.is_assigned() => Some(variable),
                 Some(variable) if variable.scope > 0 => self.vars.shadowed_export(name),
                 _ => None,
             };
             if let Some(value) = exported.filter(|each| !each.value.is_array()).and_then(|each| each.value.scalar()) {
-                env.0.extend_from_slice(text);
+                env.0.extend_from_slice(self.vars.text(name));
                 env.0.push(b'=');
                 env.push(&value);
             }

@@ -41,7 +41,7 @@ impl Variable {
 impl Shell {
     /// The `declare` command that would recreate the variable.
     pub fn declaration(&mut self, name: Name) -> Option<Vec<u8>> {
-        let (text, charset) = (self.vars.text(name), self.charset);
+        let (text, charset) = (self.vars.text(name).to_vec(), self.charset);
         let variable = self.variable(name)?;
         let letters = variable.letters();
         let mut line = text!("declare -{} {}", if letters.is_empty() { b"-" } else { &letters[..] }, text);

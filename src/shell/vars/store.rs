@@ -2,19 +2,43 @@
 //!
 //! Each name is interned to a slot, which holds the binding that is visible now. A local or temporary variable moves
 //! the one that it shadows to a stack until its scope ends, so looking a name up never searches.
+//!
+//! A loop frees the names that were made since it began and are out of use. Its callers cannot know those, so only
+//! what outlasts a pass has to be asked: the slots, and the trees, which have a [`Hold`] on each of their names.
 
 use super::special::known;
-use super::{Attributes, Value, Variable};
+use super::{Attributes, Str, Value, Variable};
 use crate::builtins::Lookup;
 use crate::exec::Function;
 use crate::prelude::*;
 use crate::table::hash;
 
+/// Keeps a name from being freed. The number says how many names were made before it.
+pub type Hold = Rc<u64>;
+
+/// How many names a loop makes before it first looks for some to free.
+const SWEEP_INTERVAL: u64 = 256;
+
+/// What a loop remembers to free names, as counts of the names made.
+pub struct Sweeper {
+    began: u64,
+    due: u64,
+}
+
+#[derive(Default)]
 pub struct Slot {
-    pub text: &'static [u8],
+    pub text: Str,
+    /// `None` for a name that stays for good, and in a free slot.
+    hold: Option<Hold>,
     pub variable: Option<Variable>,
     pub function: Option<Rc<Function>>,
     pub builtin: Lookup,
+}
+
+impl Slot {
+    fn is_free(&self) -> bool {
+        self.hold.is_none() && self.text.is_empty()
+    }
 }
 
 struct Shadowed {
@@ -40,10 +64,13 @@ struct Scope {
     first_shadowed: usize,
 }
 
+#[derive(Default)]
 pub struct Variables {
     slots: Vec<Slot>,
     /// Open addressing. Each entry is a name plus one, or 0.
     index: Vec<u32>,
+    free: Vec<u32>,
+    made: u64,
     shadowed: Vec<Shadowed>,
     scopes: Vec<Scope>,
     /// Variables of outer scopes than this one must not change: a command substitution is running in this process.
@@ -54,9 +81,7 @@ pub struct Variables {
 
 impl Variables {
     pub fn new() -> Variables {
-        let (slots, index) = (Vec::with_capacity(192), vec![0; 512]);
-        let mut variables =
-            Variables { slots, index, shadowed: Vec::new(), scopes: Vec::new(), floor: 0, foreign: Vec::new() };
+        let mut variables = Variables { slots: Vec::with_capacity(192), index: vec![0; 512], ..Variables::default() };
         text::bytes::words(known::NAMES.as_bytes()).for_each(|name| _ = variables.intern_static(name));
         variables
     }
@@ -69,7 +94,7 @@ impl Variables {
             at = (at + 1) & mask;
             match self.index[at].checked_sub(1) {
                 None => return Err(at),
-                Some(name) if self.slots[name as usize].text == text => return Ok(Name(name)),
+                Some(name) if *self.slots[name as usize].text == *text => return Ok(Name(name)),
                 Some(_) => {}
             }
         }
@@ -80,25 +105,75 @@ impl Variables {
     }
 
     pub fn intern(&mut self, text: &[u8]) -> Name {
-        self.probe(text).unwrap_or_else(|at| self.add(at, text.to_vec().leak()))
+        self.probe(text).unwrap_or_else(|at| {
+            let hold = Hold::new(self.made);
+            self.made += 1;
+            self.add(at, text.into(), Some(hold))
+        })
     }
 
     pub fn intern_static(&mut self, text: &'static [u8]) -> Name {
-        self.probe(text).unwrap_or_else(|at| self.add(at, text))
+        self.probe(text).unwrap_or_else(|at| self.add(at, Str::Static(text), None))
     }
 
-    fn add(&mut self, at: usize, text: &'static [u8]) -> Name {
-        self.slots.push(Slot { text, variable: None, function: None, builtin: Lookup::default() });
-        self.index[at] = self.slots.len() as u32;
+    fn add(&mut self, at: usize, text: Str, hold: Option<Hold>) -> Name {
+        let name = Name(self.free.pop().unwrap_or_else(|| {
+            self.slots.push(Slot::default());
+            self.slots.len() as u32 - 1
+        }));
+        let slot = self.slot_mut(name);
+        (slot.text, slot.hold, slot.builtin) = (text, hold, Lookup::Unknown);
+        self.index[at] = name.0 + 1;
         if self.slots.len() * 2 > self.index.len() {
-            self.index = vec![0; self.index.len() * 4];
-            for name in 0..self.slots.len() {
-                if let Err(at) = self.probe(self.slots[name].text) {
-                    self.index[at] = name as u32 + 1;
-                }
+            self.reindex(self.index.len() * 4);
+        }
+        name
+    }
+
+    fn reindex(&mut self, size: usize) {
+        self.index = vec![0; size];
+        for (entry, slot) in (1..).zip(&self.slots) {
+            if !slot.is_free()
+                && let Err(at) = self.probe(&slot.text)
+            {
+                self.index[at] = entry;
             }
         }
-        Name(self.slots.len() as u32 - 1)
+    }
+
+    pub fn hold(&self, name: Name, holds: &mut Vec<Hold>) {
+        if let Some(hold) = &self.slot(name).hold {
+            holds.push(hold.clone());
+        }
+    }
+
+    #[inline]
+    pub fn sweeper(&self) -> Sweeper {
+        Sweeper { began: self.made, due: self.made + SWEEP_INTERVAL + self.slots.len() as u64 / 4 }
+    }
+
+    /// For a loop to call between its passes.
+    #[inline(always)]
+    pub fn sweep_if_due(&mut self, sweeper: &mut Sweeper) {
+        if self.made > sweeper.due {
+            self.sweep(sweeper);
+        }
+    }
+
+    #[cold]
+    fn sweep(&mut self, sweeper: &mut Sweeper) {
+        let mut holds = Vec::new();
+        self.shadowed.iter().for_each(|entry| self.hold(entry.name, &mut holds));
+        for (name, slot) in (0..).zip(&mut self.slots) {
+            let is_bound =
+                slot.variable.is_some() || slot.function.is_some() || matches!(slot.builtin, Lookup::Disabled);
+            if slot.hold.take_if(|hold| !is_bound && **hold >= sweeper.began && Rc::strong_count(hold) == 1).is_some() {
+                slot.text = Str::default();
+                self.free.push(name);
+            }
+        }
+        self.reindex(self.index.len());
+        sweeper.due = self.sweeper().due;
     }
 
     #[inline(always)]
@@ -112,8 +187,8 @@ impl Variables {
     }
 
     #[inline(never)]
-    pub fn text(&self, name: Name) -> &'static [u8] {
-        self.slot(name).text
+    pub fn text(&self, name: Name) -> &[u8] {
+        &self.slot(name).text
     }
 
     pub fn names(&self) -> impl Iterator<Item = Name> + use<> {

@@ -1,6 +1,6 @@
 //! What a variable holds.
 
-use super::Array;
+use super::{Array, Ticket};
 use crate::prelude::*;
 use crate::table::Table;
 use std::ops::{BitOr, Deref};
@@ -12,8 +12,7 @@ const INLINE: usize = 30;
 #[derive(Clone)]
 pub enum Str {
     Inline(u8, [u8; INLINE]),
-    /// The flag says that it is all ASCII, so that characters can be counted without reading it.
-    Heap(bool, Vec<u8>),
+    Heap(Ticket, Vec<u8>),
     /// From the environment.
     Static(&'static [u8]),
 }
@@ -45,6 +44,12 @@ impl Deref for Str {
     }
 }
 
+impl Show for Str {
+    fn show(&self, out: &mut Vec<u8>) {
+        out.extend_from_slice(self);
+    }
+}
+
 impl Str {
     /// Reuses the memory that it has, unless that is far too much.
     pub fn set(&mut self, text: &[u8]) {
@@ -53,12 +58,12 @@ impl Str {
                 bytes[..text.len()].copy_from_slice(text);
                 *len = text.len() as u8;
             }
-            Str::Heap(is_ascii, bytes) if bytes.capacity() / 4 <= text.len().max(1024) => {
+            Str::Heap(ticket, bytes) if bytes.capacity() / 4 <= text.len().max(1024) => {
                 bytes.clear();
                 bytes.extend_from_slice(text);
-                *is_ascii = text.is_ascii();
+                *ticket = Ticket::of(text);
             }
-            _ => *self = Str::Heap(text.is_ascii(), text.to_vec()),
+            _ => *self = Str::Heap(Ticket::of(text), text.to_vec()),
         }
     }
 
@@ -73,12 +78,12 @@ impl Str {
                 bytes[usize::from(*len)..][..text.len()].copy_from_slice(text);
                 *len += text.len() as u8;
             }
-            Str::Heap(is_ascii, bytes) => {
+            Str::Heap(ticket, bytes) => {
                 bytes.extend_from_slice(text);
-                *is_ascii &= text.is_ascii();
+                ticket.note_appended(text);
             }
             _ => {
-                *self = Str::Heap(self.is_ascii(), self.to_vec());
+                *self = Str::Heap(Ticket::of(self), self.to_vec());
                 self.append(text);
             }
         }
@@ -89,8 +94,7 @@ impl Str {
 #[derive(Clone, Copy)]
 pub enum Bytes<'a> {
     Text(&'a [u8]),
-    /// Known to have a byte for each character.
-    Ascii(&'a [u8]),
+    Ticketed(&'a [u8], &'a Ticket),
     Digits(Digits),
 }
 
@@ -100,7 +104,7 @@ impl Deref for Bytes<'_> {
     #[inline]
     fn deref(&self) -> &[u8] {
         match self {
-            Bytes::Text(text) | Bytes::Ascii(text) => text,
+            Bytes::Text(text) | Bytes::Ticketed(text, _) => text,
             Bytes::Digits(digits) => digits,
         }
     }
@@ -109,14 +113,7 @@ impl Deref for Bytes<'_> {
 impl<'a> From<&'a Str> for Bytes<'a> {
     #[inline]
     fn from(string: &'a Str) -> Bytes<'a> {
-        if let Str::Heap(true, bytes) = string { Bytes::Ascii(bytes) } else { Bytes::Text(string) }
-    }
-}
-
-impl Bytes<'_> {
-    /// The cheapest charset that reads this text as `charset` does.
-    pub fn charset(&self, charset: Charset) -> Charset {
-        if matches!(self, Bytes::Text(_)) { charset } else { Charset::Bytes }
+        if let Str::Heap(ticket, bytes) = string { Bytes::Ticketed(bytes, ticket) } else { Bytes::Text(string) }
     }
 }
 
