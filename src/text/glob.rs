@@ -25,8 +25,24 @@ enum Token {
     AnyChar,
     AnyText,
     Set(Box<Set>),
-    /// The operator, and the alternatives.
-    Group(u8, Vec<Vec<Token>>),
+    Group(Group),
+}
+
+struct Group {
+    operator: u8,
+    choices: Vec<Vec<Token>>,
+    /// Its number, if it is inside another group. Only those are come to more than once.
+    nested: Option<usize>,
+}
+
+/// What keeps nested groups from taking exponential time.
+#[derive(Default)]
+struct Memory {
+    /// By group, the starts that it has had. What they led to has been passed on already.
+    tried: Vec<Vec<usize>>,
+    /// By `!` group and start, what its alternatives match, and then `usize::MAX`. Only kept inside another `!`.
+    excluded: Vec<Vec<usize>>,
+    negations: usize,
 }
 
 #[derive(Default)]
@@ -43,6 +59,7 @@ pub struct Pattern {
     literals: Vec<u8>,
     flags: Flags,
     has_groups: bool,
+    nested_groups: usize,
     /// The most bytes that a match can span.
     longest: usize,
 }
@@ -167,7 +184,14 @@ fn alternatives(text: &[u8], flags: Flags) -> Option<(Vec<&[u8]>, &[u8])> {
 impl Pattern {
     /// Any text is a pattern: what is malformed stands for itself.
     pub fn new(pattern: &[u8], flags: Flags) -> Pattern {
-        let mut compiled = Pattern { tokens: Vec::new(), literals: Vec::new(), flags, has_groups: false, longest: 0 };
+        let mut compiled = Pattern {
+            tokens: Vec::new(),
+            literals: Vec::new(),
+            flags,
+            has_groups: false,
+            nested_groups: 0,
+            longest: 0,
+        };
         compiled.tokens = compiled.parse(pattern, 0);
         compiled.longest = compiled.tokens.iter().fold(0usize, |sum, token| {
             sum.saturating_add(match token {
@@ -193,7 +217,10 @@ impl Pattern {
                 && depth < DEEPEST
                 && let Some((choices, after)) = alternatives(inner, self.flags)
             {
-                tokens.push(Token::Group(*first, choices.iter().map(|choice| self.parse(choice, depth + 1)).collect()));
+                let choices = choices.iter().map(|choice| self.parse(choice, depth + 1)).collect();
+                let nested = (depth > 0).then_some(self.nested_groups);
+                self.nested_groups += usize::from(depth > 0);
+                tokens.push(Token::Group(Group { operator: *first, choices, nested }));
                 (rest, self.has_groups) = (after, true);
             } else if *first == b'['
                 && let Some((set, after)) = Set::parse(tail, self.flags)
@@ -386,17 +413,17 @@ impl Pattern {
 
     /// Every position at which a match from `start` can end, in order.
     fn ends(&self, text: &[u8], start: usize) -> Vec<usize> {
-        self.advance(&self.tokens, text, vec![start])
+        self.advance(&self.tokens, text, vec![start], &mut Memory::default())
     }
 
-    fn advance(&self, tokens: &[Token], text: &[u8], mut starts: Vec<usize>) -> Vec<usize> {
+    fn advance(&self, tokens: &[Token], text: &[u8], mut starts: Vec<usize>, memory: &mut Memory) -> Vec<usize> {
         for token in tokens {
             if starts.is_empty() {
                 break;
             }
             starts = match token {
                 Token::AnyText => self.any_text(text, &starts),
-                Token::Group(operator, choices) => self.group(*operator, choices, text, starts),
+                Token::Group(group) => self.group(group, text, starts, memory),
                 _ => starts.iter().filter_map(|&at| self.step(token, text, at)).collect(),
             };
         }
@@ -413,27 +440,58 @@ impl Pattern {
         ends
     }
 
-    fn group(&self, operator: u8, choices: &[Vec<Token>], text: &[u8], starts: Vec<usize>) -> Vec<usize> {
-        let once = |starts: &[usize]| {
-            let mut ends = Vec::new();
-            choices.iter().for_each(|choice| _ = merge(&mut ends, &self.advance(choice, text, starts.to_vec())));
-            ends
-        };
-        let mut ends = if matches!(operator, b'?' | b'*') { starts.clone() } else { Vec::new() };
-        if operator == b'!' {
+    fn group(&self, group: &Group, text: &[u8], mut starts: Vec<usize>, memory: &mut Memory) -> Vec<usize> {
+        if let Some(number) = group.nested {
+            starts = merge(entry(&mut memory.tried, number), &starts);
+        }
+        let mut ends = if matches!(group.operator, b'?' | b'*') { starts.clone() } else { Vec::new() };
+        if group.operator == b'!' {
             for start in starts {
-                let (mut others, matched) = (self.any_text(text, &[start]), once(&[start]));
+                let (mut others, matched) = (self.any_text(text, &[start]), self.excluded(group, text, start, memory));
                 others.retain(|end| matched.binary_search(end).is_err());
                 merge(&mut ends, &others);
             }
             return ends;
         }
-        let mut fresh = merge(&mut ends, &once(&starts));
-        while matches!(operator, b'*' | b'+') && !fresh.is_empty() {
-            fresh = merge(&mut ends, &once(&fresh));
+        loop {
+            starts = merge(&mut ends, &self.once(group, text, &starts, memory));
+            if starts.is_empty() || matches!(group.operator, b'?' | b'@') {
+                return ends;
+            }
+        }
+    }
+
+    fn once(&self, group: &Group, text: &[u8], starts: &[usize], memory: &mut Memory) -> Vec<usize> {
+        let mut ends = Vec::new();
+        for choice in &group.choices {
+            merge(&mut ends, &self.advance(choice, text, starts.to_vec(), memory));
         }
         ends
     }
+
+    /// All that the alternatives of a `!` group match from one start.
+    fn excluded(&self, group: &Group, text: &[u8], start: usize, memory: &mut Memory) -> Vec<usize> {
+        let key = group.nested.filter(|_| memory.negations > 0).map(|number| start * self.nested_groups + number);
+        if let Some(known @ [_, ..]) = key.and_then(|key| memory.excluded.get(key)).map(Vec::as_slice) {
+            return known.to_vec();
+        }
+        let tried = std::mem::take(&mut memory.tried);
+        memory.negations += 1;
+        let mut matched = self.once(group, text, &[start], memory);
+        (memory.tried, memory.negations) = (tried, memory.negations - 1);
+        if let Some(key) = key {
+            matched.push(usize::MAX);
+            *entry(&mut memory.excluded, key) = matched.to_vec();
+        }
+        matched
+    }
+}
+
+fn entry(sets: &mut Vec<Vec<usize>>, index: usize) -> &mut Vec<usize> {
+    while sets.len() <= index {
+        sets.push(Vec::new());
+    }
+    &mut sets[index]
 }
 
 /// Adds positions to an ordered set, and returns those that were new.

@@ -236,7 +236,7 @@ impl Parser<'_> {
             return Ok(None);
         }
         self.at += len;
-        let Some((index, appends)) = self.assignment_operator()? else {
+        let Some((index, appends)) = self.assignment_operator(start)? else {
             self.rewind(checkpoint);
             return Ok(None);
         };
@@ -245,11 +245,15 @@ impl Parser<'_> {
         Ok(Some(Assignment { name, index, appends, value, source: self.span_from(start) }))
     }
 
-    /// An optional subscript and then `=` or `+=`. The flag says which.
-    fn assignment_operator(&mut self) -> Result<Option<(Option<Id<Arithmetic>>, bool)>> {
-        let index = if self.eat(b'[') { Some(self.subscript()?) } else { None };
+    /// An optional subscript and then `=` or `+=`. The flag says which. The word began at `start`.
+    fn assignment_operator(&mut self, start: usize) -> Result<Option<(Option<Id<Arithmetic>>, bool)>> {
+        let index = if !self.is_dead_end(start) && self.eat(b'[') { Some(self.subscript()?) } else { None };
         let appends = self.eat_all(b"+=");
-        Ok((appends || self.eat(b'=')).then_some((index, appends)))
+        let assigns = appends || self.eat(b'=');
+        if index.is_some() && !assigns {
+            self.note_dead_end(start);
+        }
+        Ok(assigns.then_some((index, appends)))
     }
 
     /// `(...)` as the value of an assignment.
@@ -264,7 +268,7 @@ impl Parser<'_> {
                 break;
             }
             let (start, checkpoint) = (self.at, self.checkpoint());
-            let key = if self.peek() == Some(b'[') { self.assignment_operator()? } else { None };
+            let key = if self.peek() == Some(b'[') { self.assignment_operator(start)? } else { None };
             if key.is_none() {
                 self.rewind(checkpoint);
             }

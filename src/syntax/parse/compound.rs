@@ -172,7 +172,9 @@ impl Parser<'_> {
         let name = self.required_word()?;
         self.skip_blanks();
         let checkpoint = self.checkpoint();
-        if !self.eat(b'(') || self.expect(b')').is_err() {
+        let opens = self.eat(b'(');
+        self.skip_blanks();
+        if !opens || !self.eat(b')') {
             self.rewind(checkpoint);
         }
         self.function_body(name, line)
@@ -195,11 +197,11 @@ impl Parser<'_> {
     }
 
     pub(super) fn coprocess(&mut self) -> Result<Id<Command>> {
-        let line = self.progress.line;
+        let (start, line) = (self.at, self.progress.line);
         self.skip_keyword();
         let (mut name, mut body) = (None, self.compound()?);
         let checkpoint = self.checkpoint();
-        if body.is_none() && self.at_word() {
+        if body.is_none() && self.at_word() && !self.is_dead_end(start) {
             let word = self.word()?;
             body = self.compound()?;
             name = body.map(|_| self.tree.add(word));
@@ -207,6 +209,7 @@ impl Parser<'_> {
         let body = match body {
             Some(body) => body,
             None => {
+                self.note_dead_end(start);
                 self.rewind(checkpoint);
                 self.command()?
             }

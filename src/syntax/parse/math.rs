@@ -21,7 +21,7 @@ impl Parser<'_> {
     /// Reads `((...))`, or nothing if those are not the parentheses of arithmetic.
     pub(super) fn double_parenthesised(&mut self) -> Option<Id<Arithmetic>> {
         let (start, checkpoint) = (self.at, self.checkpoint());
-        if self.dead_ends.binary_search(&start).is_ok() || !self.eat_all(b"((") {
+        if self.is_dead_end(start) || !self.eat_all(b"((") {
             return None;
         }
         let arithmetic = self.arithmetic_in(Mode::Parenthesised).ok().filter(|_| self.eat_all(b"))"));
@@ -35,7 +35,7 @@ impl Parser<'_> {
     /// Reads `[...]`, or nothing if the bracket is never closed.
     pub(super) fn optional_subscript(&mut self) -> Option<Id<Arithmetic>> {
         let (start, checkpoint) = (self.at, self.checkpoint());
-        if self.dead_ends.binary_search(&start).is_ok() || !self.eat(b'[') {
+        if self.is_dead_end(start) || !self.eat(b'[') {
             return None;
         }
         let subscript = self.subscript().ok();
@@ -46,7 +46,11 @@ impl Parser<'_> {
         subscript
     }
 
-    fn note_dead_end(&mut self, start: usize) {
+    pub(super) fn is_dead_end(&self, start: usize) -> bool {
+        self.dead_ends.binary_search(&start).is_ok()
+    }
+
+    pub(super) fn note_dead_end(&mut self, start: usize) {
         self.dead_ends.insert(self.dead_ends.partition_point(|&each| each < start), start);
     }
 

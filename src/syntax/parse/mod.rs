@@ -121,8 +121,8 @@ pub struct Parser<'a> {
     in_assignment: bool,
     /// Counts expansions that change something or start a process. They must not be evaluated twice.
     effects: u32,
-    /// The offsets, in order, at which `((` or `[` turned out not to open arithmetic. Nested retries would take
-    /// exponential time.
+    /// The offsets, in order, at which a first reading failed, as when `((` turned out not to open arithmetic. Nested
+    /// retries would take exponential time.
     dead_ends: Vec<usize>,
     /// The stack has run out, so no other reading is worth trying.
     is_too_deep: bool,
