@@ -55,7 +55,6 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         print!(cx.out, "flock: executing {}\n", program)?;
     }
     cx.out.flush()?;
-    Signal::CHLD.set_action(Action::Default)?;
     if !opts.no_fork
         && let Some(child) = command::fork(cx)?
     {

@@ -1,13 +1,20 @@
 //! Clocks and sleeping.
 
-use crate::{Errno, Result};
-use rustix::time::{ClockId, Timespec, clock_gettime};
+use crate::{Result, raw};
+use rustix::time::{ClockId, DynamicClockId, Timespec};
 use std::time::Duration;
 
 pub use text::time::Time;
 
+pub(crate) fn read(clock: ClockId) -> Timespec {
+    if !raw::HAS_NARROW_TIME {
+        return rustix::time::clock_gettime(clock);
+    }
+    rustix::time::clock_gettime_dynamic(DynamicClockId::Known(clock)).unwrap_or_else(|_| raw::narrow_time(clock))
+}
+
 pub fn now() -> Time {
-    let now = clock_gettime(ClockId::Realtime);
+    let now = read(ClockId::Realtime);
     Time { seconds: now.tv_sec, nanos: now.tv_nsec as u32 }
 }
 
@@ -23,13 +30,13 @@ pub fn resolution() -> Time {
 
 /// The time since boot, which never jumps.
 pub fn monotonic() -> Duration {
-    let now = clock_gettime(ClockId::Monotonic);
+    let now = read(ClockId::Monotonic);
     Duration::new(now.tv_sec as u64, now.tv_nsec as u32)
 }
 
 /// Sleeps until the time is up, or a signal handler has run.
 pub fn sleep(duration: Duration) -> Result<()> {
-    rustix::event::poll(&mut [], Some(&timespec(duration))).map(drop).map_err(Errno::from)
+    raw::sleep(timespec(duration))
 }
 
 pub(crate) fn timespec(duration: Duration) -> Timespec {

@@ -62,6 +62,7 @@ errors! {
     ENODATA "No data available"
     EBADMSG "Bad message"
     EOVERFLOW "Value too large for defined data type"
+    EILSEQ "Invalid or incomplete multibyte or wide character"
     ENOTSOCK "Socket operation on non-socket"
     EMSGSIZE "Message too long"
     EOPNOTSUPP "Operation not supported"
@@ -73,11 +74,14 @@ errors! {
     ENOTCONN "Transport endpoint is not connected"
     ETIMEDOUT "Connection timed out"
     ECONNREFUSED "Connection refused"
+    EHOSTDOWN "Host is down"
     EHOSTUNREACH "No route to host"
     ESTALE "Stale file handle"
     EUCLEAN "Structure needs cleaning"
     EDQUOT "Disk quota exceeded"
     ENOMEDIUM "No medium found"
+    ENOKEY "Required key not available"
+    EKEYREJECTED "Key was rejected by service"
 }
 
 impl text::Show for Errno {

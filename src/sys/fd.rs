@@ -87,6 +87,8 @@ impl Fd {
     pub fn write_interruptibly(self, bytes: &[u8]) -> Result<usize> {
         match rustix::io::write(self.borrow(), bytes) {
             Err(rustix::io::Errno::AGAIN) => self.wait_for(PollFlags::OUT, None).and(Err(Errno::EINTR)),
+            // A device at its end may answer so, and trying again would never stop.
+            Ok(0) if !bytes.is_empty() => Err(Errno::ENOSPC),
             result => Ok(result?),
         }
     }
@@ -98,10 +100,7 @@ impl Fd {
 
     pub fn write_all(self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
-            match self.write(bytes)? {
-                0 => return Err(Errno::ENOSPC),
-                len => bytes = &bytes[len..],
-            }
+            bytes = &bytes[self.write(bytes)?..];
         }
         Ok(())
     }
@@ -193,6 +192,12 @@ impl File {
         ManuallyDrop::new(self).0
     }
 
+    /// Moves out of the place of a closed standard stream, where it would receive that stream's output.
+    #[inline(never)]
+    pub(crate) fn clear_of_streams(self) -> Result<File> {
+        if self.0 > Fd::STDERR { Ok(self) } else { self.duplicate(3) }
+    }
+
     /// Renumbers the descriptor as `target`, which programs inherit.
     pub fn move_to(self, target: Fd) -> Result<()> {
         self.copy_to(target)?;
@@ -226,7 +231,8 @@ impl From<OwnedFd> for File {
 /// The reading end and the writing end.
 pub fn pipe() -> Result<(File, File)> {
     let (reader, writer) = rustix::pipe::pipe_with(rustix::pipe::PipeFlags::CLOEXEC)?;
-    Ok((reader.into(), writer.into()))
+    let (reader, writer) = (File::from(reader), File::from(writer));
+    Ok((reader.clear_of_streams()?, writer.clear_of_streams()?))
 }
 
 /// Closes what an exec would. One `poll` finds the open descriptors, with no need of `/proc`.

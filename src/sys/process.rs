@@ -1,6 +1,6 @@
 //! This process and its children.
 
-use crate::signal::Signal;
+use crate::signal::{Action, Signal};
 use crate::{Errno, Result, raw, runtime};
 use rustix::process::{self as kernel, Gid, Rlimit, Uid, WaitOptions};
 use std::prelude::v1::*;
@@ -23,8 +23,16 @@ pub fn exit(status: u8) -> ! {
     runtime::exit_group(status.into())
 }
 
+/// A process can be started with `CHLD` ignored, and the kernel then discards the statuses of its children.
+pub(crate) fn keep_statuses() {
+    if !Signal::CHLD.is_caught() {
+        let _ = Signal::CHLD.set_action(Action::Default);
+    }
+}
+
 /// Returns the child's id in the parent, and `None` in the child.
 pub fn fork() -> Result<Option<Pid>> {
+    keep_statuses();
     // SAFETY: there is one thread and no libc whose state could go stale.
     Ok(match unsafe { runtime::kernel_fork() }? {
         runtime::Fork::Child(_) => None,

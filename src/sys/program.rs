@@ -92,6 +92,7 @@ pub fn spawn(path: &[u8], args: &Strings, env: &Strings) -> Result<Pid> {
         process::exit(127)
     }
 
+    process::keep_statuses();
     fs::with_path(path, |path| {
         let mut launch = Launch { path, args: args.pointers(), env: env.pointers(), error: None };
         let mut stack = Stack([MaybeUninit::uninit(); _]);

@@ -4,6 +4,8 @@ use crate::runtime::KernelSigSet;
 use crate::{Errno, Fd, Result};
 use core::arch::asm;
 use linux_raw_sys::general as kernel;
+use rustix::time::{ClockId, Timespec};
+use std::ffi::CStr;
 use std::time::Duration;
 
 /// # Safety
@@ -95,11 +97,46 @@ pub(crate) fn resource_usage(of_children: bool) -> kernel::rusage {
     }
 }
 
+/// Whether there are two calls for each that takes a time. rustix uses the old one only after `ENOSYS`, and older
+/// seccomp filters refuse the new one with `EPERM`.
+pub(crate) const HAS_NARROW_TIME: bool = cfg!(target_pointer_width = "32");
+
+/// The `timespec` of the old calls, which is two words wide on every architecture.
+fn narrow(time: Timespec) -> [isize; 2] {
+    [time.tv_sec as isize, time.tv_nsec as isize]
+}
+
+pub(crate) fn narrow_time(clock: ClockId) -> Timespec {
+    let mut time = [0isize; 2];
+    // SAFETY: the call writes a `timespec`.
+    let _ = unsafe { call(kernel::__NR_clock_gettime, [clock as usize, time.as_mut_ptr() as usize]) };
+    Timespec { tv_sec: time[0] as _, tv_nsec: time[1] as _ }
+}
+
+/// With no path, it changes `directory` itself. The new call is only made for a time that needs it.
+pub(crate) fn set_times(directory: Fd, path: Option<&CStr>, times: [Timespec; 2], flags: u32) -> Result<()> {
+    let (narrow, path) = (times.map(narrow), path.map_or(0, |path| path.as_ptr() as usize));
+    // SAFETY: the path is null or a C string, and each call gets two `timespec`s of its own kind.
+    let set = |number, times| unsafe { call(number, [directory.0 as usize, path, times, flags as usize]) }.map(drop);
+    #[cfg(target_pointer_width = "32")]
+    if times.iter().any(|time| i32::try_from(time.tv_sec).is_err()) {
+        let result = set(kernel::__NR_utimensat_time64, times.as_ptr() as usize);
+        return result.map_err(|errno| if errno == Errno::ENOSYS { Errno::EOVERFLOW } else { errno });
+    }
+    set(kernel::__NR_utimensat, narrow.as_ptr() as usize)
+}
+
+/// Unlike `poll`, this counts the time for which the process is stopped. rustix's needs the new call on 32 bits.
+pub(crate) fn sleep(time: Timespec) -> Result<()> {
+    let time = narrow(time);
+    // SAFETY: the call reads a `timespec`.
+    unsafe { call(kernel::__NR_nanosleep, [time.as_ptr() as usize, 0]) }.map(drop)
+}
+
 /// rustix's `poll` takes no signal mask. Returns whether `fd` is ready.
 pub(crate) fn poll_with_mask(fd: Option<Fd>, timeout: Option<Duration>, mask: &KernelSigSet) -> bool {
     let mut watched = kernel::pollfd { fd: fd.map_or(-1, |fd| fd.0), events: kernel::POLLIN as _, revents: 0 };
-    // This call's `timespec` is two words wide on every architecture.
-    let mut time = timeout.map(crate::clock::timespec).map(|time| [time.tv_sec as isize, time.tv_nsec as isize]);
+    let mut time = timeout.map(crate::clock::timespec).map(narrow);
     let time = time.as_mut().map_or(0, |time| time.as_mut_ptr() as usize);
     let arguments = [&raw mut watched as usize, 1, time, std::ptr::from_ref(mask) as usize, size_of_val(mask)];
     // SAFETY: each pointer is null or leads to what the call expects there.
@@ -136,7 +173,7 @@ pub(crate) fn groups(buffer: &mut [u32]) -> Result<usize> {
 }
 
 /// rustix has no `fchmodat2`, the `chmod` that can refuse to follow a link.
-pub(crate) fn set_own_mode(directory: Fd, path: &std::ffi::CStr, mode: u32) -> Result<()> {
+pub(crate) fn set_own_mode(directory: Fd, path: &CStr, mode: u32) -> Result<()> {
     let arguments = [directory.0 as usize, path.as_ptr() as usize, mode as usize, kernel::AT_SYMLINK_NOFOLLOW as usize];
     // SAFETY: the one pointer leads to a C string.
     unsafe { call(kernel::__NR_fchmodat2, arguments) }.map(drop)

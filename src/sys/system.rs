@@ -17,7 +17,10 @@ pub fn set_host_name(name: &[u8]) -> Result<()> {
 
 /// How many processors this process may run on.
 pub fn usable_processors() -> u32 {
-    rustix::thread::sched_getaffinity(None).map_or(1, |set| set.count())
+    let mut set = [0u32; 8192 / 32];
+    // SAFETY: the kernel writes no more than the length given. rustix's set is too small beyond 1,024 processors.
+    let _ = unsafe { raw::call(kernel::__NR_sched_getaffinity, [0, size_of_val(&set), set.as_mut_ptr() as usize]) };
+    set.iter().map(|word| word.count_ones()).sum::<u32>().max(1)
 }
 
 pub fn page_size() -> u64 {
@@ -26,7 +29,7 @@ pub fn page_size() -> u64 {
 
 /// The time since boot, counting any spent suspended.
 pub fn uptime() -> Duration {
-    let now = rustix::time::clock_gettime(rustix::time::ClockId::Boottime);
+    let now = crate::clock::read(rustix::time::ClockId::Boottime);
     Duration::new(now.tv_sec as u64, now.tv_nsec as u32)
 }
 

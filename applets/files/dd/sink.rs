@@ -136,7 +136,6 @@ fn write(plan: &Plan, output: Fd, data: &[u8], counts: &mut Counts) -> Result<bo
     let mut result = Ok(is_hole);
     while done < data.len() && result.is_ok() {
         match output.write_interruptibly(&data[done..]) {
-            Ok(0) => result = Err(Errno::ENOSPC),
             Ok(len) => done += len,
             Err(Errno::EINTR) => {}
             Err(errno) => result = Err(errno),

@@ -95,7 +95,7 @@ impl Jobs<'_> {
             Ok(Some(ended)) => ended,
             Ok(None) => return Ok(false),
             Err(Errno::EINTR) => return Ok(true),
-            // With SIGCHLD ignored, children vanish as they end.
+            // No child is left.
             Err(_) => {
                 self.slots.clear();
                 return Ok(false);

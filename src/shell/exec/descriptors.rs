@@ -173,13 +173,11 @@ impl Descriptors {
 }
 
 impl Shell {
-    /// A pipe that is clear of the standard descriptors, even if some of those are closed.
     pub fn pipe(&mut self) -> Result<(File, File)> {
         if self.substitutions.is_capturing() {
             return Err(Unwind::NeedsProcess);
         }
-        let lift = |file: File| if file.fd() > Fd::STDERR { Ok(file) } else { file.duplicate(3) };
-        sys::pipe().and_then(|(reader, writer)| Ok((lift(reader)?, lift(writer)?))).map_err(|error| {
+        sys::pipe().map_err(|error| {
             report!(self, "cannot make pipe: {}", error);
             self.status = 1;
             Unwind::Abandon

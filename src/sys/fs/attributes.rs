@@ -3,7 +3,7 @@
 use super::{OFlags, open_at, with_path};
 use crate::clock::Time;
 use crate::{Errno, Fd, Result, raw};
-use rustix::fs::{AtFlags, Gid, Mode, StatxFlags, Timespec, Timestamps, Uid, XattrFlags};
+use rustix::fs::{AtFlags, Gid, Mode, StatxFlags, Timespec, Uid, XattrFlags};
 use std::prelude::v1::*;
 
 /// As a time to set: leave it as it is.
@@ -60,13 +60,12 @@ impl<'a> Target<'a> {
     #[inline(never)]
     pub fn set_times(self, accessed: Time, modified: Time) -> Result<()> {
         let convert = |time: Time| Timespec { tv_sec: time.seconds, tv_nsec: time.nanos as _ };
-        let times = Timestamps { last_access: convert(accessed), last_modification: convert(modified) };
-        match self.parts() {
-            (fd, _, AtFlags::EMPTY_PATH) => Ok(rustix::fs::futimens(fd.borrow(), &times)?),
-            (directory, path, flags) => {
-                with_path(path, |path| rustix::fs::utimensat(directory.borrow(), path, &times, flags))
-            }
-        }
+        let times = [convert(accessed), convert(modified)];
+        let (directory, path, flags) = self.parts();
+        with_path(path, |path| {
+            let (path, flags) = (Some(path).filter(|_| flags != AtFlags::EMPTY_PATH), flags - AtFlags::EMPTY_PATH);
+            raw::set_times(directory, path, times, flags.bits())
+        })
     }
 
     /// When the file was made, if its file system knows.

@@ -26,6 +26,10 @@ impl Directory {
         let mut listing = rustix::fs::RawDir::new(self.0.borrow(), &mut buffer);
         let mut entries = Vec::new();
         while let Some(entry) = listing.next() {
+            // A directory that has been removed is empty.
+            if matches!(entry, Err(rustix::io::Errno::NOENT)) {
+                break;
+            }
             let entry = entry?;
             let name = entry.file_name().to_bytes();
             if name != b"." && name != b".." {

@@ -45,12 +45,10 @@ where
 pub fn open_interruptibly(directory: Fd, path: &[u8], flags: OFlags, mode: u32) -> Result<File> {
     // A missing `/dev/null` must not become a regular file.
     let flags = if StandIn::named(path).is_some() { flags - OFlags::CREATE } else { flags } | OFlags::CLOEXEC;
-    let file =
-        with_path(path, |path| rustix::fs::openat(directory.borrow(), path, flags, Mode::from_bits_retain(mode)))
-            .map(File::from)
-            .or_else(|error| StandIn::after(error, path)?.open(flags))?;
-    // In the place of a closed standard stream, it would receive that stream's output.
-    if file.fd() > Fd::STDERR { Ok(file) } else { file.duplicate(3) }
+    with_path(path, |path| rustix::fs::openat(directory.borrow(), path, flags, Mode::from_bits_retain(mode)))
+        .map(File::from)
+        .or_else(|error| StandIn::after(error, path)?.open(flags))?
+        .clear_of_streams()
 }
 
 pub fn open_at(directory: Fd, path: &[u8], flags: OFlags, mode: u32) -> Result<File> {
@@ -73,9 +71,12 @@ pub fn read(path: &[u8]) -> Result<Vec<u8>> {
     open(path)?.read_to_end(&mut content).map(|()| content)
 }
 
-/// A file that lives in memory and has no name.
+/// A file that has no name. It lives in memory, or in `/tmp` where a seccomp filter forbids that.
 pub fn memory_file() -> Result<File> {
-    Ok(rustix::fs::memfd_create(c"pith", MemfdFlags::CLOEXEC)?.into())
+    match rustix::fs::memfd_create(c"pith", MemfdFlags::CLOEXEC) {
+        Ok(file) => Ok(file.into()),
+        Err(_) => open_at(Fd::CWD, b"/tmp", OFlags::RDWR | OFlags::TMPFILE, 0o600),
+    }
 }
 
 /// Whether the effective user has this access.

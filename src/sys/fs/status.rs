@@ -68,7 +68,8 @@ impl Status {
 
 #[inline(never)]
 pub fn status_at(directory: Fd, path: &[u8], follow: bool) -> Result<Status> {
-    let flags = if follow { AtFlags::empty() } else { AtFlags::SYMLINK_NOFOLLOW };
+    // On 32 bits the call is `statx`, which unlike `stat` would mount what it looks at.
+    let flags = if follow { AtFlags::empty() } else { AtFlags::SYMLINK_NOFOLLOW } | AtFlags::NO_AUTOMOUNT;
     match with_path(path, |path| rustix::fs::statat(directory.borrow(), path, flags)) {
         // Tools that make or remove the name itself do not follow it, and have to see that it is missing.
         Err(error) if follow => StandIn::after(error, path)?.status(),
