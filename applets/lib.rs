@@ -29,6 +29,9 @@ mod text_tools;
 
 pub use declare::Applet;
 
+/// Under `cargo fuzz`, sed and awk must not run the scripts that they are given.
+pub const ONLY_PARSES: bool = cfg!(fuzzing);
+
 /// What nearly every applet needs.
 pub mod prelude {
     pub use crate::context::{About, Context, Error, Input, Result, Status};

@@ -46,6 +46,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let Ok(program) = parser::parse(source.leak(), cx).map_err(|error| cx.report(error)) else {
         return Ok(SYNTAX_ERROR);
     };
+    if crate::ONLY_PARSES {
+        return Ok(0);
+    }
     let mut assignments: Vec<Vec<u8>> = opts.separator.iter().map(|separator| text!("FS={}", separator)).collect();
     opts.assignments.iter().for_each(|each| assignments.push(each.to_vec()));
     Box::leak(Box::new(Machine::new(program, cx))).run(&assignments)

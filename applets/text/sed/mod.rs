@@ -38,6 +38,9 @@ const FATAL: Status = 4;
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let (source, pieces) = gather_script(opts, cx)?;
     let script = parse::parse(&source, &pieces, opts, cx)?;
+    if crate::ONLY_PARSES {
+        return Ok(0);
+    }
     let quiet = opts.quiet || source.starts_with(b"#n\n");
     let names = std::mem::take(&mut cx.operands);
     if names.is_empty() && opts.in_place.is_some() {

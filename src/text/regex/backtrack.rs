@@ -11,7 +11,7 @@ use std::prelude::v1::*;
 
 pub const UNSET: usize = usize::MAX;
 /// For one starting position, where nothing else bounds it.
-const MOST_WORK: usize = 1 << 26;
+const MOST_WORK: usize = (1 << 26) / super::SCALE;
 
 /// Which of the ways to match is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]

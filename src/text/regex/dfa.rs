@@ -23,7 +23,7 @@ const MARK: u32 = u32::MAX;
 /// In the head of a state, beside the `Side` last read: a new thread still starts at each position.
 const SEARCHING: u32 = 4;
 /// All states are forgotten when they take more words than this.
-const MOST_WORDS: usize = 4 << 20;
+const MOST_WORDS: usize = (4 << 20) / super::SCALE;
 const WIDE_MOVES: usize = 2048;
 
 pub struct Dfa {

@@ -26,6 +26,8 @@ use tree::Tree;
 type Result<T> = std::result::Result<T, &'static str>;
 
 const TOO_BIG: &str = "Regular expression too big";
+/// Divides the bounds on work and memory, so that a fuzzer reaches them in no time.
+const SCALE: usize = if cfg!(fuzzing) { 1024 } else { 1 };
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Syntax {

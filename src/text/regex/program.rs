@@ -6,7 +6,7 @@ use super::{Result, Syntax, TOO_BIG};
 use crate::charset::Char;
 use std::prelude::v1::*;
 
-const MOST_STEPS: usize = 1 << 22;
+const MOST_STEPS: usize = (1 << 22) / super::SCALE;
 
 /// Each goes on with the next, unless it says otherwise.
 #[derive(Clone, Copy)]
