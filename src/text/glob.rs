@@ -103,11 +103,14 @@ pub fn unescape(mut pattern: &[u8], out: &mut Vec<u8>) {
 impl Set {
     /// Reads what follows a `[`, through the `]`. `None` if the bracket is never closed.
     fn parse<'a>(text: &'a [u8], flags: Flags) -> Option<(Set, &'a [u8])> {
+        /// Of a class or a collating symbol. Looking further for the end of each would take quadratic time.
+        const LONGEST_NAME: usize = 64;
         let mut set = Set { negated: matches!(text, [b'!' | b'^', ..]), ..Set::default() };
         let mut rest = &text[usize::from(set.negated)..];
         let bracketed = |text: &'a [u8], mark: u8| {
             let inner = text.strip_prefix(&[b'[', mark])?;
-            find(inner, &[mark, b']']).map(|len| (&inner[..len], &inner[len + 2..]))
+            find(&inner[..inner.len().min(LONGEST_NAME + 2)], &[mark, b']'])
+                .map(|len| (&inner[..len], &inner[len + 2..]))
         };
         let member = |text: &'a [u8]| {
             if let Some((name @ [_, ..], rest)) = bracketed(text, b'.').or_else(|| bracketed(text, b'=')) {
@@ -132,7 +135,6 @@ impl Set {
                 set.ranges.push((low, high));
             }
             if let [b']', rest @ ..] = rest {
-                set.ascii = (0..128).rev().fold(0, |bits, char| bits << 1 | u128::from(set.decide(char, flags)));
                 return Some((set, rest));
             }
         }
@@ -162,11 +164,15 @@ fn collating_symbol(name: &[u8], charset: Charset) -> Char {
 /// The alternatives of a group whose `(` precedes `text`, and what follows its `)`.
 fn alternatives(text: &[u8], flags: Flags) -> Option<(Vec<&[u8]>, &[u8])> {
     let (mut found, mut start, mut depth, mut rest) = (Vec::new(), text, 0, text);
+    // After a bracket that is never closed, each later one would be read to the end too.
+    let mut has_sets = true;
     loop {
         let byte = *rest.split_off_first()?;
         match byte {
             b'\\' => rest = rest.get(1..)?,
-            b'[' => rest = Set::parse(rest, flags).map_or(rest, |(_, after)| after),
+            b'[' if has_sets => {
+                (rest, has_sets) = Set::parse(rest, flags).map_or((rest, false), |(_, after)| (after, true))
+            }
             b'(' => depth += 1,
             b')' if depth > 0 => depth -= 1,
             b'|' | b')' if depth == 0 => {
@@ -223,8 +229,9 @@ impl Pattern {
                 tokens.push(Token::Group(Group { operator: *first, choices, nested }));
                 (rest, self.has_groups) = (after, true);
             } else if *first == b'['
-                && let Some((set, after)) = Set::parse(tail, self.flags)
+                && let Some((mut set, after)) = Set::parse(tail, self.flags)
             {
+                set.ascii = (0..128).rev().fold(0, |bits, char| bits << 1 | u128::from(set.decide(char, self.flags)));
                 tokens.push(Token::Set(Box::new(set)));
                 rest = after;
             } else if matches!(first, b'*' | b'?') {
