@@ -9,6 +9,8 @@ fuzz::target!(check);
 
 fn check(input: &[u8], mut choices: Choices) {
     let (source, text) = fuzz::first_line(input);
+    // A negation inside a negation takes cubic time.
+    let text = &text[..text.len().min(64)];
     let flags =
         Flags { charset: choices.charset(), extended: choices.flag(), ignore_case: choices.flag(), ..Flags::default() };
     Pattern::new(source, Flags { literal_slash: choices.flag(), literal_dot: choices.flag(), ..flags }).matches(text);
