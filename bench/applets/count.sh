@@ -1,0 +1,1 @@
+cat access.log | tr a-z A-Z | wc | tr -s ' ' '\n' | grep .
