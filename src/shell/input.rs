@@ -165,8 +165,7 @@ impl Shell {
         parse: impl FnOnce(Parser) -> Parsed<T>,
     ) -> (Code, Parsed<T>) {
         let (mut tree, dialect) = (self.scratch.tree(), self.dialect());
-        let mut unshared = Tree::default();
-        let nodes = Rc::get_mut(&mut tree).unwrap_or(&mut unshared);
+        let nodes = Rc::get_mut(&mut tree).expect("a fresh tree");
         let mut holds = std::mem::take(&mut nodes.holds);
         let mut host = Reading { shell: self, input, holds: Some(&mut holds) };
         let parsed = parse(Parser::new(nodes, &mut host, progress, dialect));
@@ -198,7 +197,11 @@ impl Shell {
     pub fn next_command(&mut self, input: &mut Input, progress: &mut Progress) -> Result<Option<(Code, Id<Command>)>> {
         match self.parse(input, progress, |parser| parser.complete_command()) {
             _ if let Some(unwind) = self.session.cancellation.take() => Err(unwind),
-            (tree, Ok(root)) => Ok(root.map(|root| (tree, root))),
+            (tree, Ok(Some(root))) => Ok(Some((tree, root))),
+            (tree, Ok(None)) => {
+                self.scratch.recycle_tree(tree);
+                Ok(None)
+            }
             (tree, Err(mut error)) => {
                 if !error.message.contains(&b'\r') && text::bytes::find(tree.source(), b"\r\n").is_some() {
                     put!(&mut error.message, "; a line of this command ends in \r");
@@ -265,7 +268,7 @@ impl Shell {
                 }
             }
             self.scratch.recycle_tree(tree);
-            if is_main && self.is(Opt::Onecmd) {
+            if is_main && self.is(Opt::Onecmd) || matches!(input.source, Source::Text([])) && !progress.has_unread() {
                 break;
             }
         }

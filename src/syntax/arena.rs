@@ -72,6 +72,14 @@ pub(crate) trait Node: Sized {
     fn pool(tree: &mut Tree) -> &mut Vec<Self>;
 }
 
+/// Empty lists that the parser borrows, so that a command which is parsed again and again allocates nothing.
+#[derive(Default)]
+pub(crate) struct Spare {
+    pub assignments: Vec<Assignment>,
+    pub words: Vec<Word>,
+    pub parts: Vec<Part>,
+}
+
 macro_rules! pools {
     ($($pool:ident: $node:ty,)*) => {
         #[derive(Default)]
@@ -80,6 +88,7 @@ macro_rules! pools {
             pub(crate) source: Vec<u8>,
             /// The host's means of keeping the names in the nodes interned.
             pub holds: Vec<Rc<u64>>,
+            pub(crate) spare: Spare,
             $(pub(crate) $pool: Vec<$node>,)*
         }
 
@@ -94,6 +103,7 @@ macro_rules! pools {
             /// Gives back spare memory, for a tree that is going to be kept.
             pub fn shrink(&mut self) {
                 self.source.shrink_to_fit();
+                self.spare = Spare::default();
                 $(self.$pool.shrink_to_fit();)*
             }
         }

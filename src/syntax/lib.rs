@@ -17,8 +17,9 @@ pub use parse::{Dialect, Error, Fault, Host, Parser, Progress, is_keyword, keywo
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 pub struct Name(pub u32);
 
+#[inline(always)]
 pub fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
+    (byte | 0x20).is_ascii_lowercase() || matches!(byte, b'0'..=b'9' | b'_')
 }
 
 /// The length of the identifier that `text` starts with, or 0.

@@ -3,7 +3,7 @@
 //! A plain pattern is matched in one pass that only ever returns to its latest `*`. An extended one carries the
 //! set of positions that it could have reached. Neither takes exponential time on repeated stars.
 
-use crate::bytes::{find, rfind};
+use crate::bytes::{find, rfind, span};
 use crate::charset::{Char, Charset, Class, push_char, to_lower, to_upper};
 use std::ops::Range;
 use std::prelude::v1::*;
@@ -83,12 +83,13 @@ pub fn has_wildcards(pattern: &[u8], extended: bool) -> bool {
 }
 
 /// Appends a pattern that matches exactly `text`, inside brackets too.
-pub fn escape(text: &[u8], out: &mut Vec<u8>) {
-    for &byte in text {
-        if byte.is_ascii_punctuation() && byte != b'/' && byte != b':' {
-            out.push(b'\\');
-        }
-        out.push(byte);
+pub fn escape(mut text: &[u8], out: &mut Vec<u8>) {
+    loop {
+        let (plain, rest) = span(text, |byte| !byte.is_ascii_punctuation() || byte == b'/' || byte == b':');
+        out.extend_from_slice(plain);
+        let [byte, rest @ ..] = rest else { return };
+        out.extend_from_slice(&[b'\\', *byte]);
+        text = rest;
     }
 }
 
@@ -241,9 +242,16 @@ impl Pattern {
                 rest = tail;
             } else {
                 let literal = if *first == b'\\' && !tail.is_empty() { tail } else { rest };
-                let (char, len) = self.flags.charset.decode(literal);
+                let (char, mut len) = self.flags.charset.decode(literal);
                 let start = self.literals.len();
-                push_char(&mut self.literals, if self.flags.ignore_case { to_lower(char) } else { char });
+                if self.flags.ignore_case {
+                    push_char(&mut self.literals, to_lower(char));
+                } else {
+                    len += span(&literal[len..], |byte| matches!(byte, b' ' | b','..=b'>' | b'A'..=b'Z' | b'a'..=b'z'))
+                        .0
+                        .len();
+                    self.literals.extend_from_slice(&literal[..len]);
+                }
                 match tokens.last_mut() {
                     Some(Token::Literal(range)) => range.end = self.literals.len(),
                     _ => tokens.push(Token::Literal(start..self.literals.len())),
@@ -286,6 +294,7 @@ impl Pattern {
     pub fn suffix(&self, text: &[u8], longest: bool) -> Option<usize> {
         let matches_from = |&at: &usize| self.matches(&text[at..]);
         match &self.tokens[..] {
+            tokens if let Some(literal) = self.literal(tokens) => text.strip_suffix(literal).map(<[u8]>::len),
             [head @ .., Token::AnyText] if let Some(literal) = self.literal(head) => {
                 if longest {
                     find(text, literal)

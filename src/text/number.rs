@@ -17,8 +17,20 @@ impl Digits {
         digits
     }
 
-    pub fn unsigned(value: u64) -> Digits {
-        Digits::in_base(value, 10)
+    pub fn unsigned(mut value: u64) -> Digits {
+        if value > u32::MAX.into() {
+            return Digits::in_base(value, 10);
+        }
+        let mut digits = Digits { bytes: [0; 23], start: 23 };
+        loop {
+            // Exact for 32 bits. Built for size, a division by ten would be a real division.
+            let tenth = (value * 0xCCCC_CCCD) >> 35;
+            digits.prepend(b'0' + (value - 10 * tenth) as u8);
+            value = tenth;
+            if value == 0 {
+                return digits;
+            }
+        }
     }
 
     pub fn octal(value: u64) -> Digits {
@@ -30,7 +42,6 @@ impl Digits {
         Digits::in_base(value, 16)
     }
 
-    #[inline(always)]
     fn in_base(mut value: u64, base: u64) -> Digits {
         let mut digits = Digits { bytes: [0; 23], start: 23 };
         loop {

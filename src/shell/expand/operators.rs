@@ -53,6 +53,13 @@ impl Replacement {
     }
 }
 
+pub(super) fn trim<'a>(pattern: &Pattern, suffix: bool, longest: bool, text: &'a [u8]) -> &'a [u8] {
+    match suffix {
+        true => &text[..pattern.suffix(text, longest).unwrap_or(text.len())],
+        false => &text[pattern.prefix(text, longest).unwrap_or(0)..],
+    }
+}
+
 /// `kind` is `^`, `,` or `~`.
 fn change_case(kind: u8, all: bool, pattern: Option<&Pattern>, charset: Charset, text: &[u8], out: &mut Vec<u8>) {
     if all && pattern.is_none() && kind != b'~' && text.is_ascii() {
@@ -119,12 +126,7 @@ impl Shell {
         match *operator {
             Operator::Trim { suffix, longest, pattern } => {
                 let compiled = self.compile(tree, &tree[pattern], exact)?;
-                each(&mut |text, out| {
-                    out.extend_from_slice(match suffix {
-                        true => &text[..compiled.glob.suffix(text, longest).unwrap_or(text.len())],
-                        false => &text[compiled.glob.prefix(text, longest).unwrap_or(0)..],
-                    })
-                });
+                each(&mut |text, out| out.extend_from_slice(trim(&compiled.glob, suffix, longest, text)));
                 tree[pattern].compiled.set(Some(compiled));
             }
             Operator::Replace { reach, pattern, replacement } => {

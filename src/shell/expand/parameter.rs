@@ -1,12 +1,13 @@
 //! `${...}`: finding the parameter, and the operators that ask whether it is set.
 
 use super::Quoting;
+use super::operators::trim;
 use super::pieces::{Kind, Pieces, Purpose};
-
 use crate::prelude::*;
 use crate::vars::Bytes;
 use syntax::Reference;
 use syntax::tree::{Operator, Parameter, Part, Source, Subscript};
+use text::glob::Flags;
 use text::number::{Digits, parse_unsigned};
 
 /// A parameter, after any indirection.
@@ -70,6 +71,30 @@ impl Shell {
         if is_set { Ok(()) } else { self.check_variable_bound(name) }
     }
 
+    /// The commonest operator, where the value is a plain string that need not be copied.
+    #[inline(always)]
+    fn trim_directly(&mut self, tree: &Code, parameter: &Parameter, out: &mut Vec<u8>) -> Option<()> {
+        let Parameter {
+            operator: Operator::Trim { suffix, longest, pattern },
+            subscript: None,
+            is_indirect: false,
+            ..
+        } = *parameter
+        else {
+            return None;
+        };
+        let value: &[u8] = match parameter.source {
+            Source::Variable(name) if let Value::Text(text) = self.vars.plain(name)? => text,
+            Source::Position(position) => self.positional(position)?,
+            _ => return None,
+        };
+        let (pattern, flags) = (&tree[pattern], Flags { ignore_case: false, ..self.match_flags() });
+        let compiled = pattern.is_constant.then(|| pattern.compiled.take())??;
+        let trimmed = (compiled.glob.flags() == flags).then(|| trim(&compiled.glob, suffix, longest, value));
+        pattern.compiled.set(Some(compiled));
+        trimmed.map(|trimmed| out.extend_from_slice(trimmed))
+    }
+
     pub(super) fn expand_parameter(
         &mut self,
         tree: &Code,
@@ -77,6 +102,15 @@ impl Shell {
         quoting: Quoting,
         out: &mut Pieces,
     ) -> Result {
+        if self.trim_directly(tree, parameter, out.bytes).is_none() {
+            return self.expand_in_general(tree, parameter, quoting, out);
+        }
+        out.mark(quoting.result());
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn expand_in_general(&mut self, tree: &Code, parameter: &Parameter, quoting: Quoting, out: &mut Pieces) -> Result {
         let label = &tree[parameter.label];
         if let Operator::Names(kind) = parameter.operator {
             let names = self.vars.sorted(&|slot| {

@@ -72,6 +72,9 @@ impl Parser<'_> {
                 _ if spans_lines && self.eat_newline() => Some(Joint::Newline),
                 _ => None,
             };
+            if joint.is_none() && links.is_empty() {
+                return Ok(command);
+            }
             links.push(Link { command, joint: joint.unwrap_or(Joint::Semicolon) });
             if joint.is_none() {
                 break;
@@ -164,7 +167,9 @@ impl Parser<'_> {
     }
 
     fn simple_command(&mut self) -> Result<Id<Command>> {
-        let (mut assignments, mut words, mut redirects) = (Vec::new(), Vec::<Word>::new(), Vec::new());
+        let spare = &mut self.tree.spare;
+        let (mut assignments, mut words) = (std::mem::take(&mut spare.assignments), std::mem::take(&mut spare.words));
+        let mut redirects = Vec::new();
         let (mut mode, mut line) = (Mode::Word, self.progress.line);
         loop {
             self.skip_blanks();
@@ -226,6 +231,9 @@ impl Parser<'_> {
             comparison,
         };
         let redirects = self.tree.add_all(&redirects);
+        assignments.clear();
+        words.clear();
+        (self.tree.spare.assignments, self.tree.spare.words) = (assignments, words);
         Ok(self.tree.add(Command { kind: Kind::Simple(simple), redirects, line }))
     }
 

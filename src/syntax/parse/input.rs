@@ -53,6 +53,7 @@ impl Parser<'_> {
     pub(super) fn peek_at(&mut self, ahead: usize) -> Option<u8> {
         match self.tree.source.get(self.at + ahead) {
             Some(&byte) if byte != b'\\' && self.at + ahead < self.limit => Some(byte),
+            None if self.progress.has_ended => None,
             _ => self.peek_past_joins(ahead),
         }
     }
@@ -81,7 +82,11 @@ impl Parser<'_> {
     }
 
     pub(super) fn sees(&mut self, text: &[u8]) -> bool {
-        text.iter().enumerate().all(|(ahead, &byte)| self.peek_at(ahead) == Some(byte))
+        let mut len = 0;
+        while len < text.len() && self.peek_at(len) == Some(text[len]) {
+            len += 1;
+        }
+        len == text.len()
     }
 
     /// Consumes `text` if it comes next.
@@ -92,9 +97,25 @@ impl Parser<'_> {
     }
 
     /// How many of the characters from `ahead` on pass `test`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn count_from(&mut self, ahead: usize, test: impl Fn(u8) -> bool) -> usize {
-        (ahead..).take_while(|&ahead| self.peek_at(ahead).is_some_and(&test)).count()
+        let mut end = ahead;
+        loop {
+            let unread = self.unread();
+            while end < unread.len() && unread[end] != b'\\' && test(unread[end]) {
+                end += 1;
+            }
+            match self.peek_at(end) {
+                Some(byte) if test(byte) => end += 1,
+                _ => return end - ahead,
+            }
+        }
+    }
+
+    /// What has been read from the host and not consumed.
+    #[inline(always)]
+    pub(super) fn unread(&self) -> &[u8] {
+        self.tree.source.get(self.at..self.limit.min(self.tree.source.len())).unwrap_or_default()
     }
 
     /// The next `len` characters, which have been looked at.
@@ -104,6 +125,7 @@ impl Parser<'_> {
 
     /// Replaces `len` bytes of the source that have not been consumed.
     pub(super) fn splice(&mut self, start: usize, len: usize, replacement: &[u8]) {
+        self.last_keyword.0 = usize::MAX;
         let tail = self.tree.source.split_off(start + len);
         self.tree.source.truncate(start);
         self.tree.source.extend_from_slice(replacement);
@@ -144,7 +166,7 @@ impl Parser<'_> {
     /// How many characters come before the next newline.
     pub(super) fn rest_of_line(&mut self) -> usize {
         self.raw();
-        let rest = &self.tree.source[self.at..self.limit.min(self.tree.source.len())];
+        let rest = self.unread();
         find_byte(rest, b'\n').unwrap_or(rest.len())
     }
 
@@ -178,6 +200,9 @@ impl Parser<'_> {
 
     /// Expands an alias here if the word before came from one that ended in a blank.
     pub(super) fn expand_chained_alias(&mut self) {
+        if self.progress.aliases.is_empty() {
+            return;
+        }
         let at = self.at;
         // Of aliases that end together, the outermost has the last word.
         let ended = self.progress.aliases.iter().find(|alias| alias.end <= at).is_some_and(|alias| alias.continues);
@@ -190,7 +215,9 @@ impl Parser<'_> {
     /// Hands what was not consumed to the next command's parser.
     pub(super) fn keep_unread(&mut self) {
         let consumed = self.at.min(self.tree.source.len());
-        self.progress.unread = self.tree.source.split_off(consumed);
+        if consumed < self.tree.source.len() {
+            self.progress.unread = self.tree.source.split_off(consumed);
+        }
         self.progress.aliases.retain(|alias| alias.end > consumed);
         self.progress.aliases.iter_mut().for_each(|alias| alias.end -= consumed);
     }

@@ -18,6 +18,7 @@ use crate::{Id, Name, Run, Tree};
 use input::Alias;
 use std::prelude::v1::*;
 use text::Charset;
+use token::Keyword;
 use word::Mode;
 
 /// What the parser needs from the shell.
@@ -127,6 +128,8 @@ pub struct Parser<'a> {
     /// The stack has run out, so no other reading is worth trying.
     is_too_deep: bool,
     defines_function: bool,
+    /// The offset at which a keyword was last looked for, and the answer. The grammar asks several times.
+    last_keyword: (usize, Option<Keyword>),
 }
 
 impl<'a> Parser<'a> {
@@ -134,6 +137,7 @@ impl<'a> Parser<'a> {
     pub fn new(tree: &'a mut Tree, host: &'a mut dyn Host, progress: &'a mut Progress, dialect: Dialect) -> Self {
         tree.source.append(&mut progress.unread);
         Parser {
+            parts: std::mem::take(&mut tree.spare.parts),
             tree,
             host,
             progress,
@@ -141,13 +145,14 @@ impl<'a> Parser<'a> {
             at: 0,
             limit: usize::MAX,
             documents: Vec::new(),
-            parts: Vec::new(),
+
             substitutions: 0,
             in_assignment: false,
             effects: 0,
             dead_ends: Vec::new(),
             is_too_deep: false,
             defines_function: false,
+            last_keyword: (usize::MAX, None),
         }
     }
 
@@ -163,6 +168,8 @@ impl<'a> Parser<'a> {
         } else {
             self.progress.aliases.clear();
         }
+        self.parts.clear();
+        self.tree.spare.parts = self.parts;
         if self.defines_function {
             self.tree.shrink();
         }

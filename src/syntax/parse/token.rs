@@ -36,6 +36,7 @@ pub fn is_keyword(word: &[u8]) -> bool {
 }
 
 /// Whether the character ends a word unless it is quoted.
+#[inline(always)]
 pub(super) fn is_delimiter(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\n' | b';' | b'&' | b'|' | b'(' | b')' | b'<' | b'>')
 }
@@ -61,13 +62,17 @@ impl Parser<'_> {
     /// Skips blanks, and tells which keyword comes next.
     pub(super) fn keyword(&mut self) -> Option<Keyword> {
         self.skip_blanks();
-        // The grammar asks several times at the start of each command, and most commands rule it out at once.
-        match self.tree.source.get(self.at..self.at + 2) {
-            Some([b'a'..=b'z', b'a'..=b'z' | b'\\'] | [b'{' | b'}' | b'!' | b'[' | b']', _]) | None => {}
-            Some(_) => return None,
+        if self.last_keyword.0 != self.at {
+            let keyword = match self.unread() {
+                [b'a'..=b'z', b'a'..=b'z' | b'\\', ..] | [b'{' | b'}' | b'!' | b'[' | b']', ..] => {
+                    let len = self.plain_word_len();
+                    Keyword::of(self.ahead(len))
+                }
+                _ => None,
+            };
+            self.last_keyword = (self.at, keyword);
         }
-        let len = self.plain_word_len();
-        Keyword::of(self.ahead(len))
+        self.last_keyword.1
     }
 
     pub(super) fn skip_keyword(&mut self) {

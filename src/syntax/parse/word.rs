@@ -197,8 +197,7 @@ impl Parser<'_> {
         let mode = scan.mode;
         // Letters, digits and the like mean nothing in any mode, so a run of them is taken at once.
         let is_plain = |byte| is_name_byte(byte) || matches!(byte, b'-' | b'.' | b',' | 0x80..);
-        let rest = &self.tree.source[self.at..self.limit.min(self.tree.source.len())];
-        let len = if is_plain(byte) { text::bytes::span(rest, is_plain).0.len() } else { 1 };
+        let len = text::bytes::span(self.unread(), is_plain).0.len().max(1);
         self.push_source(scan, len, mode.is_quoted() && !mode.is_arithmetic());
         match byte {
             b':' => scan.allows_tilde = self.in_assignment && !mode.is_quoted(),
