@@ -23,13 +23,19 @@ macro_rules! applet {
         pub static APPLET: $crate::Applet = $crate::Applet {
             declaration: Options::DECLARATION,
             failure: [$($failure,)? 1][0],
-            main: |cx| {
-                // The process ends with the applet, so code to free them would be wasted.
-let mut options = core::mem::ManuallyDrop::new(Options::default());
-                options.fields(|fields| cx.parse(fields))?;
-                run(&options, cx)
-            },
+            main: parse_and_run,
         };
+
+        #[inline(never)]
+        fn parse_and_run(cx: &mut $crate::context::Context) -> $crate::context::Result<$crate::context::Status> {
+            // The process ends with the applet, so code to free them would be wasted.
+            let mut options = core::mem::ManuallyDrop::new(Options::default());
+            match ::text::options::Order::$order {
+                ::text::options::Order::Unparsed => cx.parse(&mut [])?,
+                _ => options.fields(|fields| cx.parse(fields))?,
+            }
+            run(&options, cx)
+        }
     };
 }
 

@@ -63,6 +63,15 @@ pub fn all() -> impl Iterator<Item = &'static Applet> {
     GROUPS.iter().flat_map(|(_, applets)| applets.iter().copied())
 }
 
+/// In line, because the shell asks too, and should not have to load this crate's segment for it.
+#[inline(always)]
 pub fn find(name: &[u8]) -> Option<&'static Applet> {
-    all().find(|applet| applet.name().as_bytes() == name)
+    for (_, applets) in GROUPS {
+        for applet in *applets {
+            if applet.declaration.name.as_bytes() == name {
+                return Some(applet);
+            }
+        }
+    }
+    None
 }

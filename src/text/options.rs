@@ -45,7 +45,12 @@ macro_rules! declaration {
             name: $name,
             letters: concat!($($letters, ",",)*),
             long_names: concat!($($long, ",",)*),
-            help: concat!($usage, "\0", $($about, "\n",)* $("\0", $help,)*),
+            help: {
+                const HELP: &str = concat!($usage, "\0", $($about, "\n",)* $("\0", $help,)*);
+                // The linker knows it by this name, and keeps it away from what is in daily use.
+                static HELP_TEXT: [u8; HELP.len()] = *HELP.as_bytes().first_chunk().unwrap();
+                &HELP_TEXT
+            },
             with_value: $crate::options::value_mask(&[$($long),*]),
             order: $crate::options::Order::$order,
         }
@@ -75,7 +80,7 @@ pub struct Declaration {
     /// For each option its long names and value, and a comma.
     pub long_names: &'static str,
     /// The usage, the description, and each option's help, separated by NUL.
-    pub help: &'static str,
+    pub help: &'static [u8],
     /// A bit for each option that can take a value.
     pub with_value: u128,
     pub order: Order,
@@ -244,7 +249,7 @@ impl Row {
 
 impl Declaration {
     fn help_parts(&self) -> impl Iterator<Item = &'static [u8]> + use<> {
-        split(self.help.as_bytes(), 0)
+        split(self.help, 0)
     }
 
     /// What follows the name on a command line.

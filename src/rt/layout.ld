@@ -1,0 +1,16 @@
+/* Additions to the linker's own layout. */
+SECTIONS {
+    /* The kernel maps the pages around each one that is used, up to a whole segment. What an idle shell never needs
+       gets a segment of its own, and so stays out of its resident set. */
+    .rare . + 2 * CONSTANT(MAXPAGESIZE) : AT(ADDR(.rare)) {
+        *(.text.*pith_applets* .text.*4libm* .text.*btree*)
+        *(.text.*pith_text*5regex* .text.*pith_text*4time6format* .text.*pith_text*4time5parse* .text.*pith_text*5float*)
+        *(.text.*pith_sys*3net* .text.*pith_sys*4zone* .text.*pith_text*4time4zone*)
+        *(.text.*pith_shell*10completion* .text.*pith_editor*8complete* .text.*pith_editor*7listing*)
+        *(.text.*8builtins7editing* .text.*8builtins4dirs* .text.*8builtins4help* .text.*8builtins9resources*)
+        *(.rodata.*HELP_TEXT*)
+    }
+
+    /* Nothing ever unwinds, and the tables for it are a tenth of the binary. Stable Rust cannot leave them out. */
+    /DISCARD/ : { *(.eh_frame .eh_frame_hdr .gcc_except_table*) }
+} INSERT AFTER .text;
