@@ -21,7 +21,7 @@ pub enum Unwind {
     /// Give up everything, back to the prompt or the script's next command.
     Interrupt,
     Exit,
-    /// A command substitution that runs in the shell's own process was about to change the shell.
+    /// A capture was about to do something that it could not undo.
     NeedsProcess,
 }
 
@@ -164,9 +164,9 @@ impl Shell {
             return Ok(());
         }
         let mut rest = &self.out[..];
-        let mut result = Ok(());
+        let (fd, mut result) = (self.descriptors.output.as_ref().map_or(Fd::STDOUT, File::fd), Ok(()));
         while !rest.is_empty() && result.is_ok() {
-            match Fd::STDOUT.write_interruptibly(rest) {
+            match fd.write_interruptibly(rest) {
                 Ok(len) => rest = &rest[len..],
                 Err(Errno::EINTR) => {}
                 Err(error) => result = Err(error),

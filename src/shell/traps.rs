@@ -296,13 +296,13 @@ impl Shell {
         Ok(())
     }
 
-    /// Acts on a fatal signal that came while waiting for `children`. An INT is left for later, because it only
-    /// counts if they die of it too.
-    pub fn heed_fatal_signal(&mut self, children: &[sys::process::Pid]) {
+    /// Acts on a fatal signal that came while waiting for `job`. An INT is left for later, because it only
+    /// counts if the job dies of it too.
+    pub fn heed_fatal_signal(&mut self, job: &crate::jobs::Job) {
         match self.traps.fatal_signal() {
             Some(signal @ (Signal::TERM | Signal::INT)) if self.traps.forwards => {
                 if signal.take() {
-                    children.iter().for_each(|&child| _ = signal.send(child));
+                    let _ = job.signal(signal);
                 }
                 self.traps.forwarded = Some(signal);
                 Signal::CHLD.mark_pending();

@@ -394,8 +394,8 @@ pub struct CompiledPattern {
 pub struct Substitution {
     pub body: Body,
     pub line: u32,
-    /// The shell's note on whether the body needs a process of its own.
-    pub verdict: Cell<u32>,
+    /// The shell's note that the body has once needed a process of its own.
+    pub needs_process: Cell<bool>,
 }
 
 pub enum Body {

@@ -2,7 +2,7 @@
 
 use crate::interpreter::{Interpreter, start_of};
 use crate::process::{self, Pid};
-use crate::{Errno, Result, fs, raw, runtime};
+use crate::{Errno, Fd, Result, fs, raw, runtime};
 use std::ffi::CStr;
 use std::mem::MaybeUninit;
 use std::prelude::v1::*;
@@ -57,15 +57,28 @@ impl Strings {
     }
 }
 
+/// What a new process gets as standard input and output, in place of this one's.
+pub type Streams = [Option<Fd>; 2];
+
 struct Launch<'a> {
     path: &'a CStr,
     args: Vec<*const u8>,
     env: Vec<*const u8>,
+    streams: Streams,
     error: Option<Errno>,
 }
 
-impl Launch<'_> {
+impl<'a> Launch<'a> {
+    fn new(path: &'a CStr, args: &Strings, env: &Strings, streams: Streams) -> Launch<'a> {
+        Launch { path, args: args.pointers(), env: env.pointers(), streams, error: None }
+    }
+
     fn exec(&self) -> Errno {
+        for (stream, target) in self.streams.iter().zip(0..) {
+            if let Some(Err(error)) = stream.map(|fd| fd.copy_to(Fd(target))) {
+                return error;
+            }
+        }
         // SAFETY: both lists end in null, and point into `Strings` that outlive this.
         unsafe { runtime::execve(self.path, self.args.as_ptr(), self.env.as_ptr()) }.into()
     }
@@ -73,14 +86,14 @@ impl Launch<'_> {
 
 /// Replaces this process with the file at `path`. Returns only if that fails.
 pub fn exec(path: &[u8], args: &Strings, env: &Strings) -> Errno {
-    let launch = |path: &CStr| Err(Launch { path, args: args.pointers(), env: env.pointers(), error: None }.exec());
+    let launch = |path: &CStr| Err(Launch::new(path, args, env, [None; 2]).exec());
     let Err(error) = fs::with_path::<std::convert::Infallible, Errno>(path, launch);
     error
 }
 
 /// Runs the file at `path` in a new process, more cheaply than a fork and an exec.
 #[inline(never)]
-pub fn spawn(path: &[u8], args: &Strings, env: &Strings) -> Result<Pid> {
+pub fn spawn(path: &[u8], args: &Strings, env: &Strings, streams: Streams) -> Result<Pid> {
     /// Large enough for a signal frame with the widest vector registers.
     #[repr(align(16))]
     struct Stack([MaybeUninit<u8>; 16 << 10]);
@@ -94,7 +107,7 @@ pub fn spawn(path: &[u8], args: &Strings, env: &Strings) -> Result<Pid> {
 
     process::keep_statuses();
     fs::with_path(path, |path| {
-        let mut launch = Launch { path, args: args.pointers(), env: env.pointers(), error: None };
+        let mut launch = Launch::new(path, args, env, streams);
         let mut stack = Stack([MaybeUninit::uninit(); _]);
         let top = stack.0.as_mut_ptr_range().end.cast();
         // SAFETY: nothing else uses that stack.

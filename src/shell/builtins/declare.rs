@@ -142,10 +142,17 @@ fn local(shell: &mut Shell, args: Args) -> Result<Status> {
         shell.loose_operands(args)?;
         return fail!(shell, "can only be used in a function");
     }
-    if args.first().is_some_and(|first| !matches!(first, [b'-' | b'+', ..])) {
-        return declare_each(shell, &Request { reach: Reach::Local, ..Request::default() }, args);
+    if args.first().is_none_or(|first| matches!(first, [b'-' | b'+', ..])) {
+        return (DECLARE.run)(shell, args);
     }
-    (DECLARE.run)(shell, args)
+    let mut rest = args;
+    while let [first, others @ ..] = rest
+        && shell.builtins.arrays.is_empty()
+        && shell.make_plain_local(first)
+    {
+        rest = others;
+    }
+    declare_each(shell, &Request { reach: Reach::Local, ..Request::default() }, rest)
 }
 
 fn declare(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
@@ -480,7 +487,6 @@ fn declare_functions(
             }
             _ if request.adds | request.removes != Attributes::NONE => {
                 function.attributes.set((function.attributes.get() | request.adds).without(request.removes));
-                shell.outdate_verdicts();
             }
             _ if !only_names => shell.print_function(&function),
             _ if shell.is(Opt::Extdebug) => put!(&mut shell.out, "{} {} {}\n", name, function.line, &function.file[..]),

@@ -108,7 +108,7 @@ fn enable(shell: &mut Shell, opts: &EnableOptions, names: Args) -> Result<Status
             }
             let name = shell.vars.intern(name);
             shell.vars.slot_mut(name).builtin = if opts.off { Lookup::Disabled } else { Lookup::Unknown };
-            shell.outdate_verdicts();
+
             Ok(())
         }
     })

@@ -197,6 +197,9 @@ impl Shell {
     }
 
     pub fn run_builtin(&mut self, builtin: &'static Builtin, args: Args) -> Result {
+        if self.substitutions.is_capturing() {
+            self.check_capturable(builtin, args)?;
+        }
         let outer = std::mem::replace(&mut self.context.builtin, builtin.name());
         let mut result = (builtin.run)(self, args);
         if !self.out.is_empty()

@@ -54,7 +54,7 @@ fn unset_function(shell: &mut Shell, text: &[u8]) -> Result {
             fail!(shell, "{}: cannot unset: readonly function", text)
         }
         Some((_, name)) => {
-            shell.set_function(name, None);
+            shell.vars.slot_mut(name).function = None;
             Ok(())
         }
         None => Ok(()),

@@ -193,6 +193,7 @@ impl Shell {
 
     #[inline(never)]
     pub(super) fn run_select(&mut self, tree: &Code, id: Id<Command>, iteration: &Iteration) -> Result {
+        self.need_process()?;
         if !self.announce_header(tree, id)? {
             self.status = 0;
             return Ok(());

@@ -38,6 +38,8 @@ pub struct Descriptors {
     pub script: Option<File>,
     /// The terminal, under job control.
     pub terminal: Option<File>,
+    /// Where the running builtin prints, if not to standard output.
+    pub output: Option<File>,
     /// Where `set -x` writes, if not to standard error.
     pub trace: Option<Fd>,
     /// Standard input was redirected around the running command, so background jobs keep it.
@@ -108,7 +110,7 @@ impl Descriptors {
     /// A subshell never undoes its parent's redirections, and the copies could hold pipes open.
     pub fn enter_subshell(&mut self) {
         self.saved.clear();
-        self.script = None;
+        (self.script, self.output) = (None, None);
     }
 
     /// Another process may be about to read.
@@ -174,9 +176,7 @@ impl Descriptors {
 
 impl Shell {
     pub fn pipe(&mut self) -> Result<(File, File)> {
-        if self.substitutions.is_capturing() {
-            return Err(Unwind::NeedsProcess);
-        }
+        self.need_process()?;
         sys::pipe().map_err(|error| {
             report!(self, "cannot make pipe: {}", error);
             self.status = 1;

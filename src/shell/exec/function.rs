@@ -71,6 +71,7 @@ impl Shell {
 
     #[inline(never)]
     pub(super) fn define_function(&mut self, tree: &Code, name: &Word, body: Id<Command>) -> Result {
+        self.need_process()?;
         let text = &tree[name.source];
         let is_posix = self.is(Opt::Posix);
         self.status = 1;
@@ -110,13 +111,8 @@ impl Shell {
             line: self.line,
             attributes: attributes.into(),
         };
-        self.set_function(name, Some(Rc::new(function)));
+        self.vars.slot_mut(name).function = Some(Rc::new(function));
         true
-    }
-
-    pub fn set_function(&mut self, name: Name, function: Option<Rc<Function>>) {
-        self.vars.slot_mut(name).function = function;
-        self.outdate_verdicts();
     }
 
     pub fn function_named(&self, name: &[u8]) -> Option<Rc<Function>> {
@@ -186,6 +182,9 @@ impl Shell {
     #[inline(never)]
     fn run_hooked_body(&mut self, function: &Function) -> Result {
         let is_traced = self.is(Opt::Functrace) || function.has(Attributes::TRACE);
+        if is_traced {
+            self.need_process()?;
+        }
         let suspended =
             self.traps.suspend_hooks(!self.is(Opt::Errtrace), !is_traced, !is_traced || self.traps.is_debugging());
         self.line = function.tree[function.body].line;

@@ -8,11 +8,13 @@ mod pipeline;
 mod program;
 mod redirect;
 mod simple;
+mod spawn;
 mod timing;
 mod trace;
 
 pub use descriptors::Descriptors;
 pub use function::{Callee, Frame, Function};
+pub use pipeline::Ending;
 pub use program::Hashed;
 
 use crate::prelude::*;

@@ -7,6 +7,16 @@ use crate::prelude::*;
 use syntax::print;
 use syntax::tree::{Command, Kind, Link, Word};
 
+/// What becomes of a pipeline once its stages have started.
+pub enum Ending<'a> {
+    Awaited,
+    Background,
+    /// The shell runs the last stage itself.
+    LastKept,
+    /// Its output goes to this pipe, whose ends no stage may keep.
+    Substituted(&'a mut Option<(File, File)>),
+}
+
 impl Shell {
     #[inline(never)]
     pub(super) fn run_in_background(&mut self, tree: &Code, link: &Link) -> Result {
@@ -26,9 +36,14 @@ impl Shell {
 
     #[inline(never)]
     pub(super) fn run_pipeline(&mut self, tree: &Code, stages: &[Link], in_background: bool) -> Result {
+        self.need_process()?;
         let mut job = Job::default();
-        let keeps_last = self.is(Opt::Lastpipe) && !self.is(Opt::Monitor) && !in_background;
-        let started = self.start_stages(tree, stages, keeps_last, in_background, &mut job);
+        let ending = match () {
+            _ if in_background => Ending::Background,
+            _ if self.is(Opt::Lastpipe) && !self.is(Opt::Monitor) => Ending::LastKept,
+            _ => Ending::Awaited,
+        };
+        let started = self.start_stages(tree, stages, ending, &mut job);
         let texts = || stages.iter().map(|stage| print::command(tree, stage.command)).collect::<Vec<_>>().join(&0);
         if in_background {
             self.add_background_job(job, &texts());
@@ -55,15 +70,16 @@ impl Shell {
         result.and(waited)
     }
 
-    /// Forks a process for each stage. With `keeps_last`, returns the input of the last one instead of starting it.
-    fn start_stages(
+    /// Starts a process for each stage. If the last one is kept, returns its input.
+    pub fn start_stages(
         &mut self,
         tree: &Code,
         stages: &[Link],
-        keeps_last: bool,
-        in_background: bool,
+        ending: Ending,
         job: &mut Job,
     ) -> Result<Option<File>> {
+        let (keeps_last, in_background) = (matches!(ending, Ending::LastKept), matches!(ending, Ending::Background));
+        let sink = if let Ending::Substituted(ends) = ending { ends } else { &mut None };
         let mut input: Option<File> = None;
         for (index, stage) in stages.iter().enumerate() {
             let is_last = index + 1 == stages.len();
@@ -71,13 +87,18 @@ impl Shell {
                 return Ok(input);
             }
             let is_simple = matches!(tree[stage.command].kind, Kind::Simple(_));
-            if is_simple {
+            if is_simple && sink.is_none() {
                 self.line = tree[stage.command].line;
                 self.announce(tree, stage.command)?;
             }
             let (next_input, output) = if is_last { None } else { Some(self.pipe()?) }.unzip();
-            if self.fork_member(job, in_background)? {
+            let streams = [input.as_ref(), output.as_ref().or(sink.as_ref().map(|(_, writer)| writer))];
+            let streams = streams.map(|file| file.map(File::fd));
+            if (in_background || !self.start_without_fork(tree, stage.command, streams, Position::Alone, job))
+                && self.fork_member(job, in_background)?
+            {
                 drop(next_input);
+                let output = output.or(sink.take().map(|(_, writer)| writer));
                 if input.is_none() && in_background && !self.descriptors.is_input_redirected {
                     input = self.detached_input();
                 } else {
@@ -124,6 +145,7 @@ impl Shell {
         body: Id<Command>,
         position: Position,
     ) -> Result {
+        self.need_process()?;
         let mut job = Job::default();
         if position != Position::Alone && !self.fork_member(&mut job, false)? {
             if self.context.is_observed {
@@ -145,6 +167,7 @@ impl Shell {
         name: Option<Id<Word>>,
         body: Id<Command>,
     ) -> Result {
+        self.need_process()?;
         let name = match name {
             Some(name) => self.word_text(tree, &tree[name])?,
             None => b"COPROC".to_vec(),

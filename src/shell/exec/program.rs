@@ -72,7 +72,7 @@ impl Shell {
     }
 
     /// What may stand in for a script's missing interpreter.
-    fn fallbacks(&self) -> Multicall {
+    pub(super) fn fallbacks(&self) -> Multicall {
         Multicall {
             provides: if self.is(Opt::Applets) { self.multicall.provides } else { |_| false },
             ..*self.multicall
@@ -96,6 +96,7 @@ impl Shell {
         command: Option<(&Code, Id<Command>)>,
         position: Position,
     ) -> Result {
+        self.need_process()?;
         let name = words[0];
         if self.is(Opt::Restricted) && name.contains(&b'/') {
             report!(self, "{}: restricted: cannot specify `/' in command names", name);
@@ -130,12 +131,12 @@ impl Shell {
                 self.adjust_level(-1);
             }
         } else if let Some(path) = path.as_deref().filter(|_| !self.is(Opt::Monitor))
-            && let Ok(pid) = self.spawn(path, words)
+            && let env = self.environment(path)
+            && let Some(pid) = self.spawn(path, &Strings::of(words), &env, [None; 2])
         {
             job.add(pid);
             return self.wait_in_foreground(job, &describe);
         } else if !self.fork_member(&mut job, false)? {
-            // A program that could not be spawned is tried again in a fork, which can fall back on pith or say why.
             return self.wait_in_foreground(job, &describe);
         }
         let result = match handler.filter(|_| path.is_none() && !self.provides(name)) {
@@ -147,15 +148,6 @@ impl Shell {
             }
         };
         self.exit_subshell(result)
-    }
-
-    fn spawn(&mut self, path: &[u8], words: &[&[u8]]) -> sys::Result<sys::process::Pid> {
-        self.prepare_for_child();
-        let env = self.environment(path);
-        if self.fallbacks().interpreter_for(path, &env).is_some() {
-            return Err(Errno::ENOEXEC);
-        }
-        program::spawn(path, &Strings::of(words), &env)
     }
 
     /// Becomes the program at `path`, or without one the applet `name`. Returns a status if that fails.

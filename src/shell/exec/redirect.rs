@@ -7,7 +7,7 @@ use sys::fs::{self, OFlags};
 use text::number::parse_unsigned;
 
 /// Every pipe holds this much without a reader.
-const PIPE_SIZE: usize = 4096;
+pub const PIPE_SIZE: usize = 4096;
 
 /// What a descriptor is to become.
 enum Source {
@@ -36,13 +36,9 @@ fn document(content: &[u8]) -> sys::Result<File> {
 impl Shell {
     /// Applies redirections. Unless they are `permanent`, the descriptors' log can undo them.
     pub(super) fn redirect(&mut self, tree: &Code, redirects: Run<Redirect>, permanent: bool) -> Result {
+        self.need_process()?;
         for redirect in &tree[redirects] {
-            // Only the substitutions in a command's words know that it is being tested, and pass that on.
-            let ignored = self.context.ignores_errors;
-            self.context.ignores_errors &= self.context.is_in_tested_substitution;
-            let source = self.source(tree, redirect);
-            self.context.ignores_errors = ignored;
-            let source = source?;
+            let source = self.source_in_command(tree, redirect)?;
             match redirect.subject {
                 Subject::Number(number) => {
                     let label = if let Source::Copy(fd, _) = source { fd.0 } else { number };
@@ -50,6 +46,24 @@ impl Shell {
                 }
                 Subject::Variable(name) => self.attach_to_variable(source, &tree[name])?,
             }
+        }
+        Ok(())
+    }
+
+    /// Redirects a builtin that only prints. A lone `>` or `>>` leaves standard output alone, which saves four of
+    /// seven system calls.
+    pub(super) fn redirect_printer(&mut self, tree: &Code, redirects: Run<Redirect>) -> Result {
+        let [
+            redirect @ Redirect {
+                subject: Subject::Number(1), operator: Redirection::Write | Redirection::Append, ..
+            },
+        ] = &tree[redirects]
+        else {
+            return self.redirect(tree, redirects, false);
+        };
+        self.need_process()?;
+        if let Source::Opened(file, _) = self.source_in_command(tree, redirect)? {
+            self.descriptors.output = Some(file);
         }
         Ok(())
     }
@@ -113,6 +127,15 @@ impl Shell {
         attached
             .and_then(|()| if moves { self.attach(Source::Closed, original, false) } else { Ok(()) })
             .or_else(|error| fail!(self, "{}: {}", name, error))
+    }
+
+    fn source_in_command(&mut self, tree: &Code, redirect: &Redirect) -> Result<Source> {
+        // Only the substitutions in a command's words know that it is being tested, and pass that on.
+        let ignored = self.context.ignores_errors;
+        self.context.ignores_errors &= self.context.is_in_tested_substitution;
+        let source = self.source(tree, redirect);
+        self.context.ignores_errors = ignored;
+        source
     }
 
     fn source(&mut self, tree: &Code, redirect: &Redirect) -> Result<Source> {
@@ -208,9 +231,7 @@ impl Shell {
 
     /// `$(<file)`
     pub fn read_whole_file(&mut self, tree: &Code, redirect: &Redirect, out: &mut Vec<u8>) -> Result<Status> {
-        if self.substitutions.is_capturing() {
-            return Err(Unwind::NeedsProcess);
-        }
+        self.need_process()?;
         self.descriptors.forget_preview();
         match self.source(tree, redirect) {
             Ok(Source::Opened(file, _)) => loop {

@@ -146,6 +146,7 @@ impl Shell {
             .name
             .or_else(|| self.vars.find(words.get(0)?))
             .is_some_and(|name| self.vars.slot(name).function.is_some());
+        let is_printer = !has_assignments && simple.name.is_some_and(|name| self.names_printer(name));
         if has_assignments {
             self.vars.push_scope(match words.get(0) {
                 _ if is_function => ScopeKind::BeforeFunction,
@@ -156,7 +157,10 @@ impl Shell {
         let mut result = self.assign_temporarily(tree, simple, keywords, is_special);
         if result.is_ok() {
             self.trace_words(words);
-            result = self.redirect_beneath(tree, &tree[id], has_assignments, position);
+            result = match is_printer {
+                true => self.redirect_printer(tree, tree[id].redirects),
+                false => self.redirect_beneath(tree, &tree[id], has_assignments, position),
+            };
             // bash expands a program's redirections in the child, so an error there only fails the command.
             if matches!(result, Err(Unwind::Exit | Unwind::Abandon))
                 && !is_function
@@ -173,6 +177,9 @@ impl Shell {
             }
             Err(unwind) => Err(unwind),
         };
+        if is_printer {
+            self.descriptors.output = None;
+        }
         if std::mem::take(&mut self.context.keeps_redirections) {
             self.descriptors.forget(mark)
         } else {
@@ -185,6 +192,12 @@ impl Shell {
             self.pop_scope();
         }
         result
+    }
+
+    /// Whether the name is that of `echo` or `printf`, which run nothing else and read no input.
+    pub(super) fn names_printer(&mut self, name: Name) -> bool {
+        self.vars.slot(name).function.is_none()
+            && self.builtin_for(name).is_some_and(|builtin| matches!(builtin.name(), "echo" | "printf"))
     }
 
     /// A command's own assignments are not visible in its redirections.
@@ -289,6 +302,12 @@ impl Shell {
         {
             let number = self.expand_arithmetic(tree, expression)?;
             return self.set_integer(*name, number);
+        }
+        if is_plain
+            && !appends
+            && let Shape::Literal(text) = value.shape
+        {
+            return self.set(*name, &tree[text]);
         }
         let text = self.word_text(tree, value)?;
         if is_plain && !appends {

@@ -30,6 +30,7 @@ impl Shell {
 
     #[inline(never)]
     pub(super) fn run_timed(&mut self, tree: &Code, body: Id<Command>, portable: bool) -> Result {
+        self.need_process()?;
         let is_alone = self.is(Opt::Posix) && syntax::print::command(tree, body).is_empty();
         let before = if is_alone { [sys::clock::monotonic(), Duration::ZERO, Duration::ZERO] } else { clocks() };
         let result = self.run(tree, body, Position::Inner);

@@ -2,6 +2,7 @@
 //! then split into fields and globbed. Most words have a [`Shape`] that lets them skip all that.
 
 mod arithmetic;
+mod capture;
 mod dynamic;
 mod glob;
 mod operators;

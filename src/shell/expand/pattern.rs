@@ -122,7 +122,9 @@ impl Shell {
         let mut groups = self.scratch.fields();
         self.scratch.groups.iter().for_each(|group| groups.push(&text[group.clone().unwrap_or_default()]));
         let swapped = self.vars.swap_with_global(known::BASH_REMATCH, None);
-        let result = self.set_list(known::BASH_REMATCH, groups);
+        // A capture can only give back the binding that is visible when it ends.
+        let result = swapped.map_or(Ok(()), |_| self.need_process());
+        let result = result.and_then(|()| self.set_list(known::BASH_REMATCH, groups));
         if swapped.is_some() {
             self.vars.swap_with_global(known::BASH_REMATCH, swapped);
         }

@@ -1,25 +1,19 @@
 //! Command and process substitution.
-//!
-//! `$( )` runs in the shell's own process if its body, and every function that it calls, is made only of builtins
-//! that print. That is decided from the tree, before it runs. What only values can reveal, such as an assignment
-//! that turns out not to be to a local, is stopped before it takes effect. Nothing but collected output has happened
-//! by then, so the body simply starts again in a process of its own.
 
-use crate::exec::Position;
+use crate::exec::{Ending, Position};
+use crate::jobs::Job;
 use crate::prelude::*;
-use syntax::tree::{Body, Command, Joint, Kind, Redirect, Redirection, Subject, Substitution};
+use syntax::tree::{Body, Command, Kind, Redirect, Redirection, Subject, Substitution};
 
 /// Where the descriptors of process substitutions and coprocesses start; they count down from here.
 const HIGHEST_PIPE: i32 = 63;
 
 #[derive(Default)]
 pub struct Substitutions {
-    /// How many are running in this process.
-    capturing: u32,
+    /// How many captures are running.
+    pub(super) capturing: u32,
     /// One of those did something that needs a process, where it could not unwind.
-    is_spoiled: bool,
-    /// Tells the verdicts that still hold from older ones.
-    generation: u32,
+    pub(super) is_spoiled: bool,
     /// The status of the last one in the current command.
     pub status: Option<Status>,
     /// The pipes of process substitutions, which stay open until the command that named them ends.
@@ -34,12 +28,6 @@ impl Substitutions {
 }
 
 impl Shell {
-    /// Whether a substitution is running in this process. If so, it will be started again in its own.
-    pub fn spoil_capture(&mut self) -> bool {
-        self.substitutions.is_spoiled |= self.substitutions.is_capturing();
-        self.substitutions.is_capturing()
-    }
-
     pub(super) fn substitute_command(&mut self, tree: &Code, substitution: &Substitution, out: &mut Vec<u8>) -> Result {
         let start = out.len();
         let parsed = match &substitution.body {
@@ -70,29 +58,59 @@ impl Shell {
         body: std::result::Result<(&Code, Id<Command>), &[u8]>,
         out: &mut Vec<u8>,
     ) -> Result<Status> {
-        let (reader, writer) = self.pipe()?;
-        let Some(child) = self.fork_helper()? else {
-            drop(reader);
-            let _ = writer.move_to(Fd::STDOUT);
-            self.enter_substitution();
-            let result = match body {
-                Ok((tree, body)) => self.run(tree, body, Position::Last),
-                Err(text) => self.run_text(text, "command substitution"),
+        let (mut ends, mut job) = (Some(self.pipe()?), Job::default());
+        let started = body.map_or(Ok(()), |(tree, body)| self.start_directly(tree, body, &mut ends, &mut job));
+        let Some((reader, writer)) = ends else { return Err(Unwind::Failed) };
+        if started.is_ok() && job.processes.is_empty() {
+            let Some(child) = self.fork_helper()? else {
+                drop(reader);
+                let _ = writer.move_to(Fd::STDOUT);
+                self.enter_substitution();
+                let result = match body {
+                    Ok((tree, body)) => self.run(tree, body, Position::Last),
+                    Err(text) => self.run_text(text, "command substitution"),
+                };
+                self.exit_subshell(if result == Err(Unwind::Abandon) { Err(Unwind::Failed) } else { result })
             };
-            self.exit_subshell(if result == Err(Unwind::Abandon) { Err(Unwind::Failed) } else { result })
-        };
+            job.add(child);
+        }
         drop(writer);
         while let Ok(1..) | Err(Errno::EINTR) = reader.append_interruptibly(out, (out.capacity() - out.len()).max(4096))
         {
-            self.heed_fatal_signal(&[child]);
+            self.heed_fatal_signal(&job);
         }
         drop(reader);
-        self.wait_for_helper(child)
+        let status = self.status;
+        let waited = self.wait_for_helper(job);
+        started.inspect_err(|_| self.status = status).and(waited)
     }
 
-    /// A name may have got another meaning as a command.
-    pub fn outdate_verdicts(&mut self) {
-        self.substitutions.generation = (self.substitutions.generation + 1) % (u32::MAX / 2);
+    /// Starts a body that is one program or one pipeline with no subshell around it, and leaves any other alone.
+    fn start_directly(
+        &mut self,
+        tree: &Code,
+        body: Id<Command>,
+        ends: &mut Option<(File, File)>,
+        job: &mut Job,
+    ) -> Result {
+        if self.is(Opt::Monitor) || self.is(Opt::Lastpipe) || !self.may_capture() {
+            return Ok(());
+        }
+        let (context, line, errexit) = (self.context, self.line, self.is(Opt::Errexit));
+        self.specials.subshell_depth += 1;
+        self.enter_substitution();
+        let result = match tree[body].kind {
+            Kind::Pipeline(stages) => self.start_stages(tree, &tree[stages], Ending::Substituted(ends), job).map(drop),
+            _ => {
+                let streams = [None, ends.as_ref().map(|(_, writer)| writer.fd())];
+                self.start_without_fork(tree, body, streams, Position::Last, job);
+                Ok(())
+            }
+        };
+        self.specials.subshell_depth -= 1;
+        self.options.put(Opt::Errexit, errexit);
+        (self.context, self.line) = (context, line);
+        result
     }
 
     fn enter_substitution(&mut self) {
@@ -115,90 +133,20 @@ impl Shell {
         if let Some(redirect) = lone_input(tree, body) {
             return self.read_whole_file(tree, redirect, out).map(Some);
         }
-        let (needs_process, runs_here) = (2 * self.substitutions.generation + 1, 2 * self.substitutions.generation + 2);
-        if ![needs_process, runs_here].contains(&substitution.verdict.get()) {
-            substitution.verdict.set(if self.only_prints(tree, body, false, &mut Vec::new()) {
-                runs_here
-            } else {
-                needs_process
-            });
-        }
-        let is_observed = self.is(Opt::Xtrace) || self.is(Opt::Keyword) || self.traps.reach_subshells(&self.options);
-        if substitution.verdict.get() == needs_process || is_observed || self.context.always_forks {
+        if substitution.needs_process.get() || !self.may_capture() {
             return Ok(None);
         }
-        let start = out.len();
-        let (result, status) = self.run_captured(tree, body, out);
-        if !self.substitutions.is_spoiled && !matches!(result, Err(Unwind::NeedsProcess | Unwind::Interrupt)) {
-            return Ok(Some(status));
-        }
-        out.truncate(start);
-        self.substitutions.is_spoiled &= self.substitutions.is_capturing();
-        if !sys::signal::any_pending() {
-            substitution.verdict.set(needs_process);
-        } else if self.traps.fatal_signal().is_some() {
+        let status = self.capture(out, &mut |shell| {
+            shell.specials.subshell_depth += 1;
+            shell.enter_substitution();
+            shell.run(tree, body, Position::Inner)
+        });
+        if status.is_none() && !sys::signal::any_pending() {
+            substitution.needs_process.set(true);
+        } else if status.is_none() && self.traps.fatal_signal().is_some() {
             self.check_signals()?;
         }
-        Ok(None)
-    }
-
-    /// Runs the body with `out` as the builtins' output. It restores what every command changes.
-    fn run_captured(&mut self, tree: &Code, body: Id<Command>, out: &mut Vec<u8>) -> (Result, Status) {
-        let mut pipe_status = self.scratch.buffer();
-        pipe_status.extend_from_slice(&self.pipe_status);
-        let saved =
-            (self.context, self.status, self.line, self.last_argument.clone(), self.is(Opt::Errexit), self.vars.floor);
-        self.vars.floor = self.vars.depth() + 1;
-        self.substitutions.capturing += 1;
-        self.specials.subshell_depth += 1;
-        self.enter_substitution();
-        std::mem::swap(&mut self.out, out);
-        let result = self.run(tree, body, Position::Inner);
-        std::mem::swap(&mut self.out, out);
-        self.specials.subshell_depth -= 1;
-        self.substitutions.capturing -= 1;
-        let (status, errexit) = (if result == Err(Unwind::Abandon) { 1 } else { self.status }, saved.4);
-        (self.context, self.status, self.line, self.last_argument, _, self.vars.floor) = saved;
-        self.options.put(Opt::Errexit, errexit);
-        self.scratch.recycle(std::mem::replace(&mut self.pipe_status, pipe_status));
-        (result, status)
-    }
-
-    /// Whether the command is made only of assignments, control flow and builtins that print.
-    /// `called` has the functions that have been met.
-    fn only_prints(&mut self, tree: &Code, id: Id<Command>, in_function: bool, called: &mut Vec<Name>) -> bool {
-        if !tree[id].redirects.is_empty() || text::stack::exhausted() {
-            return false;
-        }
-        let mut check = |id| self.only_prints(tree, id, in_function, called);
-        match tree[id].kind {
-            Kind::List(links) | Kind::AndOr(links) => {
-                tree[links].iter().all(|link| link.joint != Joint::Background && check(link.command))
-            }
-            Kind::Not(body) | Kind::Group(body) | Kind::ArithmeticFor { body, .. } => check(body),
-            Kind::If { condition, then, otherwise } => check(condition) && check(then) && otherwise.is_none_or(check),
-            Kind::While { condition, body, .. } => check(condition) && check(body),
-            Kind::For(iteration) => in_function && self.only_prints(tree, iteration.body, true, called),
-            Kind::Case { arms, .. } => tree[arms].iter().all(|arm| check(arm.body)),
-            Kind::Arithmetic(_) | Kind::Test(_) => true,
-            Kind::Simple(simple) if simple.words.is_empty() => in_function || simple.assignments.is_empty(),
-            Kind::Simple(simple) => match simple.name.map(|name| (name, self.vars.slot(name).function.clone())) {
-                Some((name, Some(_))) if called.contains(&name) => true,
-                Some((name, Some(function))) => {
-                    called.push(name);
-                    !function.has(Attributes::TRACE) && self.only_prints(&function.tree, function.body, true, called)
-                }
-                Some((name, None)) => match self.builtin_for(name).map(|builtin| builtin.name()) {
-                    Some("echo" | "printf" | "test" | "[" | "true" | "false" | ":" | "pwd" | "break" | "continue") => {
-                        true
-                    }
-                    Some("local" | "return" | "shift") => in_function,
-                    _ => false,
-                },
-                None => false,
-            },
-            _ => false,
-        }
+        Ok(status)
     }
 
     fn copy_file_to_output(&mut self, tree: &Code, redirect: &Redirect) -> Result {

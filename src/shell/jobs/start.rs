@@ -20,9 +20,7 @@ impl Shell {
     /// Returns the child's id in the parent. The child is set up as a subshell, by `setup` too, before any signal
     /// can reach it.
     fn fork(&mut self, setup: &mut dyn FnMut(&mut Shell)) -> Result<Option<Pid>> {
-        if self.substitutions.is_capturing() {
-            return Err(Unwind::NeedsProcess);
-        }
+        self.need_process()?;
         self.prepare_for_child();
         let mut delays = RETRY_MILLISECONDS.iter();
         loop {

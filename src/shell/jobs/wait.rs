@@ -46,13 +46,13 @@ impl Shell {
     /// Waits until `job` has stopped or ended.
     fn await_job(&mut self, job: Job) -> Job {
         self.jobs.foreground.push(job);
-        while let Some(job) = self.jobs.foreground.last().filter(|job| job.is_running()) {
+        while self.jobs.foreground.last().is_some_and(Job::is_running) {
             // PID 1 has nobody to end it by force, so it cannot risk missing a signal just before it sleeps.
             let blocked = self.traps.forwards.then(Blocked::all);
             if signal::any_pending() {
-                let running: Vec<Pid> =
-                    job.processes.iter().filter(|each| each.change.is_none()).map(|each| each.pid).collect();
-                self.heed_fatal_signal(&running);
+                let job = self.jobs.resume_wait();
+                self.heed_fatal_signal(&job);
+                self.jobs.suspend_wait(job);
             }
             match (self.reap_one(blocked.is_some()), blocked) {
                 (Err(Errno::ECHILD), _) => break,
@@ -77,9 +77,8 @@ impl Shell {
     }
 
     /// Waits for a command substitution.
-    pub fn wait_for_helper(&mut self, pid: Pid) -> Result<Status> {
-        let mut job = Job::default();
-        job.add(pid);
+    pub fn wait_for_helper(&mut self, mut job: Job) -> Result<Status> {
+        job.fails_by_any = self.is(Opt::Pipefail);
         let status = self.await_job(job).status();
         if self.traps.fatal_signal().is_some() {
             self.check_signals()?;

@@ -230,7 +230,7 @@ impl Shell {
     pub fn check_writable(&mut self, name: Name) -> Result {
         let (attributes, scope) =
             self.vars.get(name).map_or((Attributes::NONE, 0), |each| (each.attributes, each.scope));
-        if scope < self.vars.floor {
+        if scope < self.vars.floor && !self.vars.lend(name) {
             return Err(Unwind::NeedsProcess);
         }
         if name == known::NOTHING {
@@ -380,6 +380,24 @@ impl Shell {
         Ok(self.read(&place).is_some())
     }
 
+    /// `local name` or `local name=value`, where nothing about the name is special. Returns false for anything else.
+    pub fn make_plain_local(&mut self, operand: &[u8]) -> bool {
+        let (name, value) = match operand.split_at(syntax::name_len(operand)) {
+            (name @ [_, ..], []) => (name, Value::Unset),
+            (name @ [_, ..], [b'=', value @ ..]) => (name, Value::from(value)),
+            _ => return false,
+        };
+        let (name, scope) = (self.vars.intern(name), self.vars.function_scope());
+        let is_plain = self.vars.get(name).is_none_or(|old| old.attributes == Attributes::NONE && old.scope < scope)
+            && !known::is_watched(name)
+            && !self.is(Opt::Allexport)
+            && !self.is(Opt::LocalvarInherit);
+        if is_plain {
+            self.vars.shadow(name, Variable { value, attributes: Attributes::NONE, scope });
+        }
+        is_plain
+    }
+
     /// Gives the running function a variable of its own, unless it has one.
     pub fn make_local(&mut self, name: Name, inherits: bool) -> Result {
         let scope = self.vars.function_scope();
@@ -402,6 +420,9 @@ impl Shell {
             }
             // An assignment before `local`, or before the function's name, turns into the local variable.
             if old_scope > scope || old_scope + 1 == scope && kind == Some(ScopeKind::BeforeFunction) {
+                if old_scope < self.vars.floor {
+                    return Err(Unwind::NeedsProcess);
+                }
                 self.vars.remove(name, true);
                 if self.vars.get(name).is_some_and(|beneath| beneath.scope >= scope) {
                     return self.make_local(name, inherits);
@@ -421,6 +442,9 @@ impl Shell {
             return;
         };
         let Variable { value, attributes, .. } = temporary.clone();
+        if self.spoil_capture() {
+            return;
+        }
         self.vars.remove(name, true);
         let kept = self.vars.declare(name);
         kept.attributes.insert(attributes.without(Attributes::TEMPORARY));

@@ -73,8 +73,11 @@ pub struct Variables {
     made: u64,
     shadowed: Vec<Shadowed>,
     scopes: Vec<Scope>,
-    /// Variables of outer scopes than this one must not change: a command substitution is running in this process.
+    /// A capture is running, and may only change the variables of outer scopes than this once they are lent to it.
     pub floor: u32,
+    /// Those variables as they were. The innermost capture's begin at `first_loan`.
+    loans: Vec<(Name, Option<Variable>)>,
+    first_loan: usize,
     /// Entries of the environment whose names are not identifiers.
     pub foreign: Vec<text::Arg>,
 }
@@ -277,6 +280,42 @@ impl Variables {
         let by = variable.scope;
         let variable = self.slot_mut(name).variable.replace(variable);
         self.shadowed.push(Shadowed { name, by, variable });
+    }
+
+    /// Starts a capture. Returns what [`Variables::end_loans`] needs.
+    pub fn begin_loans(&mut self) -> (u32, usize) {
+        let outer = (self.floor, self.first_loan);
+        (self.floor, self.first_loan) = (self.depth() + 1, self.loans.len());
+        outer
+    }
+
+    /// Keeps a copy of the visible binding. Returns false if a copy could not undo a change, or is dearer than a fork.
+    #[cold]
+    pub fn lend(&mut self, name: Name) -> bool {
+        const LARGEST: usize = 256;
+        if self.loans[self.first_loan..].iter().any(|(each, _)| *each == name) {
+            return true;
+        }
+        let is_ordinary = |old: &Variable| {
+            !old.has(Attributes::INDIRECT)
+                && old.value.len() <= LARGEST
+                && old.value.scalar().is_none_or(|text| text.len() <= LARGEST * 64)
+        };
+        let may_lend = !known::is_watched(name) && self.get(name).is_none_or(is_ordinary);
+        if may_lend {
+            self.loans.push((name, self.get(name).cloned()));
+        }
+        may_lend
+    }
+
+    /// Ends a capture, and brings back the variables that it has changed.
+    pub fn end_loans(&mut self, outer: (u32, usize)) {
+        while self.loans.len() > self.first_loan
+            && let Some((name, variable)) = self.loans.pop()
+        {
+            self.slot_mut(name).variable = variable;
+        }
+        (self.floor, self.first_loan) = outer;
     }
 
     /// Where the binding that the visible one shadows is kept.

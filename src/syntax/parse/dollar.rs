@@ -29,7 +29,7 @@ impl Parser<'_> {
                     None => {
                         let line = self.progress.line;
                         let body = Body::Parsed(self.nested_commands()?);
-                        Part::Command(self.tree.add(Substitution { body, line, verdict: Cell::new(0) }))
+                        Part::Command(self.tree.add(Substitution { body, line, needs_process: Cell::new(false) }))
                     }
                 }
             }
@@ -287,7 +287,7 @@ impl Parser<'_> {
         }
         self.effects += 1;
         let body = Body::Backquoted(self.tree.add_all(&body), OnceCell::new());
-        self.parts.push(Part::Command(self.tree.add(Substitution { body, line, verdict: Cell::new(0) })));
+        self.parts.push(Part::Command(self.tree.add(Substitution { body, line, needs_process: Cell::new(false) })));
         Ok(())
     }
 

@@ -1,0 +1,89 @@
+//! Starting a command without copying the shell, which costs more than most of what a short command does.
+
+use super::Position;
+use super::redirect::PIPE_SIZE;
+use crate::jobs::Job;
+use crate::prelude::*;
+use syntax::tree::{Command, Kind, Simple};
+use sys::process::Pid;
+use sys::program::{self, Streams, Strings};
+
+impl Shell {
+    /// Starts the program at `path`. What fails here is tried again in a fork, which can fall back on pith or say why.
+    pub(super) fn spawn(&mut self, path: &[u8], args: &Strings, env: &Strings, streams: Streams) -> Option<Pid> {
+        self.prepare_for_child();
+        if self.fallbacks().interpreter_for(path, env).is_some() {
+            return None;
+        }
+        program::spawn(path, args, env, streams).ok()
+    }
+
+    /// Adds a command that would get a subshell of its own to `job`, if it is plainly a program or only prints a
+    /// little. Returns false if it needs the subshell.
+    pub fn start_without_fork(
+        &mut self,
+        tree: &Code,
+        id: Id<Command>,
+        streams: Streams,
+        position: Position,
+        job: &mut Job,
+    ) -> bool {
+        let Command { kind: Kind::Simple(simple), redirects, .. } = &tree[id] else { return false };
+        let is_plain = redirects.is_empty() && simple.assignments.is_empty() && !simple.has_arrays;
+        if !is_plain || self.is(Opt::Monitor) || self.is(Opt::Restricted) || !self.may_capture() {
+            return false;
+        }
+        match streams {
+            [_, Some(pipe)] if simple.name.is_some_and(|name| self.names_printer(name)) => {
+                let mut text = Vec::new();
+                let status = self
+                    .capture(&mut text, &mut |shell| shell.run_simple(tree, id, &tree[id], simple, Position::Inner));
+                let status = status.filter(|_| text.len() <= PIPE_SIZE && pipe.write_all(&text).is_ok());
+                status.map(|status| job.add_finished(status)).is_some()
+            }
+            _ => {
+                let mut launch = None;
+                let status = self.capture(&mut Vec::new(), &mut |shell| {
+                    shell.line = tree[id].line;
+                    shell.prepare_launch(tree, simple, position).map(|prepared| launch = Some(prepared))
+                });
+                let pid = status.and(launch).and_then(|(path, args, env)| self.spawn(&path, &args, &env, streams));
+                pid.map(|pid| job.add(pid)).is_some()
+            }
+        }
+    }
+
+    /// The path, the arguments and the environment that a subshell would exec.
+    fn prepare_launch(
+        &mut self,
+        tree: &Code,
+        simple: &Simple,
+        position: Position,
+    ) -> Result<(Vec<u8>, Strings, Strings)> {
+        let (mut words, mut path) = (Fields::default(), None);
+        for word in &tree[simple.words] {
+            self.expand_word(tree, word, &mut words)?;
+            if let (None, Some(name)) = (&path, words.get(0)) {
+                path = Some(self.locate(name).ok_or(Unwind::NeedsProcess)?);
+            }
+        }
+        let path = path.ok_or(Unwind::NeedsProcess)?;
+        if position == Position::Last {
+            self.check_writable(known::SHLVL)?;
+            self.adjust_level(-1);
+        }
+        let env = self.environment(&path);
+        Ok((path, words.lend(Strings::of), env))
+    }
+
+    /// The program that a name stands for, if any. The table of paths stays as it is.
+    fn locate(&mut self, name: &[u8]) -> Option<Vec<u8>> {
+        match self.hashed.get(name) {
+            _ if self.function_named(name).is_some() || self.builtin_named(name).is_some() => None,
+            _ if name.starts_with(b"%") => None,
+            _ if name.contains(&b'/') => Some(name.to_vec()),
+            Some(hashed) if self.is(Opt::Hashall) => Some(hashed.path.clone()),
+            _ => self.search_path(name),
+        }
+    }
+}
