@@ -28,8 +28,15 @@ macro_rules! options {
 
             #[inline(always)]
             fn fields<R>(&mut self, parse: impl FnOnce(&mut [&mut dyn $crate::options::Field<'a>]) -> R) -> R {
-                let Self { $($field,)* arguments: core::marker::PhantomData } = self;
-                parse(&mut [$($field),*])
+                let mut list = $crate::options::FieldList::default();
+                self.list_fields(&mut list);
+                parse(&mut list.0)
+            }
+
+            #[inline(never)]
+            fn list_fields<'own>(&'own mut self, _list: &mut $crate::options::FieldList<'own, 'a>) {
+                const { assert!(<[&str]>::len(&[$($letters),*]) <= $crate::options::MOST_OPTIONS) };
+                $(_list.add(&mut self.$field);)*
             }
         }
     };
@@ -51,7 +58,7 @@ macro_rules! declaration {
                 static HELP_TEXT: [u8; HELP.len()] = *HELP.as_bytes().first_chunk().unwrap();
                 &HELP_TEXT
             },
-            with_value: $crate::options::value_mask(&[$($long),*]),
+
             order: $crate::options::Order::$order,
         }
     };
@@ -81,23 +88,22 @@ pub struct Declaration {
     pub long_names: &'static str,
     /// The usage, the description, and each option's help, separated by NUL.
     pub help: &'static [u8],
-    /// A bit for each option that can take a value.
-    pub with_value: u128,
+
     pub order: Order,
 }
 
+pub const MOST_OPTIONS: usize = 128;
+
+/// The fields of a struct of options. A call to add each takes half the code of an array of them.
 #[doc(hidden)]
-pub const fn value_mask(long_names: &[&str]) -> u128 {
-    let (mut mask, mut index) = (0, 0);
-    while index < long_names.len() {
-        let mut rest = long_names[index].as_bytes();
-        while let [first, tail @ ..] = rest {
-            mask |= ((*first == b'=') as u128) << index;
-            rest = tail;
-        }
-        index += 1;
+#[derive(Default)]
+pub struct FieldList<'own, 'a>(pub heapless::Vec<&'own mut dyn Field<'a>, MOST_OPTIONS>);
+
+impl<'own, 'a> FieldList<'own, 'a> {
+    #[inline(never)]
+    pub fn add(&mut self, field: &'own mut impl Field<'a>) {
+        let _ = self.0.push(field);
     }
-    mask
 }
 
 /// One occurrence of an option.
@@ -316,6 +322,18 @@ impl Declaration {
         Ok(parser.rest)
     }
 
+    /// Whether the option's value may be left out. `None` if it takes none.
+    fn value_of(&self, mut index: usize) -> Option<bool> {
+        for &byte in self.long_names.as_bytes() {
+            match byte {
+                b',' => index = index.checked_sub(1)?,
+                b'[' | b'=' if index == 0 => return Some(byte == b'['),
+                _ => {}
+            }
+        }
+        None
+    }
+
     fn index_of(&self, letter: u8) -> Option<usize> {
         let mut index = 0;
         for byte in self.letters.bytes() {
@@ -373,14 +391,10 @@ impl<'a> Parser<'_, '_, '_, 'a> {
             let index = index.ok_or_else(|| invalid(*letter, "invalid option"))?;
             cluster = rest;
             let mut value = None;
-            if declaration.with_value >> index & 1 == 1 {
-                let is_optional = || {
-                    declaration.long_names.as_bytes().contains(&b'[')
-                        && declaration.rows().nth(index).is_some_and(|row| row.value.starts_with(b"["))
-                };
+            if let Some(is_optional) = declaration.value_of(index) {
                 if !cluster.is_empty() {
                     value = Some(std::mem::take(&mut cluster));
-                } else if !is_optional() {
+                } else if !is_optional {
                     let next = self.rest.split_off_first();
                     value = Some(*next.ok_or_else(|| invalid(*letter, "option requires an argument"))?);
                 }

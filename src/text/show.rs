@@ -11,8 +11,13 @@ pub trait Show {
 /// Appends a template to a `Vec<u8>`, with each `{}` filled by the next argument. Other braces are plain text.
 #[macro_export]
 macro_rules! put {
-    // One value goes in registers, which takes less code at each place than an array.
+    // A few values are passed as arguments, which takes less code at each place than an array.
+    (@ $out:expr, $template:literal) => { $crate::show::fill_none($out, $template) };
     (@ $out:expr, $template:literal, $a:expr) => { $crate::show::fill_one($out, $template, &$a) };
+    (@ $out:expr, $template:literal, $a:expr, $b:expr) => { $crate::show::fill_two($out, $template, &$a, &$b) };
+    (@ $out:expr, $template:literal, $a:expr, $b:expr, $c:expr) => {
+        $crate::show::fill_three($out, $template, &$a, &$b, &$c)
+    };
     (@ $out:expr, $template:literal $(, $value:expr)*) => { $crate::show::fill($out, $template, &[$(&$value),*]) };
     ($out:expr, $template:literal $(, $value:expr)* $(,)?) => {{
         const { assert!($crate::show::count_holes($template) == <[&str]>::len(&[$(stringify!($value)),*])) };
@@ -27,7 +32,10 @@ macro_rules! text {
         const { assert!($crate::show::count_holes($template) == <[&str]>::len(&[$(stringify!($value)),*])) };
         $crate::text!(@ $template $(, $value)*)
     }};
+    (@ $template:literal) => { $crate::show::filled_none($template) };
     (@ $template:literal, $a:expr) => { $crate::show::filled_one($template, &$a) };
+    (@ $template:literal, $a:expr, $b:expr) => { $crate::show::filled_two($template, &$a, &$b) };
+    (@ $template:literal, $a:expr, $b:expr, $c:expr) => { $crate::show::filled_three($template, &$a, &$b, &$c) };
     (@ $template:literal $(, $value:expr)*) => { $crate::show::filled($template, &[$(&$value),*]) };
 }
 
@@ -62,16 +70,27 @@ pub fn filled(template: &str, values: &[&dyn Show]) -> Vec<u8> {
     out
 }
 
-#[doc(hidden)]
-#[inline(never)]
-pub fn fill_one(out: &mut Vec<u8>, template: &str, value: &dyn Show) {
-    fill(out, template, &[value]);
+macro_rules! with_arguments {
+    ($($fill:ident $filled:ident ($($value:ident)*))*) => {$(
+        #[doc(hidden)]
+        #[inline(never)]
+        pub fn $fill(out: &mut Vec<u8>, template: &str, $($value: &dyn Show),*) {
+            fill(out, template, &[$($value),*]);
+        }
+
+        #[doc(hidden)]
+        #[inline(never)]
+        pub fn $filled(template: &str, $($value: &dyn Show),*) -> Vec<u8> {
+            filled(template, &[$($value),*])
+        }
+    )*};
 }
 
-#[doc(hidden)]
-#[inline(never)]
-pub fn filled_one(template: &str, value: &dyn Show) -> Vec<u8> {
-    filled(template, &[value])
+with_arguments! {
+    fill_none filled_none ()
+    fill_one filled_one (a)
+    fill_two filled_two (a b)
+    fill_three filled_three (a b c)
 }
 
 impl Show for [u8] {

@@ -248,7 +248,7 @@ impl Shell {
     /// The operands of a builtin that has no options.
     fn operands<'list, 'a>(&mut self, args: &'list [&'a [u8]]) -> Result<&'list [&'a [u8]]> {
         const NONE: Declaration =
-            Declaration { name: "", letters: "", long_names: "", help: b"", with_value: 0, order: Order::Builtin };
+            Declaration { name: "", letters: "", long_names: "", help: b"", order: Order::Builtin };
         self.parse_options(&NONE, args, &mut [])
     }
 
