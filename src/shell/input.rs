@@ -245,7 +245,7 @@ impl Shell {
         let (mut has_run, mut sweeper) = (false, self.vars.sweeper());
         loop {
             self.vars.sweep_if_due(&mut sweeper);
-            let (tree, root) = match self.next_command(input, progress) {
+            let (tree, root) = match self.recall_or_read(input, progress) {
                 Ok(Some(command)) => command,
                 Ok(None) => break,
                 Err(Unwind::Abandon) if !self.context.is_subshell => {

@@ -12,6 +12,7 @@ mod input;
 mod interactive;
 mod jobs;
 mod options;
+mod recent;
 mod start;
 mod table;
 mod translation;
@@ -73,6 +74,7 @@ struct Shell {
     traps: traps::Traps,
     jobs: jobs::Jobs,
     scratch: expand::Scratch,
+    recent: recent::Recent,
     landmarks: vars::Landmarks,
     substitutions: expand::Substitutions,
     session: interactive::Session,
@@ -103,6 +105,7 @@ impl Shell {
             traps: Default::default(),
             jobs: Default::default(),
             scratch: Default::default(),
+            recent: Default::default(),
             landmarks: Default::default(),
             substitutions: Default::default(),
             session: Default::default(),

@@ -34,7 +34,7 @@ pub trait Host {
 }
 
 /// The options that change the grammar.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Dialect {
     pub charset: Charset,
     pub aliases: bool,
