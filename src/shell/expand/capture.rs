@@ -47,7 +47,8 @@ impl Shell {
     pub fn capture(&mut self, out: &mut Vec<u8>, work: &mut dyn FnMut(&mut Shell) -> Result) -> Option<Status> {
         let mut pipe_status = self.scratch.buffer();
         pipe_status.extend_from_slice(&self.pipe_status);
-        let saved = (self.context, self.status, self.line, self.last_argument.clone(), self.specials.subshell_depth);
+        let saved = (self.context, self.status, self.line, self.last_argument.clone());
+        let specials = (self.specials.subshell_depth, self.specials.random);
         let (start, errexit, loans) = (out.len(), self.is(Opt::Errexit), self.vars.begin_loans());
         self.substitutions.capturing += 1;
         std::mem::swap(&mut self.out, out);
@@ -56,7 +57,8 @@ impl Shell {
         self.substitutions.capturing -= 1;
         let status = if result == Err(Unwind::Abandon) { 1 } else { self.status };
         self.vars.end_loans(loans);
-        (self.context, self.status, self.line, self.last_argument, self.specials.subshell_depth) = saved;
+        (self.context, self.status, self.line, self.last_argument) = saved;
+        (self.specials.subshell_depth, self.specials.random) = specials;
         self.options.put(Opt::Errexit, errexit);
         self.scratch.recycle(std::mem::replace(&mut self.pipe_status, pipe_status));
         if !self.substitutions.is_spoiled && !matches!(result, Err(Unwind::NeedsProcess | Unwind::Interrupt)) {
