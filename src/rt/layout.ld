@@ -1,5 +1,7 @@
 /* Additions to the linker's own layout. */
 SECTIONS {
+    /* Every shell makes the empty state of the parts below. */
+    .defaults : { *(.text.*pith_shell*Default*7default* .text.*pith_editor*Default*7default*) }
     /* The kernel maps the pages around each one that is used, up to a whole segment. What an idle shell never needs
        gets a segment of its own, and so stays out of its resident set. */
     .rare . + 2 * CONSTANT(MAXPAGESIZE) : AT(ADDR(.rare)) {
@@ -9,6 +11,11 @@ SECTIONS {
         *(.text.*pith_shell*10completion* .text.*pith_editor*8complete* .text.*pith_editor*7listing*)
         *(.text.*8builtins7editing* .text.*8builtins4dirs* .text.*8builtins4help* .text.*8builtins9resources*)
         *(.rodata.*HELP_TEXT*)
+    }
+
+    /* What only an interactive shell needs. */
+    .editing . + 2 * CONSTANT(MAXPAGESIZE) : AT(ADDR(.editing)) {
+        *(.text.*pith_editor* .text.*pith_shell*interactive*editing*)
     }
 
     /* Nothing ever unwinds, and the tables for it are a tenth of the binary. Stable Rust cannot leave them out. */
