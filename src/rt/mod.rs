@@ -46,7 +46,7 @@ unsafe extern "C" fn enter(stack: *mut *mut u8) -> ! {
     }
     // The limit counts the arguments and the environment, which lie above the first stack pointer.
     text::stack::set_top(top);
-    text::stack::set_size(sys::process::limit(sys::process::Resource::Stack).0);
+    sys::process::note_stack_limit();
     sys::process::exit(crate::main(args, env))
 }
 

@@ -150,7 +150,7 @@ impl Shell {
     /// Appends a line of standard input, and no more.
     pub fn read_standard_line(&mut self, line: &mut Vec<u8>) {
         loop {
-            match self.descriptors.read_until(Fd::STDIN, Some(b'\n'), usize::MAX, line) {
+            match self.descriptors.read_until(Fd::STDIN, Some(b'\n'), usize::MAX, &self.traps, line) {
                 Ok(1..) if !line.ends_with(b"\n") => {}
                 Err(Errno::EINTR) if self.check_signals().is_ok() => {}
                 _ => return,

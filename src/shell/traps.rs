@@ -45,6 +45,8 @@ pub struct Traps {
     traps: Vec<Trap>,
     /// Whether `DEBUG`, `ERR` or `RETURN` has ever been set.
     has_hooks: bool,
+    /// Whether a signal has ever had a trap.
+    pub has_signal_traps: bool,
     /// `$?` and the depth of calls when the running trap started.
     interrupted: Option<(Status, usize)>,
     /// The command for `BASH_COMMAND`, with the expression if it is an arithmetic `for`.
@@ -222,6 +224,7 @@ impl Shell {
         }
         traps.get_mut(event).command = command.map(Rc::from);
         traps.has_hooks |= event >= DEBUG;
+        traps.has_signal_traps |= (1..DEBUG).contains(&event);
         traps.install(event);
         if event == EXIT && command.is_some() {
             TERMINATING.into_iter().for_each(|signal| traps.guard(signal));
@@ -290,7 +293,9 @@ impl Shell {
             // If the trap unwinds, other signals still have to be looked at.
             self.run_trap(signal.0).inspect_err(|_| Signal::CHLD.mark_pending())?;
         }
-        for _ in 0..std::mem::take(&mut self.jobs.newly_reaped) {
+        // Children that are reaped during the trap wait for it to end.
+        while self.jobs.newly_reaped > 0 && self.traps.get(Signal::CHLD.0).is_none_or(|trap| !trap.is_running) {
+            self.jobs.newly_reaped -= 1;
             self.run_trap(Signal::CHLD.0)?;
         }
         Ok(())

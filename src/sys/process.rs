@@ -170,6 +170,17 @@ pub fn limit(resource: Resource) -> (u64, u64) {
     (limit.current.unwrap_or(UNLIMITED), limit.maximum.unwrap_or(UNLIMITED))
 }
 
+/// Tells the checks of recursion how far the stack can grow.
+pub fn note_stack_limit() {
+    const USUAL: u64 = 8 << 20;
+    let mut size = limit(Resource::Stack).0;
+    // A large stack shares the address space with the heap. Start-up is spared the question otherwise.
+    if size > USUAL {
+        size = size.min(USUAL.max(limit(Resource::As).0 / 4));
+    }
+    text::stack::set_size(size);
+}
+
 pub fn set_limit(resource: Resource, (soft, hard): (u64, u64)) -> Result<()> {
     Ok(kernel::setrlimit(resource, Rlimit { current: Some(soft), maximum: Some(hard) })?)
 }

@@ -267,6 +267,12 @@ impl Blocked {
     }
 }
 
+/// Waits for input. It fails with `EINTR` after a signal, also one that came just before, and after the timeout.
+pub fn await_input(fd: crate::Fd, timeout: Option<std::time::Duration>) -> Result<()> {
+    let blocked = Blocked::all();
+    if !any_pending() && blocked.wait_readable(Some(fd), timeout) { Ok(()) } else { Err(crate::Errno::EINTR) }
+}
+
 impl Drop for Blocked {
     fn drop(&mut self) {
         set_mask(&self.0);

@@ -59,6 +59,8 @@ pub struct Pattern {
     literals: Vec<u8>,
     flags: Flags,
     has_groups: bool,
+    /// It nests groups too deeply, and the innermost match nothing.
+    pub is_too_deep: bool,
     nested_groups: usize,
     /// The most bytes that a match can span.
     longest: usize,
@@ -196,6 +198,7 @@ impl Pattern {
             literals: Vec::new(),
             flags,
             has_groups: false,
+            is_too_deep: false,
             nested_groups: 0,
             longest: 0,
         };
@@ -215,15 +218,18 @@ impl Pattern {
     }
 
     fn parse(&mut self, mut rest: &[u8], depth: usize) -> Vec<Token> {
-        /// Deeper groups are plain text, which bounds the recursion of matching too.
+        /// This bounds the recursion of matching too.
         const DEEPEST: usize = 64;
         let mut tokens = Vec::new();
         while let [first, tail @ ..] = rest {
             if let (b'?' | b'*' | b'+' | b'@' | b'!', [b'(', inner @ ..]) = (first, tail)
                 && self.flags.extended
-                && depth < DEEPEST
                 && let Some((choices, after)) = alternatives(inner, self.flags)
             {
+                if depth == DEEPEST {
+                    self.is_too_deep = true;
+                    return vec![Token::Set(Box::default())];
+                }
                 let choices = choices.iter().map(|choice| self.parse(choice, depth + 1)).collect();
                 let nested = (depth > 0).then_some(self.nested_groups);
                 self.nested_groups += usize::from(depth > 0);

@@ -148,8 +148,10 @@ fn compare_directories(settings: &Settings, parents: &Parents, cx: &mut Context)
     let identities =
         |sides: &[Side; 2]| sides.each_ref().map(|side| side.status.map(|status| (status.device, status.inode)));
     let mut ancestors = std::iter::successors(parents.outer, |each| each.outer);
-    if ancestors.any(|each| identities(each.sides) == identities(sides)) || text::stack::exhausted() {
+    if ancestors.any(|each| identities(each.sides) == identities(sides)) {
         return Err(fail!("{}: recursive directory loop", sides[0].path));
+    } else if text::stack::exhausted() {
+        return Err(fail!("{}: directories are nested too deeply", sides[0].path));
     }
     let (mut lists, mut differs) = ([sides[0].names(settings)?, sides[1].names(settings)?], false);
     while let Some(name) = lists.iter().filter_map(|list| list.last()).min().cloned() {

@@ -51,7 +51,7 @@ fn mapfile(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> 
             }
             buffer.drain(..std::mem::take(&mut used));
             searched = buffer.len();
-            match shell.descriptors.read_until(fd, stop, usize::MAX, &mut buffer) {
+            match shell.descriptors.read_until(fd, stop, usize::MAX, &shell.traps, &mut buffer) {
                 Err(Errno::EINTR) => shell.check_signals()?,
                 Ok(0) | Err(_) if buffer.is_empty() => return Ok(0),
                 Ok(0) | Err(_) => break buffer.len(),

@@ -150,10 +150,12 @@ fn fetch(shell: &mut Shell, request: &Request, most: usize, out: &mut Vec<u8>) -
     loop {
         let is_ready = request.deadline.map_or(Ok(true), |deadline| match deadline.checked_sub(monotonic()) {
             None => Ok(false),
-            left => request.fd.wait_readable(left),
+            left => sys::signal::await_input(request.fd, left).map(|()| true),
         });
         match is_ready.and_then(|is_ready| {
-            is_ready.then(|| shell.descriptors.read_until(request.fd, request.delimiter, most, out)).transpose()
+            is_ready
+                .then(|| shell.descriptors.read_until(request.fd, request.delimiter, most, &shell.traps, out))
+                .transpose()
         }) {
             Ok(None) => return Ok(Some(TIMED_OUT)),
             Ok(Some(len)) => return Ok((len == 0).then_some(1)),

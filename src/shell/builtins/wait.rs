@@ -59,7 +59,7 @@ fn collect(shell: &mut Shell, index: usize) -> Outcome {
     let job = &shell.jobs.table[index];
     let (status, pid) = (job.status(), job.last_pid());
     shell.notify();
-    shell.jobs.remove_where(&|job| job.last_pid() == pid && job.has_ended());
+    shell.jobs.retire(pid);
     (status, Some(pid))
 }
 

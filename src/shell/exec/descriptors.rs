@@ -1,6 +1,7 @@
 //! The shell's own file descriptors, the log that undoes redirections, and reading without reading too far.
 
 use crate::prelude::*;
+use crate::traps::Traps;
 use sys::Whence;
 use sys::fs::FileType;
 use text::bytes::find_byte;
@@ -129,7 +130,14 @@ impl Descriptors {
 
     /// Appends at least one byte and at most `most`, ending at the first `delimiter`. Returns how many; 0 at the end.
     /// A signal interrupts the wait.
-    pub fn read_until(&mut self, fd: Fd, delimiter: Option<u8>, most: usize, out: &mut Vec<u8>) -> sys::Result<usize> {
+    pub fn read_until(
+        &mut self,
+        fd: Fd,
+        delimiter: Option<u8>,
+        most: usize,
+        traps: &Traps,
+        out: &mut Vec<u8>,
+    ) -> sys::Result<usize> {
         let preview = &mut self.preview;
         let kind = match preview.subject {
             Some((subject, kind)) if subject == fd => kind,
@@ -141,6 +149,14 @@ impl Descriptors {
         let line_len =
             |bytes: &[u8]| delimiter.and_then(|delimiter| find_byte(bytes, delimiter)).map_or(bytes.len(), |at| at + 1);
         let is_previewed = preview.used < preview.bytes.len();
+        // A plain read would sleep through a signal that came just before it.
+        if !is_previewed
+            && matches!(kind, FileType::Fifo | FileType::Socket)
+            && traps.has_signal_traps
+            && !fd.is_write_only()
+        {
+            sys::signal::await_input(fd, None)?;
+        }
         if !is_previewed && most > 1 && delimiter.is_some() {
             preview.bytes.clear();
             preview.used = 0;

@@ -114,7 +114,14 @@ impl Shell {
                     }
                 };
             }
-            Kind::Not(body) => return self.holds(tree, body).map(|holds| self.status = holds.into()),
+            Kind::Not(body) => {
+                self.status = self.holds(tree, body)?.into();
+                // For these two, bash inverts `PIPESTATUS` as well.
+                if matches!(tree[body].kind, Kind::Arithmetic(_) | Kind::Test(_)) {
+                    self.set_status(self.status);
+                }
+                return Ok(());
+            }
             Kind::While { until, condition, body } => return self.run_while(tree, until, condition, body),
             Kind::For(iteration) => return self.run_for(tree, id, &iteration),
             Kind::Select(iteration) => return self.run_select(tree, id, &iteration),

@@ -12,6 +12,8 @@ struct Search {
     /// The directory that has been reached: empty, or ending in a slash.
     path: Vec<u8>,
     found: Vec<Vec<u8>>,
+    /// Paths may have been missed.
+    went_too_deep: bool,
 }
 
 /// Cuts at each `separator` that is not escaped, or inside a group or, with `brackets`, a set.
@@ -58,7 +60,8 @@ impl Search {
     }
 
     fn descend(&mut self, components: &[&[u8]]) {
-        let Some((&component, rest)) = components.split_first().filter(|_| !text::stack::exhausted()) else { return };
+        self.went_too_deep |= text::stack::exhausted();
+        let Some((&component, rest)) = components.split_first().filter(|_| !self.went_too_deep) else { return };
         if self.globstar && component == b"**" {
             let repeats = rest.iter().take_while(|&&next| next == b"**").count();
             let rest = &rest[repeats..];
@@ -73,6 +76,7 @@ impl Search {
             return self.with(&name, |search| search.follow(rest, false));
         }
         let pattern = Pattern::new(component, self.flags);
+        self.went_too_deep |= pattern.is_too_deep;
         let mut entries = self.entries();
         if self.has_dots {
             let strict = Pattern::new(component, Flags { literal_dot: true, ..self.flags });
@@ -90,7 +94,7 @@ impl Search {
     fn descend_everywhere(&mut self, rest: &[&[u8]]) {
         self.descend(rest);
         for Entry { name, kind } in self.entries() {
-            if self.flags.literal_dot && name.starts_with(b".") || text::stack::exhausted() {
+            if self.flags.literal_dot && name.starts_with(b".") || self.went_too_deep {
                 continue;
             }
             self.with(&name, |search| {
@@ -116,17 +120,26 @@ impl Shell {
     }
 
     /// The paths that match, in order.
-    pub fn glob(&mut self, pattern: &[u8]) -> Vec<Vec<u8>> {
+    pub fn glob(&mut self, pattern: &[u8]) -> Result<Vec<Vec<u8>>> {
         let flags = Flags { literal_dot: !self.is(Opt::Dotglob), ..self.path_flags() };
         let ignored = self.pattern_list(known::GLOBIGNORE, true);
         let has_dots = !self.is(Opt::Globskipdots) && ignored.is_empty();
-        let mut search =
-            Search { flags, globstar: self.is(Opt::Globstar), has_dots, path: Vec::new(), found: Vec::new() };
+        let mut search = Search {
+            flags,
+            globstar: self.is(Opt::Globstar),
+            has_dots,
+            path: Vec::new(),
+            found: Vec::new(),
+            went_too_deep: false,
+        };
         search.descend(&cut(pattern, b'/', flags.extended, false));
+        if search.went_too_deep {
+            return Err(self.pattern_too_deep());
+        }
         let mut paths = search.found;
         paths.retain(|path| !ignored.iter().any(|pattern| pattern.matches(path)));
         text::bytes::sort_by(&mut paths, |a, b| a < b);
-        paths
+        Ok(paths)
     }
 
     /// The patterns in a variable that separates them with colons.

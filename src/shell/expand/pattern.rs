@@ -65,7 +65,13 @@ impl Shell {
             Box::new(CompiledPattern { glob: glob::Pattern::new(&text, flags), text: text.clone() })
         });
         self.scratch.recycle(text);
-        Ok(compiled)
+        if compiled.glob.is_too_deep { Err(self.pattern_too_deep()) } else { Ok(compiled) }
+    }
+
+    #[cold]
+    pub(super) fn pattern_too_deep(&mut self) -> Unwind {
+        report!(self, "a pattern leads to groups or directories that are nested too deeply");
+        self.abandon()
     }
 
     #[inline]
@@ -107,7 +113,16 @@ impl Shell {
         let entry = match cache.iter().find(|entry| entry.0 == source && entry.1.flags() == flags) {
             Some(entry) => entry.clone(),
             None => {
-                let Ok(regex) = regex::Regex::new(source, flags) else { return Ok(None) };
+                let regex = match regex::Regex::new(source, flags) {
+                    Ok(regex) => regex,
+                    Err(problem) => {
+                        // Like bash, this says nothing about one that is malformed.
+                        if problem == regex::TOO_BIG {
+                            report!(self, "{}", problem);
+                        }
+                        return Ok(None);
+                    }
+                };
                 let entry = Rc::new((source.to_vec(), regex));
                 cache.truncate(CACHED_REGEXES - 1);
                 cache.insert(0, entry.clone());

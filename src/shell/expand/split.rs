@@ -148,7 +148,7 @@ impl Shell {
         }
         match &field.pattern {
             Some(pattern) if text::glob::has_wildcards(pattern, self.is(Opt::Extglob)) => {
-                let paths = self.glob(pattern);
+                let paths = self.glob(pattern)?;
                 if !paths.is_empty() || self.is(Opt::Nullglob) && !self.is(Opt::Failglob) {
                     field.fields.bytes.truncate(field.start);
                     paths.iter().for_each(|path| field.fields.push(path));

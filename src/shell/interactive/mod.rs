@@ -223,7 +223,7 @@ impl Shell {
                 continue;
             }
             drop(blocked);
-            match self.descriptors.read_until(Fd::STDIN, Some(b'\n'), usize::MAX, &mut line) {
+            match self.descriptors.read_until(Fd::STDIN, Some(b'\n'), usize::MAX, &self.traps, &mut line) {
                 Ok(1..) | Err(Errno::EINTR) => {}
                 _ if line.is_empty() => return Ok(Typed::End),
                 _ => break,

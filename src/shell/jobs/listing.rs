@@ -110,6 +110,9 @@ impl Shell {
     /// and keeps the other jobs for `wait` and `jobs`.
     pub fn notify(&mut self) {
         self.dispose_of_coprocesses();
+        if !std::mem::take(&mut self.jobs.has_news) && !self.is(Opt::Interactive) {
+            return;
+        }
         for index in 0..self.jobs.table.len() {
             let job = &self.jobs.table[index];
             if job.is_reported || self.jobs.is_inherited || job.is_running() {

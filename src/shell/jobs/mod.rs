@@ -3,12 +3,14 @@
 mod control;
 mod listing;
 mod start;
+mod table;
 mod wait;
 
 pub use listing::Format;
 
 use crate::prelude::*;
 use crate::vars::Hold;
+use std::ops::Range;
 use sys::process::{Change, Pid};
 use sys::signal::Signal;
 
@@ -130,9 +132,13 @@ struct Coprocess {
 #[derive(Default)]
 pub struct Jobs {
     /// In order of their numbers.
-    pub table: Vec<Job>,
+    pub table: table::Table,
     /// Those are children of the parent shell, and can only be listed and signalled.
     is_inherited: bool,
+    /// Their processes are not in order of id, as when the ids have wrapped around.
+    is_shuffled: bool,
+    /// One may have been stopped or killed, which even a script is told.
+    has_news: bool,
     /// The jobs that the shell is waiting for, innermost last.
     foreground: Vec<Job>,
     /// Process substitutions that are still running.
@@ -169,6 +175,11 @@ impl Jobs {
         self.clock += 1;
         job.stamp = self.clock;
         let index = self.table.partition_point(|each| each.number < job.number);
+        self.is_shuffled = self.table.last().is_some_and(|last| {
+            let ids = [last.first_pid(), last.last_pid(), job.first_pid(), job.last_pid()];
+            self.is_shuffled || index < self.table.len() || ids[1] == ids[2] || !ids.is_sorted()
+        });
+        self.has_news |= !job.is_running();
         self.table.insert(index, job);
         index
     }
@@ -176,7 +187,7 @@ impl Jobs {
     /// Takes jobs out of the table, remembering the statuses of those that have ended.
     pub fn remove_where(&mut self, test: &dyn Fn(&Job) -> bool) {
         let mut table = std::mem::take(&mut self.table);
-        table.retain(|job| {
+        table.retain(&mut |job| {
             let goes = test(job);
             if goes && job.has_ended() && !self.is_inherited {
                 self.remember(job.last_pid(), job.status());
@@ -184,6 +195,14 @@ impl Jobs {
             !goes
         });
         self.table = table;
+    }
+
+    /// Takes the job of this process out of the table, if it has ended.
+    pub fn retire(&mut self, pid: Pid) {
+        if let Some(index) = self.with_pid(pid).filter(|&index| self.table[index].has_ended()) {
+            let job = self.table.remove(index);
+            self.remember(pid, job.status());
+        }
     }
 
     fn remember(&mut self, pid: Pid, status: Status) {
@@ -204,7 +223,7 @@ impl Jobs {
 
     pub fn forget_inherited(&mut self) {
         if std::mem::take(&mut self.is_inherited) {
-            self.table.clear();
+            self.table.retain(&mut |_| false);
         }
     }
 
@@ -242,7 +261,16 @@ impl Jobs {
 
     /// The index of the job that has this process.
     pub fn with_pid(&self, pid: Pid) -> Option<usize> {
-        self.table.iter().rposition(|job| job.processes.iter().any(|process| process.pid == pid))
+        self.candidates(pid).rfind(|&index| self.table[index].processes.iter().any(|process| process.pid == pid))
+    }
+
+    /// The indices of the jobs that may have this process.
+    fn candidates(&self, pid: Pid) -> Range<usize> {
+        if self.is_shuffled || self.table.len() < 2 {
+            return 0..self.table.len();
+        }
+        let end = self.table.partition_point(|job| job.first_pid() <= pid);
+        end.saturating_sub(1)..end
     }
 
     pub fn hang_up(&self) {

@@ -15,11 +15,14 @@ impl Shell {
         let is_known = jobs.foreground.iter_mut().any(|job| job.record(pid, change));
         if !is_known
             && !jobs.is_inherited
-            && let Some(index) = jobs.table.iter_mut().rposition(|job| job.record(pid, change))
-            && jobs.table[index].is_stopped()
+            && let Some(index) = jobs.candidates(pid).rfind(|&index| jobs.table[index].record(pid, change))
         {
-            jobs.clock += 1;
-            jobs.table[index].stamp = jobs.clock;
+            let job = &mut jobs.table[index];
+            jobs.has_news |= !matches!(job.outcome(), Some(Change::Exited(_)));
+            if job.is_stopped() {
+                jobs.clock += 1;
+                job.stamp = jobs.clock;
+            }
         }
         if matches!(change, Change::Exited(_) | Change::Killed { .. }) {
             if let Some(index) = jobs.helpers.iter().position(|&helper| helper == pid) {

@@ -1,6 +1,7 @@
 //! Indexed arrays: a vector while most indices are in use, and a tree when few are.
 
 use super::Str;
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::prelude::v1::*;
 
@@ -14,13 +15,15 @@ pub enum Array {
     Dense {
         slots: Vec<Option<Str>>,
         len: usize,
+        /// This many slots at the start are known to be empty, which keeps the head of a queue near.
+        vacant: Cell<usize>,
     },
     Sparse(BTreeMap<i64, Str>),
 }
 
 impl Default for Array {
     fn default() -> Array {
-        Array::Dense { slots: Vec::new(), len: 0 }
+        Array::Dense { slots: Vec::new(), len: 0, vacant: Cell::new(0) }
     }
 }
 
@@ -52,8 +55,9 @@ impl Array {
     pub fn entry(&mut self, index: i64) -> &mut Str {
         self.thin_out(index);
         match self {
-            Array::Dense { slots, len } => {
+            Array::Dense { slots, len, vacant } => {
                 let index = index as usize;
+                vacant.set(vacant.get().min(index));
                 if index >= slots.len() {
                     slots.resize_with(index + 1, || None);
                 }
@@ -70,7 +74,7 @@ impl Array {
 
     pub fn clear(&mut self) {
         match self {
-            Array::Dense { slots, len } if slots.capacity() <= SMALL => {
+            Array::Dense { slots, len, .. } if slots.capacity() <= SMALL => {
                 slots.clear();
                 *len = 0;
             }
@@ -80,7 +84,7 @@ impl Array {
 
     pub fn remove(&mut self, index: i64) {
         match self {
-            Array::Dense { slots, len } => {
+            Array::Dense { slots, len, .. } => {
                 let slot = usize::try_from(index).ok().and_then(|index| slots.get_mut(index));
                 *len -= usize::from(slot.and_then(Option::take).is_some());
                 while slots.pop_if(|last| last.is_none()).is_some() {}
@@ -93,7 +97,7 @@ impl Array {
     /// Changes to a tree if a vector that reached `index` would be mostly empty.
     #[inline]
     fn thin_out(&mut self, index: i64) {
-        if let Array::Dense { slots, len } = self
+        if let Array::Dense { slots, len, .. } = self
             && index as u64 > (SMALL + SPREAD * *len) as u64
         {
             let mut map = BTreeMap::new();
@@ -109,7 +113,11 @@ impl Array {
     /// Visits the elements from index `first` on, until `visit` returns false.
     pub fn visit_from(&self, first: i64, visit: &mut dyn FnMut(i64, &[u8]) -> bool) {
         match self {
-            Array::Dense { slots, .. } => {
+            Array::Dense { slots, vacant, .. } => {
+                while let Some(None) = slots.get(vacant.get()) {
+                    vacant.set(vacant.get() + 1);
+                }
+                let first = first.max(vacant.get() as i64);
                 let rest = usize::try_from(first).ok().and_then(|first| slots.get(first..)).unwrap_or_default();
                 rest.iter().zip(first..).all(|(slot, index)| slot.as_ref().is_none_or(|item| visit(index, item)))
             }

@@ -76,6 +76,10 @@ impl Fd {
         Ok(rustix::fs::fadvise(self.borrow(), 0, None, Advice::DontNeed)?)
     }
 
+    pub fn is_write_only(self) -> bool {
+        rustix::fs::fcntl_getfl(self.borrow()).is_ok_and(|flags| flags.contains(OFlags::WRONLY))
+    }
+
     /// Turns flags of the open file, such as `APPEND`, on or off.
     pub fn switch_flags(self, flags: OFlags, on: bool) -> Result<()> {
         let mut all = rustix::fs::fcntl_getfl(self.borrow())?;

@@ -25,7 +25,7 @@ use tree::Tree;
 
 type Result<T> = std::result::Result<T, &'static str>;
 
-const TOO_BIG: &str = "Regular expression too big";
+pub const TOO_BIG: &str = "Regular expression too big";
 /// Divides the bounds on work and memory, so that a fuzzer reaches them in no time.
 const SCALE: usize = if cfg!(fuzzing) { 1024 } else { 1 };
 

@@ -141,7 +141,7 @@ impl Shell {
             Source::Any | Source::Files => (Kind::File, b""),
             Source::Pattern | Source::PatternStart => {
                 let pattern = text!("{}{}", self.expand_tilde(word), if source == Source::Pattern { "" } else { "*" });
-                return (found.matches, found.are_files) = (self.glob(&pattern), true);
+                return (found.matches, found.are_files) = (self.glob(&pattern).unwrap_or_default(), true);
             }
             Source::History => {
                 for entry in self.history().list.entries.iter() {

@@ -78,7 +78,7 @@ impl Shell {
             matches.append(&mut self.names_of(kind, if is_path { &path } else { call.word }));
         }
         if let Some(pattern) = glob {
-            matches.append(&mut self.glob(pattern));
+            matches.append(&mut self.glob(pattern).unwrap_or_default());
         }
         if let Some(list) = list {
             let (separators, start) = (self.text_of(known::IFS), unquote(call.word, None));
