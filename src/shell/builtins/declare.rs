@@ -332,8 +332,7 @@ fn prepare(shell: &mut Shell, request: &Request, name: Name, operand: &Operand) 
             return Err(shell.abandon());
         }
         _ if variable.has(Attributes::READONLY) && operand.value.is_some() && request.reach == Reach::Visible => {
-            report!(shell, "{}: readonly variable", text);
-            return Err(Unwind::Failed);
+            return Err(shell.refuse_readonly(name));
         }
         _ if variable.has(Attributes::READONLY)
             && (operand.value.is_some() || request.removes.has(Attributes::READONLY)) =>

@@ -236,11 +236,18 @@ impl Shell {
         if name == known::NOTHING {
             report!(self, "a name reference leads nowhere that can be assigned");
         } else if attributes.has(Attributes::READONLY) {
-            report!(self, "{}: readonly variable", self.vars.text(name));
+            return Err(self.refuse_readonly(name));
         } else {
             return Ok(());
         }
         Err(Unwind::Failed)
+    }
+
+    /// Under `set -e` this ends the shell, even if the command is being tested.
+    #[cold]
+    pub fn refuse_readonly(&mut self, name: Name) -> Unwind {
+        report!(self, "{}: readonly variable", self.vars.text(name));
+        if self.is(Opt::Errexit) { self.abandon() } else { Unwind::Failed }
     }
 
     pub fn assign(&mut self, place: &Place, text: &[u8], appends: bool) -> Result {

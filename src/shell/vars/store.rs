@@ -167,6 +167,7 @@ impl Variables {
     fn sweep(&mut self, sweeper: &mut Sweeper) {
         let mut holds = Vec::new();
         self.shadowed.iter().for_each(|entry| self.hold(entry.name, &mut holds));
+        self.loans.iter().for_each(|(name, _)| self.hold(*name, &mut holds));
         for (name, slot) in (0..).zip(&mut self.slots) {
             let is_bound =
                 slot.variable.is_some() || slot.function.is_some() || matches!(slot.builtin, Lookup::Disabled);
