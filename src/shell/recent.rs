@@ -58,7 +58,7 @@ impl Shell {
     /// What is left of the input, if that is one short line and reading it has no effect.
     fn memorable<'a>(&mut self, input: &Input<'a>) -> Option<&'a [u8]> {
         let Source::Text(text) = input.source else { return None };
-        let has_effect = input.is_recorded || self.is(Opt::Verbose) || self.aliases.len() > 0;
+        let has_effect = input.is_recorded || self.is(Opt::Verbose) || !self.aliases.is_empty();
         if has_effect || text.len() > LONGEST || find_byte(text, b'\n').is_some() {
             return None;
         }
