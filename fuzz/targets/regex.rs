@@ -22,6 +22,9 @@ fn check(input: &[u8], mut choices: Choices) {
     let (charset, ignore_case, multiline) = (choices.charset(), choices.flag(), choices.flag());
     let extent = choices.among(&[Extent::Any, Extent::Word, Extent::Text]);
     let flags = Flags { syntax, dialect, extent, charset, ignore_case, multiline, nul_ends_lines: false };
+    // The bound on work is for each start, so with a back-reference a search may take cubic time.
+    let has_reference = source.windows(2).any(|pair| matches!(pair, [b'\\', b'1'..=b'9' | b'g' | b'k'] | b"P="));
+    let text = if has_reference { &text[..text.len().min(200)] } else { text };
     let Ok(regex) = Regex::new(source, flags) else { return };
 
     let (is_match, mut found) = (regex.is_match(text), regex.find(text, 0));

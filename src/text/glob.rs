@@ -3,7 +3,7 @@
 //! A plain pattern is matched in one pass that only ever returns to its latest `*`. An extended one carries the
 //! set of positions that it could have reached. Neither takes exponential time on repeated stars.
 
-use crate::bytes::{find, rfind, span};
+use crate::bytes::{find, find_byte, rfind, span};
 use crate::charset::{Char, Charset, Class, push_char, to_lower, to_upper};
 use std::ops::Range;
 use std::prelude::v1::*;
@@ -108,6 +108,7 @@ impl Set {
     fn parse<'a>(text: &'a [u8], flags: Flags) -> Option<(Set, &'a [u8])> {
         /// Of a class or a collating symbol. Looking further for the end of each would take quadratic time.
         const LONGEST_NAME: usize = 64;
+        find_byte(text, b']')?;
         let mut set = Set { negated: matches!(text, [b'!' | b'^', ..]), ..Set::default() };
         let mut rest = &text[usize::from(set.negated)..];
         let bracketed = |text: &'a [u8], mark: u8| {

@@ -6,7 +6,7 @@
 use super::program::{Program, Step};
 use super::set::{Assertion, Side};
 use super::tree::{Look, Tree};
-use crate::charset::{Charset, to_upper};
+use crate::charset::to_upper;
 use std::prelude::v1::*;
 
 pub const UNSET: usize = usize::MAX;
@@ -204,7 +204,7 @@ impl Search<'_> {
     /// Goes on until the path fails or reaches `last`, leaving a job at each choice.
     #[inline(always)]
     fn follow(&mut self, mut index: u32, last: u32, mut at: usize, end: End) -> Option<usize> {
-        let (text, charset) = (self.text, self.tree.flags.charset);
+        let text = self.text;
         let usable = if let End::At(end) = end { &text[..end] } else { text };
         let remembers = self.remembers && self.depth == 0;
         self.spend(1);
@@ -251,7 +251,7 @@ impl Search<'_> {
                 Step::Clear(slot) => self.save(slot, UNSET),
                 Step::Reference { group, ignore_case } => {
                     let earlier = text.get(self.slots[2 * group as usize]..self.slots[2 * group as usize + 1])?;
-                    at += repeated_len(earlier, usable.get(at..)?, ignore_case, charset)?;
+                    at += self.repeated_len(earlier, usable.get(at..)?, ignore_case)?;
                 }
                 Step::Look { body, next, look, negated } => {
                     let found = self.look(index + 1, next, at, look, self.tree.length(body));
@@ -298,17 +298,19 @@ impl Search<'_> {
         self.depth -= 1;
         found
     }
-}
 
-/// How much of `text` repeats `earlier`.
-fn repeated_len(earlier: &[u8], text: &[u8], ignore_case: bool, charset: Charset) -> Option<usize> {
-    if !ignore_case {
-        return text.starts_with(earlier).then_some(earlier.len());
+    /// How much of `text` repeats `earlier`.
+    fn repeated_len(&mut self, earlier: &[u8], text: &[u8], ignore_case: bool) -> Option<usize> {
+        if !ignore_case {
+            // Bytes are compared many at a time.
+            return text.starts_with(earlier).then_some(earlier.len()).inspect(|len| self.spend(len / 64));
+        }
+        let (charset, mut len) = (self.tree.flags.charset, 0);
+        for (wanted, _) in charset.chars(earlier) {
+            let (char, bytes) = charset.chars(&text[len..]).next()?;
+            len += (to_upper(char) == to_upper(wanted)).then_some(bytes.len())?;
+            self.spend(1);
+        }
+        Some(len)
     }
-    let mut len = 0;
-    for (wanted, _) in charset.chars(earlier) {
-        let (char, bytes) = charset.chars(&text[len..]).next()?;
-        len += (to_upper(char) == to_upper(wanted)).then_some(bytes.len())?;
-    }
-    Some(len)
 }
