@@ -217,7 +217,7 @@ impl Context {
         self.operand_positions.clear();
         let parsed = match args[..] {
             [b"--help"] => Err(Stop::Help),
-            [b"--version"] => Err(Stop::Version),
+            [[b'-', ..], ..] if self.applet.origin.is_asked_by(&args) => Err(Stop::Version),
             _ => text::options::Declaration { order, ..self.applet.declaration }.parse(&args, fields, &mut |operand| {
                 self.operands.extend(operand.value);
                 self.operand_positions.push(operand.position);
@@ -231,7 +231,7 @@ impl Context {
             }
             Err(Stop::Invalid(message)) => return Err(self.misuse(fail!("{}", message))),
             Err(Stop::Help) => self.out.write(&self.applet.declaration.manual())?,
-            Err(Stop::Version) => print!(self.out, "{} (pith) {}\n", self.applet.name(), env!("CARGO_PKG_VERSION"))?,
+            Err(Stop::Version) => self.out.write(&self.applet.origin.version_line(self.applet.name()))?,
         }
         Err(Error::Exit(0))
     }

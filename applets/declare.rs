@@ -5,17 +5,27 @@ use std::prelude::v1::*;
 use sys::program::Multicall;
 use text::Arg;
 use text::options::Declaration;
+use text::origin::Origin;
 
 /// Declares the file's applet: its `APPLET`, and the `Options` that its `run` function receives.
 ///
 /// The rows are those of [`text::options!`]. After the usage may come an [`Order`](text::options::Order) other
-/// than `Anywhere`, and `failure N` for an applet whose errors do not exit with 1.
+/// than `Anywhere`, `failure N` for an applet whose errors do not exit with 1, and `like` with the
+/// [`Origin`] that it follows.
 #[macro_export]
 macro_rules! applet {
-    ($(#[doc = $about:literal])* $name:ident $usage:literal $(, failure $failure:literal)? { $($rows:tt)* }) => {
-        $crate::applet! { $(#[doc = $about])* $name $usage Anywhere $(, failure $failure)? { $($rows)* } }
+    (
+        $(#[doc = $about:literal])* $name:ident $usage:literal
+        $(, failure $failure:literal)? $(, like $origin:ident)? { $($rows:tt)* }
+    ) => {
+        $crate::applet! {
+            $(#[doc = $about])* $name $usage Anywhere $(, failure $failure)? $(, like $origin)? { $($rows)* }
+        }
     };
-    ($(#[doc = $about:literal])* $name:ident $usage:literal $order:ident $(, failure $failure:literal)? { $($rows:tt)* }) => {
+    (
+        $(#[doc = $about:literal])* $name:ident $usage:literal $order:ident
+        $(, failure $failure:literal)? $(, like $origin:ident)? { $($rows:tt)* }
+    ) => {
         ::text::options! { $(#[doc = $about])* Declared, stringify!($name), $usage, $order { $($rows)* } }
 
         type Options = Declared<'static>;
@@ -23,6 +33,7 @@ macro_rules! applet {
         pub static APPLET: $crate::Applet = $crate::Applet {
             declaration: Options::DECLARATION,
             failure: [$($failure,)? 1][0],
+            origin: [$(::text::origin::Origin::$origin,)? ::text::origin::Origin::Pith][0],
             main: parse_and_run,
         };
 
@@ -51,6 +62,7 @@ pub struct Applet {
     pub declaration: Declaration,
     /// The exit status after an error.
     pub failure: Status,
+    pub origin: Origin,
     pub main: fn(&mut Context) -> Result<Status>,
 }
 

@@ -10,7 +10,7 @@ use text::show::{Right, Zeros};
 
 applet! {
     /// Compress each file into FILE.gz, or restore it. gunzip is gzip -d, and zcat is gzip -dc.
-    gzip "[FILE]..." {
+    gzip "[FILE]...", like Gzip {
         to_stdout: bool = "c", "stdout|to-stdout", "write to standard output, and keep the files";
         decompress: bool = "d", "decompress|uncompress", "restore";
         force: bool = "f", "force", "overwrite files, accept links and terminals; with -dc, pass plain data on";

@@ -24,7 +24,7 @@ use machine::Machine;
 applet! {
     /// Run a program of patterns and actions on each line.
     /// The first operand is the program, unless there is an -f or -e. An operand NAME=VALUE sets a variable.
-    awk "[PROGRAM] [FILE]..." First, failure 2 {
+    awk "[PROGRAM] [FILE]..." First, failure 2, like Awk {
         separator: Option<&'a [u8]> = "F", "field-separator=FS", "split fields at FS";
         assignments: Vec<&'a [u8]> = "v", "assign=NAME=VALUE", "set a variable before the program starts";
         files: Vec<Given<'a>> = "f", "file=FILE", "add the text of FILE to the program";

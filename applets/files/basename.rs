@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print a name without its directories, and without SUFFIX.
-    basename "NAME [SUFFIX]" First {
+    basename "NAME [SUFFIX]" First, like Coreutils {
         multiple: bool = "a", "multiple", "every operand is a name";
         suffix: Option<&'a [u8]> = "s", "suffix=SUFFIX", "remove SUFFIX; implies -a";
         zero: bool = "z", "zero", "end each result with NUL, not newline";

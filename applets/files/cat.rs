@@ -4,7 +4,7 @@ use text::show::Right;
 
 applet! {
     /// Copy files to standard output.
-    cat "[FILE]..." {
+    cat "[FILE]...", like Coreutils {
         all: bool = "A", "show-all", "as -vET";
         number_nonblank: bool = "b", "number-nonblank", "number the lines that are not empty";
         controls_and_ends: bool = "e", "", "as -vE";

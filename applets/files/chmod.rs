@@ -11,7 +11,7 @@ use text::show::Zeros;
 applet! {
     /// Change the permissions of files.
     /// MODE is octal, or clauses like u+x and go=r with commas between them.
-    chmod "MODE FILE..." Unparsed {
+    chmod "MODE FILE..." Unparsed, like Coreutils {
         changes: Last = "c", "changes", "report each change";
         quiet: bool = "f", "silent|quiet", "print few errors";
         verbose: Last = "v", "verbose", "report each file";

@@ -8,7 +8,7 @@ use text::bytes::split_once;
 
 applet! {
     /// Change the owner and group of files. As chgrp, the first operand is only GROUP.
-    chown "[USER][:[GROUP]] FILE..." {
+    chown "[USER][:[GROUP]] FILE...", like Coreutils {
         changes: Last = "c", "changes", "report each change";
         quiet: bool = "f", "silent|quiet", "print few errors";
         verbose: Last = "v", "verbose", "report each file";

@@ -9,7 +9,7 @@ use text::path::{join, trim_slashes};
 
 applet! {
     /// Copy files.
-    cp "SOURCE... DESTINATION" {
+    cp "SOURCE... DESTINATION", like Coreutils {
         archive: Last = "a", "archive", "as -dR --preserve=all";
         attributes_only: bool = "", "attributes-only", "copy no contents";
         backup: bool = "b", "", "back up each file that is replaced";

@@ -7,7 +7,7 @@ use text::show::{Left, Right};
 
 applet! {
     /// Print the space on all file systems, or on those that hold the files.
-    df "[FILE]..." {
+    df "[FILE]...", like Coreutils {
         all: bool = "a", "all", "include empty and duplicate file systems";
         block_size: Vec<Given<'a>> = "B", "block-size=SIZE", "count in blocks of SIZE";
         human: Last = "h", "human-readable", "print sizes like 1K and 234M";

@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print each name without its last component.
-    dirname "NAME..." {
+    dirname "NAME...", like Coreutils {
         zero: bool = "z", "zero", "end each result with NUL, not newline";
     }
 }

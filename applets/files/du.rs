@@ -11,7 +11,7 @@ use text::time::{Time, Zone};
 
 applet! {
     /// Print the space that each directory takes up.
-    du "[FILE]..." {
+    du "[FILE]...", like Coreutils {
         zero: bool = "0", "null", "end each line with NUL, not newline";
         all: bool = "a", "all", "print files too";
         apparent: bool = "", "apparent-size", "add up lengths, not blocks in use";

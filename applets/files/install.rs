@@ -10,7 +10,7 @@ use text::mode::{self, PERMISSIONS};
 
 applet! {
     /// Copy files and set their attributes, or with -d make directories.
-    install "SOURCE... DESTINATION" {
+    install "SOURCE... DESTINATION", like Coreutils {
         backup: bool = "b", "", "back up each file that is replaced";
         backup_control: Option<&'a [u8]> = "", "backup[=HOW]", "as -b: none, simple, existing or numbered";
         _copy: bool = "c", "", "copy (always so)";

@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Make one hard link.
-    link "FILE NAME" {}
+    link "FILE NAME", like Coreutils {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

@@ -9,7 +9,7 @@ use sys::fs;
 
 applet! {
     /// Make links to files.
-    ln "TARGET... [NAME | DIRECTORY]" {
+    ln "TARGET... [NAME | DIRECTORY]", like Coreutils {
         backup: bool = "b", "", "back up each file that is replaced";
         backup_control: Option<&'a [u8]> = "", "backup[=HOW]", "as -b: none, simple, existing or numbered";
         directories: bool = "dF", "directory", "try hard links to directories too";

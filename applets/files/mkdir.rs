@@ -6,7 +6,7 @@ use text::path::trim_slashes;
 
 applet! {
     /// Make directories.
-    mkdir "DIRECTORY..." {
+    mkdir "DIRECTORY...", like Coreutils {
         mode: Option<&'a [u8]> = "m", "mode=MODE", "give them these permissions";
         parents: bool = "p", "parents", "make missing parents, and accept what exists";
         verbose: bool = "v", "verbose", "report each directory made";

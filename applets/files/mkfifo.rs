@@ -4,7 +4,7 @@ use sys::fs::{FileType, make_node_at};
 
 applet! {
     /// Make named pipes.
-    mkfifo "NAME..." {
+    mkfifo "NAME...", like Coreutils {
         mode: Option<&'a [u8]> = "m", "mode=MODE", "give them these permissions";
     }
 }

@@ -4,7 +4,7 @@ use text::number::parse_in_base;
 
 applet! {
     /// Make a block (b) or character (c, u) device node, or a named pipe (p).
-    mknod "NAME TYPE [MAJOR MINOR]" {
+    mknod "NAME TYPE [MAJOR MINOR]", like Coreutils {
         mode: Option<&'a [u8]> = "m", "mode=MODE", "give it these permissions";
     }
 }

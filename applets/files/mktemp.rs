@@ -4,7 +4,7 @@ use text::bytes::rfind_byte;
 
 applet! {
     /// Make a file with a new name, and print that. Random characters replace the last Xs of TEMPLATE.
-    mktemp "[TEMPLATE]" {
+    mktemp "[TEMPLATE]", like Mktemp {
         directory: bool = "d", "directory", "make a directory";
         dry_run: bool = "u", "dry-run", "only print a name";
         quiet: bool = "q", "quiet", "say nothing if it cannot be made";

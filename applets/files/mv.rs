@@ -8,7 +8,7 @@ use sys::fs;
 
 applet! {
     /// Move or rename files.
-    mv "SOURCE... DESTINATION" {
+    mv "SOURCE... DESTINATION", like Coreutils {
         backup: bool = "b", "", "back up each file that is replaced";
         backup_control: Option<&'a [u8]> = "", "backup[=HOW]", "as -b: none, simple, existing or numbered";
         force: Last = "f", "force", "never ask";

@@ -3,7 +3,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print the targets of symbolic links, or canonical names.
-    readlink "FILE..." {
+    readlink "FILE...", like Coreutils {
         canonical: Last = "f", "canonicalize", "follow every link; all but the last component must exist";
         existing: Last = "e", "canonicalize-existing", "as -f, and all must exist";
         missing: Last = "m", "canonicalize-missing", "as -f, and none need exist";

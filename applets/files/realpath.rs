@@ -3,7 +3,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print absolute names without symbolic links.
-    realpath "FILE..." {
+    realpath "FILE...", like Coreutils {
         existing: Last = "e", "canonicalize-existing", "all components must exist";
         missing: Last = "m", "canonicalize-missing", "no component need exist";
         logical: Last = "L", "logical", "resolve .. before links";

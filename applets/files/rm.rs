@@ -7,7 +7,7 @@ use text::path::{base_name, join};
 
 applet! {
     /// Remove files.
-    rm "FILE..." {
+    rm "FILE...", like Coreutils {
         force: Last = "f", "force", "ignore missing files, and never ask";
         always: Last = "i", "", "ask before each removal";
         once: Last = "I", "", "ask once, for over three files or with -r";

@@ -5,7 +5,7 @@ use text::path::{dir_name, trim_slashes};
 
 applet! {
     /// Remove empty directories.
-    rmdir "DIRECTORY..." {
+    rmdir "DIRECTORY...", like Coreutils {
         ignore_full: bool = "", "ignore-fail-on-non-empty", "pass over directories that are not empty";
         parents: bool = "p", "parents", "then remove each parent named in DIRECTORY";
         verbose: bool = "v", "verbose", "report each directory";

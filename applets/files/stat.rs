@@ -13,7 +13,7 @@ applet! {
     /// %n name, %N with link target, %s size, %b blocks, %a and %A mode, %F type, %u %U owner, %g %G group,
     /// %h links, %i inode, %d device, %m mount point, %x %y %z %w times of access, modification, change and
     /// birth, %X %Y %Z %W in seconds. With -f: %T type, %S block size, %b %f %a blocks, %c %d inodes.
-    stat "FILE..." {
+    stat "FILE...", like Coreutils {
         follow: bool = "L", "dereference", "follow links";
         file_system: bool = "f", "file-system", "describe the file system that holds each FILE";
         format: Vec<Given<'a>> = "c", "format=FORMAT", "print FORMAT and a newline";

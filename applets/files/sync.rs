@@ -3,7 +3,7 @@ use sys::fs::{self, OFlags};
 
 applet! {
     /// Write cached data to storage: all of it, or that of the files.
-    sync "[FILE]..." {
+    sync "[FILE]...", like Coreutils {
         data: bool = "d", "data", "write only the files' contents";
         file_system: bool = "f", "file-system", "write the file systems that hold the files";
     }

@@ -6,7 +6,7 @@ use text::time::{Civil, Time, Zone};
 
 applet! {
     /// Set the times of files to now, making those that are missing.
-    touch "FILE..." {
+    touch "FILE...", like Coreutils {
         access: bool = "a", "", "set only the time of access";
         no_create: bool = "c", "no-create", "make no files";
         date: Option<&'a [u8]> = "d", "date=DATE", "use DATE, as date -d reads it";

@@ -6,7 +6,7 @@ use text::options::Value;
 applet! {
     /// Shrink or extend files.
     /// Before SIZE, + adds, - subtracts, < and > limit, and / and % round down and up.
-    truncate "FILE..." {
+    truncate "FILE...", like Coreutils {
         no_create: bool = "c", "no-create", "make no files";
         in_blocks: bool = "o", "io-blocks", "SIZE counts I/O blocks";
         reference: Option<&'a [u8]> = "r", "reference=FILE", "start from the size of FILE";

@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Remove one name of a file.
-    unlink "FILE" {}
+    unlink "FILE", like Coreutils {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print the machine's type.
-    arch "" {}
+    arch "", like Coreutils {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

@@ -5,7 +5,7 @@ use sys::privileges;
 
 applet! {
     /// Run a command, by default an interactive shell, with another root directory.
-    chroot "ROOT [COMMAND [ARG]...]" First, failure 125 {
+    chroot "ROOT [COMMAND [ARG]...]" First, failure 125, like Coreutils {
         user: Option<&'a [u8]> = "", "userspec=USER:GROUP", "run as this user and group";
         groups: Option<&'a [u8]> = "", "groups=LIST", "set the supplementary groups";
         skip_chdir: bool = "", "skip-chdir", "stay in the working directory; ROOT must be /";

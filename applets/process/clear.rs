@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Clear the screen of a terminal that understands ANSI sequences.
-    clear "" {
+    clear "", like Ncurses {
         keep_history: bool = "x", "", "keep what has scrolled off the screen";
     }
 }

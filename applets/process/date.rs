@@ -4,7 +4,7 @@ use text::time::{Civil, Time, Zone};
 
 applet! {
     /// Print the date and time by a strftime format, or set the clock.
-    date "[+FORMAT | MMDDhhmm[[CC]YY][.ss]]" {
+    date "[+FORMAT | MMDDhhmm[[CC]YY][.ss]]", like Coreutils {
         date: Option<&'a [u8]> = "d", "date=DATE", "show DATE, such as '2024-03-01 12:00', '@86400' or '2 days ago'";
         file: Option<&'a [u8]> = "f", "file=FILE", "show the date on each line of FILE";
         reference: Option<&'a [u8]> = "r", "reference=FILE", "show when FILE was last modified";

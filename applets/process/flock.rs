@@ -9,7 +9,7 @@ use text::show::Zeros;
 
 applet! {
     /// Run a command while holding a lock on a file, or lock an open descriptor.
-    flock "FILE COMMAND [ARG]... | FILE -c SCRIPT | FD" Unparsed, failure 64 {
+    flock "FILE COMMAND [ARG]... | FILE -c SCRIPT | FD" Unparsed, failure 64, like UtilLinux {
         shared: Last = "s", "shared", "take a shared lock";
         exclusive: Last = "xe", "exclusive", "take an exclusive lock, the default";
         unlock: Last = "u", "unlock", "drop the lock";

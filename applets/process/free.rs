@@ -4,7 +4,7 @@ use text::show::{Left, Right};
 
 applet! {
     /// Print how much memory is used and free, by default in KiB.
-    free "" {
+    free "", like Procps {
         bytes: Last = "b", "bytes", "in bytes";
         kibi: Last = "k", "kibi", "in KiB";
         mebi: Last = "m", "mebi", "in MiB";

@@ -6,7 +6,7 @@ use text::options::Order;
 applet! {
     /// Put a script's options into a standard order and form, for `eval set --`.
     /// An option is followed by : if it needs a value, and by :: if it may have one.
-    getopt "[LETTERS] [--] ARG..." Unparsed, failure 2 {
+    getopt "[LETTERS] [--] ARG..." Unparsed, failure 2, like UtilLinux {
         letters: Option<&'a [u8]> = "o", "options=LETTERS", "the short options";
         long: Vec<&'a [u8]> = "l", "longoptions=NAMES", "the long options";
         alternative: bool = "a", "alternative", "long options may have one dash";

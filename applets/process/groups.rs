@@ -4,7 +4,7 @@ use sys::accounts::{Names, User};
 
 applet! {
     /// Print the groups of each user, or of this process.
-    groups "[USER]..." {}
+    groups "[USER]...", like Coreutils {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

@@ -4,7 +4,7 @@ use text::bytes::{split, split_once};
 
 applet! {
     /// Print or set the host's name.
-    hostname "[NAME]" {
+    hostname "[NAME]", like Hostname {
         short: Last = "s", "short", "print it up to the first dot";
         full: Last = "f", "fqdn|long", "print it with its domain";
         domain: Last = "d", "domain", "print the domain";

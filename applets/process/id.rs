@@ -4,7 +4,7 @@ use sys::process;
 
 applet! {
     /// Print the user and groups of each user, or of this process.
-    id "[USER]..." {
+    id "[USER]...", like Coreutils {
         user: bool = "u", "user", "only the effective user";
         group: bool = "g", "group", "only the effective group";
         groups: bool = "G", "groups", "only all the groups";

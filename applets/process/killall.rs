@@ -9,7 +9,7 @@ use text::regex::{Flags, Regex, Syntax};
 
 applet! {
     /// Signal the processes that have each name. A name with a slash stands for those that run that file.
-    killall "NAME..." Unparsed {
+    killall "NAME..." Unparsed, like Psmisc {
         signal: Option<&'a [u8]> = "s", "signal=SIGNAL", "send SIGNAL instead of TERM; -SIGNAL does too";
         exact: bool = "e", "exact", "skip a process whose long name cannot be checked";
         ignore_case: bool = "I", "ignore-case", "ignore case";

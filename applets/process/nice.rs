@@ -4,7 +4,7 @@ use text::options::Order;
 
 applet! {
     /// Run a command at a lower priority, or print the present niceness.
-    nice "[COMMAND [ARG]...]" Unparsed, failure 125 {
+    nice "[COMMAND [ARG]...]" Unparsed, failure 125, like Coreutils {
         adjustment: Option<i64> = "n", "adjustment=N", "add N to the niceness, instead of 10; -N does too";
     }
 }

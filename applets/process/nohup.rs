@@ -5,7 +5,7 @@ use sys::signal::{Action, Signal};
 
 applet! {
     /// Run a command that ignores hangups. Output that would go to a terminal is added to nohup.out.
-    nohup "COMMAND [ARG]..." First, failure 125 {}
+    nohup "COMMAND [ARG]..." First, failure 125, like Coreutils {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

@@ -4,7 +4,7 @@ use text::number::parse_unsigned;
 
 applet! {
     /// Print how many processors are available.
-    nproc "" {
+    nproc "", like Coreutils {
         all: bool = "", "all", "count all that are installed";
         ignore: Option<u64> = "", "ignore=N", "leave out N, but never all";
     }

@@ -7,7 +7,7 @@ use text::regex::{Extent, Flags, Regex, Syntax};
 
 applet! {
     /// Find processes by name and other traits: pgrep lists them, and pkill signals them.
-    pgrep "[PATTERN]" Unparsed, failure 2 {
+    pgrep "[PATTERN]" Unparsed, failure 2, like Procps {
         full: bool = "f", "full", "match the whole command line";
         exact: bool = "x", "exact", "the pattern must match all of it";
         ignore_case: bool = "i", "ignore-case", "ignore case";

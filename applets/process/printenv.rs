@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print the values of environment variables, or the whole environment.
-    printenv "[NAME]..." First, failure 2 {
+    printenv "[NAME]..." First, failure 2, like Coreutils {
         zero: bool = "0", "null", "end each line with NUL, not newline";
     }
 }

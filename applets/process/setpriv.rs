@@ -9,7 +9,7 @@ use text::bytes::{equal_ignoring_case, words};
 applet! {
     /// Run a command as another user, or with other privileges.
     /// CAPS and BITS are lists such as -all,+chown.
-    setpriv "COMMAND [ARG]..." First {
+    setpriv "COMMAND [ARG]..." First, like UtilLinux {
         user: Option<&'a [u8]> = "", "reuid=USER", "set the real and effective user";
         real_user: Option<&'a [u8]> = "", "ruid=USER", "set the real user";
         effective_user: Option<&'a [u8]> = "", "euid=USER", "set the effective user";

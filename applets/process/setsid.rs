@@ -4,7 +4,7 @@ use sys::process;
 
 applet! {
     /// Run a command in a new session.
-    setsid "COMMAND [ARG]..." First {
+    setsid "COMMAND [ARG]..." First, like UtilLinux {
         terminal: bool = "c", "ctty", "make standard input its controlling terminal";
         fork: bool = "f", "fork", "always start a new process";
         wait: bool = "w", "wait", "wait for it, and return its status";

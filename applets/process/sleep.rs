@@ -4,7 +4,7 @@ use std::time::Duration;
 
 applet! {
     /// Wait for the sum of the intervals. Each may have a fraction, and the unit s, m, h or d.
-    sleep "INTERVAL..." {}
+    sleep "INTERVAL...", like Coreutils {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

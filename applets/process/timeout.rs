@@ -7,7 +7,7 @@ use sys::signal::{Action, Blocked, Signal};
 
 applet! {
     /// Run a command, and end it if it takes too long. The status is then 124.
-    timeout "INTERVAL COMMAND [ARG]..." First, failure 125 {
+    timeout "INTERVAL COMMAND [ARG]..." First, failure 125, like Coreutils {
         signal: Option<&'a [u8]> = "s", "signal=SIGNAL", "send SIGNAL instead of TERM";
         kill_after: Option<&'a [u8]> = "k", "kill-after=INTERVAL", "send KILL so long after the first signal";
         preserve_status: bool = "", "preserve-status", "return the command's status even then";

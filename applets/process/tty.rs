@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print the name of the terminal on standard input.
-    tty "", failure 2 {
+    tty "", failure 2, like Coreutils {
         silent: bool = "s", "silent|quiet", "only set the status";
     }
 }

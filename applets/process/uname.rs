@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print facts about the system; by default, the kernel's name.
-    uname "" {
+    uname "", like Coreutils {
         all: bool = "a", "all", "everything that is known";
         kernel: bool = "s", "kernel-name|sysname", "the kernel's name";
         host: bool = "n", "nodename", "the host's name";

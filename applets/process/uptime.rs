@@ -4,7 +4,7 @@ use text::time::Time;
 
 applet! {
     /// Print how long the system has been up, how many users it has, and its load.
-    uptime "" {
+    uptime "", like Procps {
         pretty: bool = "p", "pretty", "only the time, in words";
         since: bool = "s", "since", "only the moment of boot";
     }

@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print the effective user's name.
-    whoami "" {}
+    whoami "", like Coreutils {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

@@ -3,7 +3,7 @@ use crate::prelude::*;
 
 applet! {
     /// Identify ext2, ext3, ext4, vfat, xfs, btrfs, squashfs and swap on devices or in files.
-    blkid "[DEVICE]...", failure 4 {
+    blkid "[DEVICE]...", failure 4, like UtilLinux {
         format: Option<&'a [u8]> = "o", "output=FORMAT", "full, value, device or export";
         shown: Vec<&'a [u8]> = "s", "match-tag=TAG", "show only this tag";
         token: Option<&'a [u8]> = "t", "match-token=TAG=VALUE", "only devices with this tag";

@@ -7,7 +7,7 @@ use text::show::{Left, Right, Zeros};
 
 applet! {
     /// Print or control the kernel's log.
-    dmesg "" {
+    dmesg "", like UtilLinux {
         clear: bool = "C", "clear", "empty the log";
         read_clear: bool = "c", "read-clear", "print it, then empty it";
         console_level: Option<&'a [u8]> = "n", "console-level=LEVEL", "set what reaches the console";

@@ -3,7 +3,7 @@ use crate::prelude::*;
 
 applet! {
     /// Load a kernel module from a file.
-    insmod "FILE [NAME=VALUE]..." First {}
+    insmod "FILE [NAME=VALUE]..." First, like Kmod {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

@@ -8,7 +8,7 @@ use text::show::Zeros;
 
 applet! {
     /// Set up, show or detach loop devices.
-    losetup "[DEVICE] [FILE]" {
+    losetup "[DEVICE] [FILE]", like UtilLinux {
         all: bool = "a", "all", "show every device in use";
         associated: Option<&'a [u8]> = "j", "associated=FILE", "show the devices of FILE";
         detach: bool = "d", "detach", "detach the devices";

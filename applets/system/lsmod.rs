@@ -4,7 +4,7 @@ use text::show::{Left, Right};
 
 applet! {
     /// List the kernel modules that are loaded.
-    lsmod "" {}
+    lsmod "", like Kmod {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

@@ -5,7 +5,7 @@ use sys::process;
 
 applet! {
     /// Mount a file system, or list what is mounted. With one operand the rest comes from /etc/fstab.
-    mount "[[SOURCE] DIRECTORY]" {
+    mount "[[SOURCE] DIRECTORY]", like UtilLinux {
         all: bool = "a", "all", "mount what fstab lists";
         kinds: Option<&'a [u8]> = "t", "types=LIST", "the type; with -a, only these types";
         options: Vec<Given<'a>> = "o", "options=LIST", "such as ro, remount, loop, offset=N";

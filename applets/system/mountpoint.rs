@@ -4,7 +4,7 @@ use sys::fs::{self, FileType};
 
 applet! {
     /// Tell whether something is mounted on a path. The status is 32 if not.
-    mountpoint "PATH" {
+    mountpoint "PATH", like UtilLinux {
         quiet: bool = "q", "quiet", "print nothing";
         volume: bool = "d", "fs-devno", "print the file system's device number";
         node: bool = "x", "devno", "print the number of the block device PATH";

@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Make NEW_ROOT the root file system, and move the present one to PUT_OLD inside it.
-    pivot_root "NEW_ROOT PUT_OLD" {}
+    pivot_root "NEW_ROOT PUT_OLD", like UtilLinux {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

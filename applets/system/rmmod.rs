@@ -3,7 +3,7 @@ use crate::prelude::*;
 
 applet! {
     /// Unload kernel modules.
-    rmmod "MODULE..." {
+    rmmod "MODULE...", like Kmod {
         force: bool = "f", "force", "even one that is in use";
     }
 }

@@ -3,7 +3,7 @@ use crate::prelude::*;
 
 applet! {
     /// Stop swapping to devices or files.
-    swapoff "[DEVICE]...", failure 4 {
+    swapoff "[DEVICE]...", failure 4, like UtilLinux {
         all: bool = "a", "all", "every one in use";
         labels: Vec<&'a [u8]> = "L", "=LABEL", "the device with this label";
         uuids: Vec<&'a [u8]> = "U", "=UUID", "the device with this UUID";

@@ -5,7 +5,7 @@ use sys::mount::{SWAP_DISCARD, SWAP_DISCARD_ONCE, SWAP_DISCARD_PAGES, SWAP_PRIOR
 
 applet! {
     /// Start swapping to devices or files, or list those in use.
-    swapon "[DEVICE]...", failure 255 {
+    swapon "[DEVICE]...", failure 255, like UtilLinux {
         all: bool = "a", "all", "those that fstab lists";
         if_exists: bool = "e", "ifexists", "with -a, skip missing devices";
         priority: Option<&'a [u8]> = "p", "priority=N", "from 0 to 32767; higher is used first";

@@ -7,7 +7,7 @@ use sys::process;
 applet! {
     /// Leave an initramfs: make NEW_ROOT the root, delete the old one's files, and become INIT.
     /// /dev, /proc, /sys and /run move along.
-    switch_root "NEW_ROOT INIT [ARG]..." First {
+    switch_root "NEW_ROOT INIT [ARG]..." First, like UtilLinux {
         console: Option<&'a [u8]> = "c", "=DEVICE", "then reopen the console on DEVICE";
     }
 }

@@ -6,7 +6,7 @@ use text::glob;
 
 applet! {
     /// Show or set the kernel's parameters.
-    sysctl "[NAME[=VALUE]]..." {
+    sysctl "[NAME[=VALUE]]...", like Procps {
         all: bool = "aAX", "all", "show every parameter";
         write: bool = "w", "write", "insist on NAME=VALUE";
         load: Option<&'a [u8]> = "pf", "load[=FILE]", "apply files; by default /etc/sysctl.conf";

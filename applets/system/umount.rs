@@ -5,7 +5,7 @@ use sys::mount::{MNT_DETACH, MNT_FORCE, MS_RDONLY, MS_REMOUNT, mount, unmount};
 
 applet! {
     /// Unmount file systems, named by mount point or by source.
-    umount "[NAME]..." {
+    umount "[NAME]...", like UtilLinux {
         all: bool = "a", "all", "all but /, /proc, /sys and /dev";
         kinds: Option<&'a [u8]> = "t", "types=LIST", "with -a, only these types";
         required: Option<&'a [u8]> = "O", "test-opts=LIST", "with -a, only mounts with these options";

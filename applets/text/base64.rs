@@ -4,7 +4,7 @@ use crate::prelude::*;
 
 applet! {
     /// Encode or decode base64.
-    base64 "[FILE]" {
+    base64 "[FILE]", like Coreutils {
         decode: bool = "d", "decode", "decode";
         ignore_garbage: bool = "i", "ignore-garbage", "when decoding, skip what is not base64";
         wrap: Option<u64> = "w", "wrap=N", "break lines after N characters, not 76; 0 for never";

@@ -9,7 +9,7 @@ use text::options::Declaration;
 
 applet! {
     /// Print or check message digests.
-    md5sum "[FILE]..." {
+    md5sum "[FILE]...", like Coreutils {
         binary: Last = "b", "binary", "mark the files as binary, with *";
         text: Last = "t", "text", "mark the files as text";
         tag: bool = "", "tag", "name the algorithm in each line";

@@ -5,7 +5,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print the CRC and size of each file, or its digest.
-    cksum "[FILE]..." {
+    cksum "[FILE]...", like Coreutils {
         algorithm: Option<&'a [u8]> = "a", "algorithm=NAME", "crc, md5, sha1, sha256 or sha512";
         untagged: Last = "", "untagged", "print digests as md5sum does";
         tag: Last = "", "tag", "name the algorithm in each line";

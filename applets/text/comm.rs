@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 applet! {
     /// Compare two sorted files: lines only in the first, only in the second, and in both.
-    comm "FILE1 FILE2" {
+    comm "FILE1 FILE2", like Coreutils {
         no_first: bool = "1", "", "leave out the first column";
         no_second: bool = "2", "", "leave out the second column";
         no_third: bool = "3", "", "leave out the third column";

@@ -6,7 +6,7 @@ use text::number::parse_in_base;
 applet! {
     /// Print parts of each line.
     /// A LIST has ranges such as 3, 3-5, 3- and -5, parted by commas.
-    cut "[FILE]..." {
+    cut "[FILE]...", like Coreutils {
         bytes: Vec<&'a [u8]> = "bc", "bytes|characters=LIST", "select these bytes";
         fields: Vec<&'a [u8]> = "f", "fields=LIST", "select these fields";
         delimiter: Option<&'a [u8]> = "d", "delimiter=BYTE", "fields are parted by BYTE, not a tab";

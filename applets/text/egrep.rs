@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// The same as grep -E.
-    egrep "[OPTION]... PATTERNS [FILE]..." Unparsed, failure 2 {}
+    egrep "[OPTION]... PATTERNS [FILE]..." Unparsed, failure 2, like Grep {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

@@ -8,7 +8,7 @@ applet! {
     /// Print the value of an expression. The status is 1 if that is empty or 0.
     /// From loose to tight, the operators are |, &, < <= = != >= >, + -, * / %, and TEXT : REGEX.
     /// There are also ( ), + TOKEN, match TEXT REGEX, substr TEXT START LENGTH, index TEXT CHARS and length TEXT.
-    expr "EXPRESSION" Unparsed, failure 2 {}
+    expr "EXPRESSION" Unparsed, failure 2, like Coreutils {}
 }
 
 const LEVELS: [&[u8]; 6] = [b"|", b"&", b"< <= = == != >= >", b"+ -", b"* / %", b":"];

@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// The same as grep -F.
-    fgrep "[OPTION]... PATTERNS [FILE]..." Unparsed, failure 2 {}
+    fgrep "[OPTION]... PATTERNS [FILE]..." Unparsed, failure 2, like Grep {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

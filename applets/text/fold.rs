@@ -3,7 +3,7 @@ use crate::prelude::*;
 
 applet! {
     /// Break long lines.
-    fold "[FILE]..." {
+    fold "[FILE]...", like Coreutils {
         bytes: bool = "b", "bytes", "count bytes, not columns";
         spaces: bool = "s", "spaces", "break after a blank where there is one";
         width: Option<u64> = "w", "width=N", "break at N columns, not 80";

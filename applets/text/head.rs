@@ -4,7 +4,7 @@ use text::options::Order;
 
 applet! {
     /// Print the first ten lines of each file.
-    head "[FILE]..." Unparsed {
+    head "[FILE]..." Unparsed, like Coreutils {
         bytes: Count = "c", "bytes=N", "print N bytes; with -N, all but the last N";
         lines: Count = "n", "lines=N", "print N lines; with -N, all but the last N";
         digits: Count = "#", "", "the same as -n NUM";

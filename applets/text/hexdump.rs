@@ -9,7 +9,7 @@ use text::printf::Spec;
 applet! {
     /// Print bytes in hexadecimal or by a format.
     /// A FORMAT is a list of [COUNT][/BYTES] "TEXT", where TEXT is as for printf, with %_a %_A %_c %_p and %_u.
-    hexdump "[FILE]..." {
+    hexdump "[FILE]...", like UtilLinux {
         canonical: Vec<Given<'a>> = "C", "canonical", "print bytes in hexadecimal and as text";
         octal_bytes: Vec<Given<'a>> = "b", "one-byte-octal", "print bytes in octal";
         characters: Vec<Given<'a>> = "c", "one-byte-char", "print bytes as characters";

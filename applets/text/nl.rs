@@ -7,7 +7,7 @@ use text::regex::{Flags, Regex};
 applet! {
     /// Number lines.
     /// A STYLE is a for all lines, t for those with text, n for none, or pREGEX for those that match.
-    nl "[FILE]..." {
+    nl "[FILE]...", like Coreutils {
         body: Option<&'a [u8]> = "b", "body-numbering=STYLE", "which lines of the body to number";
         header: Option<&'a [u8]> = "h", "header-numbering=STYLE", "which lines of a header to number";
         footer: Option<&'a [u8]> = "f", "footer-numbering=STYLE", "which lines of a footer to number";

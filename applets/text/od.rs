@@ -9,7 +9,7 @@ use text::printf::Spec;
 applet! {
     /// Print bytes as numbers or characters.
     /// A TYPE is a or c, or one of d f o u x with a size in bytes; a final z adds the text.
-    od "[FILE]..." {
+    od "[FILE]...", like Coreutils {
         radix: Option<&'a [u8]> = "A", "address-radix=RADIX", "print offsets in d, o or x, or n for none";
         skip: Option<Offset> = "j", "skip-bytes=N", "skip N bytes";
         limit: Option<Offset> = "N", "read-bytes=N", "print at most N bytes";

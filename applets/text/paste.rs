@@ -3,7 +3,7 @@ use crate::prelude::*;
 
 applet! {
     /// Join the lines of files side by side.
-    paste "[FILE]..." {
+    paste "[FILE]...", like Coreutils {
         delimiters: Option<&'a [u8]> = "d", "delimiters=LIST", "join with each byte of LIST in turn, not a tab";
         serial: bool = "s", "serial", "join the lines of each file instead";
         zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";

@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Reverse the characters of each line.
-    rev "[FILE]..." {
+    rev "[FILE]...", like UtilLinux {
         zero: bool = "0", "zero", "lines end in NUL, not newline";
     }
 }

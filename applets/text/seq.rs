@@ -10,7 +10,7 @@ use text::printf::Spec;
 
 applet! {
     /// Print numbers from FIRST to LAST. FIRST and STEP default to 1.
-    seq "[FIRST [STEP]] LAST" Unparsed {
+    seq "[FIRST [STEP]] LAST" Unparsed, like Coreutils {
         format: Option<&'a [u8]> = "f", "format=FORMAT", "print by a floating-point format, such as %.2f";
         separator: Option<&'a [u8]> = "s", "separator=TEXT", "put TEXT between the numbers, not a newline";
         equal_width: bool = "w", "equal-width", "pad with zeros to one width";

@@ -10,7 +10,7 @@ use text::number::parse_unsigned;
 applet! {
     /// Split a file into PREFIXaa, PREFIXab and so on. PREFIX defaults to x.
     /// CHUNKS is N for N parts, l/N to keep lines whole, or r/N to deal lines out; K/N in place of N prints part K.
-    split "[FILE [PREFIX]]" {
+    split "[FILE [PREFIX]]", like Coreutils {
         lines: Option<u64> = "l", "lines=N", "put N lines in each part, not 1000";
         digits: Option<u64> = "#", "", "the same as -l NUM";
         bytes: Option<Size> = "b", "bytes=SIZE", "put SIZE bytes in each part";

@@ -7,7 +7,7 @@ use text::regex::{Flags, Regex};
 
 applet! {
     /// Print the lines of each file in reverse.
-    tac "[FILE]..." {
+    tac "[FILE]...", like Coreutils {
         before: bool = "b", "before", "a separator belongs to what follows it";
         regex: bool = "r", "regex", "the separator is a regular expression";
         separator: Option<&'a [u8]> = "s", "separator=TEXT", "lines end in TEXT, not newline";

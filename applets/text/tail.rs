@@ -11,7 +11,7 @@ use text::options::Order;
 
 applet! {
     /// Print the last ten lines of each file.
-    tail "[FILE]..." Unparsed {
+    tail "[FILE]..." Unparsed, like Coreutils {
         bytes: Count = "c", "bytes=N", "print N bytes; with +N, from byte N on";
         lines: Count = "n", "lines=N", "print N lines; with +N, from line N on";
         digits: Count = "#", "", "the same as -n NUM";

@@ -5,7 +5,7 @@ use sys::signal::{Action, Signal};
 
 applet! {
     /// Copy standard input to standard output and to each file.
-    tee "[FILE]..." {
+    tee "[FILE]...", like Coreutils {
         append: bool = "a", "append", "add to the files, and do not empty them";
         ignore_interrupts: bool = "i", "ignore-interrupts", "ignore SIGINT";
         survive_pipes: bool = "p", "", "the same as --output-error=warn-nopipe";

@@ -7,7 +7,7 @@ use text::number::{parse_in_base, take_digits};
 applet! {
     /// Replace, squeeze or delete bytes.
     /// A set may hold escapes, ranges such as a-z, [:CLASS:], [=c=], and in the second, [c*] and [c*N].
-    tr "SET1 [SET2]" First {
+    tr "SET1 [SET2]" First, like Coreutils {
         complement: bool = "cC", "complement", "use the bytes that are not in SET1";
         delete: bool = "d", "delete", "delete the bytes of SET1";
         squeeze: bool = "s", "squeeze-repeats", "cut runs of a byte in the last set down to one";

@@ -6,7 +6,7 @@ use text::show::Right;
 
 applet! {
     /// Print one of each run of equal lines.
-    uniq "[INPUT [OUTPUT]]" {
+    uniq "[INPUT [OUTPUT]]", like Coreutils {
         count: bool = "c", "count", "put the length of the run before each line";
         repeated: bool = "d", "repeated", "print only lines that are repeated";
         unique: bool = "u", "unique", "print only lines that are not";

@@ -6,7 +6,7 @@ use text::show::Right;
 
 applet! {
     /// Count the lines, words and bytes of each file.
-    wc "[FILE]..." {
+    wc "[FILE]...", like Coreutils {
         lines: bool = "l", "lines", "count newlines";
         words: bool = "w", "words", "count words";
         chars: bool = "m", "chars", "count characters";

@@ -11,7 +11,7 @@ use text::show::Zeros;
 
 applet! {
     /// Make a hexadecimal dump, or turn one back into bytes.
-    xxd "[INPUT [OUTPUT]]" Unparsed {
+    xxd "[INPUT [OUTPUT]]" Unparsed, like Xxd {
         squeeze: bool = "a", "", "print a * for lines of zeros";
         bits: bool = "b", "", "print bits";
         columns: Option<Offset> = "c", "=N", "print N bytes a line";

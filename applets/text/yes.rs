@@ -2,7 +2,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print a line for ever: the operands, or y.
-    yes "[TEXT]..." {}
+    yes "[TEXT]...", like Coreutils {}
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {

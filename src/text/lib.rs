@@ -12,6 +12,7 @@ pub mod glob;
 pub mod mode;
 pub mod number;
 pub mod options;
+pub mod origin;
 pub mod path;
 pub mod printf;
 pub mod quote;

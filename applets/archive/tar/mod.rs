@@ -15,7 +15,7 @@ use text::options::Order;
 
 applet! {
     /// Make, list or unpack an archive. The first argument may be letters without a dash, as in tar xzf FILE.
-    tar "[FILE]..." Unparsed, failure 2 {
+    tar "[FILE]..." Unparsed, failure 2, like Tar {
         create: bool = "c", "create", "make an archive";
         extract: bool = "x", "extract|get", "unpack the named members, or all";
         list: bool = "t", "list", "list them";

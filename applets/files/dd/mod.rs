@@ -15,7 +15,7 @@ applet! {
     /// if=FILE of=FILE, block sizes bs=N ibs=N obs=N cbs=N, in blocks count=N skip=N seek=N (in bytes after B),
     /// status=none|noxfer|progress, conv=notrunc,nocreat,excl,sync,noerror,fsync,fdatasync,sparse,swab,lcase,
     /// ucase,block,unblock, and iflag= oflag=append,direct,sync,dsync,nonblock,nofollow,noatime,nocache,fullblock
-    dd "[NAME=VALUE]..." {}
+    dd "[NAME=VALUE]...", like Coreutils {}
 }
 
 /// What `O_DIRECT` may ask of a buffer's address.

@@ -17,7 +17,7 @@ applet! {
     ///   -user -group -uid -gid -nouser -nogroup -readable -writable -executable -true -false
     ///   -[amc]time -[amc]min -used -[ac]newer -newerXY, where X and Y are among a, c and m, or Y is t for a date
     /// Actions: -[f]print -[f]print0 -[f]printf -[f]ls -exec[dir] -ok[dir] -delete -prune -quit
-    find "[-P | -H | -L] [PATH]... [EXPRESSION]" Unparsed {}
+    find "[-P | -H | -L] [PATH]... [EXPRESSION]" Unparsed, like Findutils {}
 }
 
 enum Expression {

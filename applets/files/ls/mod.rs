@@ -14,7 +14,7 @@ use text::path::join;
 
 applet! {
     /// List files, and the contents of directories.
-    ls "[FILE]...", failure 2 {
+    ls "[FILE]...", failure 2, like Coreutils {
         all: Last = "a", "all", "include names that start with a dot";
         almost_all: Last = "A", "almost-all", "as -a, without . and ..";
         escape: Last = "b", "escape", "show odd characters with backslashes";

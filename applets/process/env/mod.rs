@@ -9,7 +9,7 @@ use text::show::Left;
 
 applet! {
     /// Run a command in a changed environment, or print the environment.
-    env "[-] [NAME=VALUE]... [COMMAND [ARG]...]" Unparsed, failure 125 {
+    env "[-] [NAME=VALUE]... [COMMAND [ARG]...]" Unparsed, failure 125, like Coreutils {
         empty: bool = "i", "ignore-environment", "start with no variables, as - does";
         zero: bool = "0", "null", "end each line with NUL, not newline";
         unset: Vec<&'a [u8]> = "u", "unset=NAME", "remove a variable";

@@ -14,7 +14,7 @@ applet! {
     /// List processes; by default, this user's on this terminal.
     /// The BSD options take no dash: a (all users), x (with no terminal too), r (running), u, j and l (formats),
     /// c (names only), e (environment), f (tree), h (no header), w, and o, p, k (sort), t and U with a list.
-    ps "[BSD-OPTIONS] [PID]..." Unparsed {
+    ps "[BSD-OPTIONS] [PID]..." Unparsed, like Procps {
         all: bool = "eA", "", "every process";
         with_terminal: bool = "a", "", "those with a terminal, except session leaders";
         no_leaders: bool = "d", "", "all except session leaders";

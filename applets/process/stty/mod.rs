@@ -10,7 +10,7 @@ applet! {
     /// Print or change the settings of the terminal on standard input.
     /// A setting is a flag such as echo or -echo, a key such as erase ^H, a speed, rows N, cols N, size, speed,
     /// a combination such as raw or sane, or the output of -g.
-    stty "[SETTING]..." Unparsed {
+    stty "[SETTING]..." Unparsed, like Coreutils {
         all: bool = "a", "all", "print every setting";
         save: bool = "g", "save", "print them in a form that stty reads";
         file: Option<&'a [u8]> = "F", "file=DEVICE", "use DEVICE";

@@ -31,7 +31,8 @@ type Options = Declared<'static>;
 
 /// Not made by `applet!`, which parses first: the kernel passes on any word that it does not know, and a usage
 /// error would end in a panic.
-pub static APPLET: crate::Applet = crate::Applet { declaration: Options::DECLARATION, failure: 1, main: run };
+pub static APPLET: crate::Applet =
+    crate::Applet { declaration: Options::DECLARATION, failure: 1, origin: text::origin::Origin::Pith, main: run };
 
 fn run(cx: &mut Context) -> Result<Status> {
     let owns_machine = owns_machine();

@@ -8,7 +8,7 @@ use text::bytes::words;
 
 applet! {
     /// Load a kernel module, by name or alias, with those that it needs.
-    modprobe "MODULE [NAME=VALUE]..." {
+    modprobe "MODULE [NAME=VALUE]...", like Kmod {
         all: bool = "a", "all", "every operand is a module";
         remove: bool = "r", "remove", "unload, with what is then unused";
         use_blacklist: bool = "b", "use-blacklist", "apply the blacklist to names, not only to aliases";

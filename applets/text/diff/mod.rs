@@ -13,7 +13,7 @@ use text::regex::{Flags, Regex};
 applet! {
     /// Compare files or directories line by line.
     /// The status is 0 if they are the same, 1 if they differ, and 2 after an error.
-    diff "FILE1 FILE2", failure 2 {
+    diff "FILE1 FILE2", failure 2, like Diffutils {
         brief: bool = "q", "brief", "say only whether files differ";
         report_same: bool = "s", "report-identical-files", "say when files are the same";
         normal: bool = "", "normal", "print the plain format";

@@ -11,7 +11,7 @@ use text::regex::{Dialect, Extent, Flags, Regex, Syntax};
 applet! {
     /// Print the lines that match a pattern.
     /// The status is 0 if a line is selected, 1 if none is, and 2 after an error.
-    grep "PATTERNS [FILE]...", failure 2 {
+    grep "PATTERNS [FILE]...", failure 2, like Grep {
         extended: bool = "E", "extended-regexp", "patterns are extended regular expressions";
         fixed: bool = "F", "fixed-strings", "patterns are plain strings";
         basic: bool = "G", "basic-regexp", "patterns are basic regular expressions";

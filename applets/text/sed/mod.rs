@@ -15,7 +15,7 @@ use parse::Piece;
 applet! {
     /// Edit a stream of lines by a script.
     /// The first operand is the script, unless there is an -e or -f.
-    sed "[SCRIPT] [FILE]..." {
+    sed "[SCRIPT] [FILE]...", like Sed {
         quiet: bool = "n", "quiet|silent", "print only what the script says to";
         expressions: Vec<Given<'a>> = "e", "expression=SCRIPT", "add SCRIPT to the script";
         files: Vec<Given<'a>> = "f", "file=FILE", "add the lines of FILE to the script";

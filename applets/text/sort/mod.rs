@@ -16,7 +16,7 @@ use text::options::Value;
 applet! {
     /// Sort lines.
     /// A KEY is START[,END], each FIELD[.CHARACTER] and any of the letters bdfghiMnRrV.
-    sort "[FILE]...", failure 2 {
+    sort "[FILE]...", failure 2, like Coreutils {
         blanks: bool = "b", "ignore-leading-blanks", "ignore leading blanks";
         dictionary: bool = "d", "dictionary-order", "look only at blanks, letters and digits";
         fold: bool = "f", "ignore-case", "ignore case";

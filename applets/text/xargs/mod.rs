@@ -13,7 +13,7 @@ applet! {
     /// Run a command, by default echo, with arguments read from standard input.
     /// The status is 123 if a run failed, 124 if one exited with 255, 125 if one was killed,
     /// 126 if the command cannot be run, and 127 if it is not found.
-    xargs "[COMMAND [ARGUMENT]...]" First {
+    xargs "[COMMAND [ARGUMENT]...]" First, like Findutils {
         null: Last = "0", "null", "items end in NUL, and nothing is special";
         delimiter: Vec<Given<'a>> = "d", "delimiter=BYTE", "items end in BYTE, and nothing is special";
         file: Option<&'a [u8]> = "a", "arg-file=FILE", "read the items from FILE";

@@ -5,6 +5,7 @@ use crate::prelude::*;
 use sys::program::Multicall;
 use text::Arg;
 use text::options::Declaration;
+use text::origin::Origin;
 
 pub const COMMANDS: [&str; 8] = ["[", "echo", "false", "kill", "printf", "pwd", "test", "true"];
 
@@ -35,10 +36,10 @@ static DECLARATIONS: [Declaration; 3] = [
 /// Answers a lone `--help` or `--version`. To `test` those are strings like any other.
 fn introduction(builtin: &Builtin, args: &[Arg]) -> Option<Vec<u8>> {
     let name = Some(builtin.name()).filter(|&name| name != "test")?;
+    let origin = if name == "kill" { Origin::Procps } else { Origin::Coreutils };
     match args {
         [b"--help"] => Some(DECLARATIONS.iter().find(|own| own.name == name).unwrap_or(&builtin.declaration).manual()),
-        [b"--version"] => Some(text!("{} (pith) {}\n", name, env!("CARGO_PKG_VERSION"))),
-        _ => None,
+        _ => origin.is_asked_by(args).then(|| origin.version_line(name)),
     }
 }
 
