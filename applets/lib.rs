@@ -3,13 +3,16 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+pub mod backup;
 pub mod command;
 pub mod context;
 pub mod declare;
 pub mod given;
 pub mod inodes;
+pub mod place;
 pub mod quoting;
 pub mod size;
+pub mod temporary;
 pub mod transfer;
 pub mod walk;
 

@@ -123,6 +123,8 @@ enum Next {
 pub struct Walk {
     /// Visit the entries of each directory in order of name, not in the file system's.
     pub sorted: bool,
+    /// Or in order of inode.
+    pub sorted_by_inode: bool,
     /// Leave a directory on another file system than the root's as if it were empty.
     pub one_file_system: bool,
     follow: Follow,
@@ -145,6 +147,7 @@ impl Walk {
     pub fn at(base: Fd, root: &[u8], follow: Follow) -> Walk {
         Walk {
             sorted: false,
+            sorted_by_inode: false,
             one_file_system: false,
             follow,
             base,
@@ -303,6 +306,9 @@ impl Walk {
         let mut remaining = directory.entries()?;
         if self.sorted {
             text::bytes::sort_by(&mut remaining, |a, b| a.name < b.name);
+        } else if self.sorted_by_inode {
+            let inode = |entry: &Entry| fs::status_at(*directory.0, &entry.name, false).map_or(0, |it| it.inode);
+            text::bytes::sort_by(&mut remaining, |a, b| inode(a) < inode(b));
         }
         remaining.reverse();
         let behind_link =

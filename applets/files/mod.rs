@@ -1,11 +1,9 @@
 //! Tools for files and directories.
 
 mod ask;
-mod backup;
 mod canonical;
 mod command;
 mod copy;
-mod place;
 mod remove;
 mod scale;
 
@@ -40,6 +38,8 @@ mod truncate;
 mod unlink;
 
 use sys::fs::{FileType, Status};
+
+use crate::{backup, place};
 
 crate::group! {
     basename cat chgrp chmod chown cp dd df dirname du find install link ln ls mkdir mkfifo mknod mktemp mv readlink

@@ -6,7 +6,6 @@ mod digest_constants;
 mod dump;
 mod ends;
 mod lines;
-mod temporary;
 mod wide;
 
 mod base64;
@@ -41,6 +40,8 @@ mod xxd;
 mod yes;
 
 use checksum::{self as md5sum, sha1sum, sha256sum, sha512sum};
+
+use crate::temporary;
 
 crate::group! {
     base64 cksum cmp comm cut diff egrep expr fgrep fold grep head hexdump md5sum nl od paste rev sed seq sha1sum

@@ -1,6 +1,6 @@
-//! Keeping a file that is about to be replaced, for `cp`, `mv`, `ln` and `install`.
+//! Keeping a file that is about to be replaced, for `cp`, `mv`, `ln`, `install` and `tar`.
 
-use super::place::Place;
+use crate::place::Place;
 use crate::prelude::*;
 use crate::quoting::choose;
 use sys::fs::{self, Directory};
