@@ -63,7 +63,12 @@ impl Backup {
         if source.is_some_and(|source| source.links == 1 && replaced.is_ok_and(|it| it.is_same_file(source))) {
             return Err(fail!("backing up '{}' might destroy source", file.path));
         }
-        fs::rename_at(file.directory, file.name, file.directory, &name).cannot("backup", file.path)?;
+        // Renaming one link of a file over another would do nothing.
+        match (replaced, file.status(false)) {
+            (Ok(replaced), Ok(own)) if replaced.is_same_file(&own) => file.unlink(),
+            _ => fs::rename_at(file.directory, file.name, file.directory, &name),
+        }
+        .cannot("backup", file.path)?;
         Ok(suffix)
     }
 }

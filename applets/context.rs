@@ -2,14 +2,21 @@
 
 use crate::Applet;
 use std::prelude::v1::*;
+use std::time::Duration;
+use sys::fs::FileType;
 use sys::io::{Reader, Write, Writer};
 use sys::program::Multicall;
 use sys::{Errno, Fd};
 use text::options::{Field, Order, Stop};
+use text::origin::Origin;
+use text::time::Zone;
 use text::{Arg, Charset, Show, text};
 
 pub type Status = u8;
 pub type Result<T = ()> = std::result::Result<T, Error>;
+
+pub const POSIX_2001: i64 = 200112;
+const POSIX_2008: i64 = 200809;
 
 /// Every payload is one word, which lets a `Result` travel in two registers. That saves a twentieth of the code.
 pub enum Error {
@@ -156,6 +163,21 @@ impl Output {
     pub fn flush(&mut self) -> Result {
         self.0.flush().map_err(Error::Write)
     }
+
+    /// Flushes unless more of `input` is at hand, so that a slow pipeline keeps moving. Flushing any sooner would
+    /// let `cat file | filter >>file` read its own output.
+    #[inline(never)]
+    pub fn flush_before_reading(&mut self, input: Fd) -> Result {
+        const PATIENCE: Duration = Duration::from_millis(20);
+        let may_wait = self.0.buffer.is_empty()
+            || match self.fd().status().map(|status| status.kind()) {
+                Ok(FileType::RegularFile) => input.wait_readable(Some(PATIENCE)) == Ok(true),
+                // The files of /proc have no size, and some of them do block.
+                Ok(FileType::Fifo) => input.status().is_ok_and(|status| status.is_regular() && status.size > 0),
+                _ => false,
+            };
+        if may_wait { Ok(()) } else { self.flush() }
+    }
 }
 
 /// A file operand, or standard input for `-`.
@@ -165,12 +187,17 @@ pub struct Input {
 }
 
 impl Input {
+    /// A file that is also standard output ends where it does now, or appending to it would never end.
     #[inline(never)]
     pub fn open(name: Arg) -> sys::Result<Input> {
-        Ok(Input {
-            name,
-            reader: if name == b"-" { Reader::new(Fd::STDIN) } else { Reader::owning(sys::fs::open(name)?) },
-        })
+        let mut reader = if name == b"-" { Reader::new(Fd::STDIN) } else { Reader::owning(sys::fs::open(name)?) };
+        if let Ok(output) = Fd::STDOUT.status()
+            && output.is_regular()
+            && reader.fd().status().is_ok_and(|input| input.is_same_file(&output))
+        {
+            reader.end = Some(output.size);
+        }
+        Ok(Input { name, reader })
     }
 }
 
@@ -209,7 +236,8 @@ impl Context {
     /// Moves the options among the operands into `fields`. An `Unparsed` applet that first has to rewrite an
     /// obsolete form, such as `tar xf`, calls [`Context::parse_as`] itself.
     pub fn parse(&mut self, fields: &mut [&mut dyn Field<'static>]) -> Result {
-        self.parse_as(self.applet.declaration.order, fields)
+        let order = self.applet.declaration.order;
+        self.parse_as(if order == Order::Anywhere { self.usual_order() } else { order }, fields)
     }
 
     pub fn parse_as(&mut self, order: Order, fields: &mut [&mut dyn Field<'static>]) -> Result {
@@ -238,6 +266,10 @@ impl Context {
 
     /// Adds the pointer to `--help` to an error in the command line.
     pub fn misuse(&self, error: Error) -> Error {
+        // Scripts look for `-i[SUFFIX]` in what sed says to a bad option.
+        if self.applet.origin == Origin::Sed {
+            return fail!("{}\n{}", error, self.applet.declaration.manual().trim_ascii_end());
+        }
         fail!("{}\nTry '{} --help' for more information.", error, self.applet.name())
     }
 
@@ -252,6 +284,35 @@ impl Context {
 
     pub fn variable(&self, name: &str) -> Option<Arg> {
         sys::program::variable(&self.env, name)
+    }
+
+    pub fn zone(&self) -> Zone {
+        sys::zone::load_from(self.variable("TZDIR"), self.variable("TZ"))
+    }
+
+    /// The zone that `TZ` would give with this value.
+    pub fn zone_named(&self, name: &[u8]) -> Zone {
+        sys::zone::load_from(self.variable("TZDIR"), Some(name))
+    }
+
+    /// Whether the environment asks for POSIX where GNU's way differs.
+    pub fn is_posix(&self) -> bool {
+        self.variable("POSIXLY_CORRECT").is_some()
+    }
+
+    /// The year and month of the edition of POSIX to follow.
+    pub fn posix_edition(&self) -> i64 {
+        self.variable("_POSIX2_VERSION").and_then(text::number::parse_signed).unwrap_or(POSIX_2008)
+    }
+
+    /// Whether `+N` may be an option, as it may in every edition but one.
+    pub fn has_plus_options(&self) -> bool {
+        !(POSIX_2001..POSIX_2008).contains(&self.posix_edition())
+    }
+
+    /// Where options may stand for a tool that takes them among its operands, unless POSIX forbids it.
+    pub fn usual_order(&self) -> Order {
+        if self.is_posix() && self.applet.origin != Origin::Cpio { Order::First } else { Order::Anywhere }
     }
 
     /// Prints a message, after any output so far, and leaves the status alone.

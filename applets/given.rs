@@ -28,6 +28,14 @@ pub fn append_lines(name: Arg, out: &mut Vec<u8>) -> sys::Result<()> {
     Ok(())
 }
 
+/// The content of a program or configuration file, as [`text::script::clean`] leaves it.
+#[inline(never)]
+pub fn read_script(name: Arg) -> sys::Result<Vec<u8>> {
+    let mut content = Vec::new();
+    Input::open(name)?.reader.fd().read_to_end(&mut content)?;
+    Ok(text::script::clean(content))
+}
+
 #[inline(never)]
 pub fn regex(patterns: &[&[u8]], flags: Flags) -> Result<Box<Regex>> {
     Regex::any_of(patterns, flags).map(Box::new).map_err(|problem| fail!("{}", problem))

@@ -2,9 +2,7 @@
 
 use crate::prelude::*;
 use text::charset::Class;
-use text::number::Digits;
-use text::quote::backslash_before;
-use text::show::Zeros;
+use text::quote::{backslash_before, escape_bytes, quote_as_tools};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Quoting {
@@ -39,13 +37,13 @@ impl Quoting {
         let mut out = Vec::new();
         match self {
             Quoting::Literal => name.show(&mut out),
-            Quoting::Shell { always, escapes } => quote_for_shell(name, always, escapes, charset, &mut out),
+            Quoting::Shell { always, escapes } => quote_as_tools(name, always, escapes, charset, &mut out),
             Quoting::Backslash(open, close, special) => {
                 open.show(&mut out);
                 for (char, bytes) in charset.chars(name) {
                     match Class::Print.contains(char) {
                         true => backslash_before(special, bytes, &mut out),
-                        false => escape(bytes, &mut out),
+                        false => escape_bytes(bytes, &mut out),
                     }
                 }
                 close.show(&mut out);
@@ -60,45 +58,8 @@ pub struct Name<'a>(pub &'a [u8]);
 
 impl Show for Name<'_> {
     fn show(&self, out: &mut Vec<u8>) {
-        quote_for_shell(self.0, true, true, Charset::Utf8, out);
+        quote_as_tools(self.0, true, true, Charset::Utf8, out);
     }
-}
-
-fn escape(bytes: &[u8], out: &mut Vec<u8>) {
-    for &byte in bytes {
-        match text::escape::letter_of_control(byte) {
-            Some(letter) => put!(out, "\\{}", letter),
-            None => put!(out, "\\{}", Zeros(Digits::octal(byte.into()), 3)),
-        }
-    }
-}
-
-fn quote_for_shell(name: &[u8], always: bool, escapes: bool, charset: Charset, out: &mut Vec<u8>) {
-    let has_any = |set: &[u8]| name.iter().any(|byte| set.contains(byte));
-    let is_printable = text::quote::is_printable(name, charset);
-    let is_special = has_any(b"\t\n\r!\"$&()*;<=>?[\\^`|") || escapes && !is_printable;
-    if !(always || is_special || has_any(b" '") || matches!(name, [] | [b'{' | b'}'] | [b'#' | b'~', ..])) {
-        return name.show(out);
-    }
-    if name.contains(&b'\'') && !is_special && is_printable && !has_any(b"#~{}") {
-        return put!(out, "\"{}\"", name);
-    }
-    out.push(b'\'');
-    let mut in_escapes = false;
-    for (char, bytes) in charset.chars(name) {
-        let needs_escape = escapes && !Class::Print.contains(char);
-        match (std::mem::replace(&mut in_escapes, needs_escape), needs_escape) {
-            (false, true) => "'$'".show(out),
-            (true, false) if bytes != b"'" => "''".show(out),
-            _ => {}
-        }
-        match bytes {
-            _ if needs_escape => escape(bytes, out),
-            b"'" => "'\\''".show(out),
-            _ => bytes.show(out),
-        }
-    }
-    out.push(b'\'');
 }
 
 /// The index of `word` among the blank-separated `choices`, or of the only one that it abbreviates.

@@ -278,7 +278,7 @@ impl Job<'_> {
             (count + 1, Sizes { plain: total.plain + sizes.plain, packed: total.packed + sizes.packed, ..sizes });
         if is_verbose {
             print!(cx.out, "defla {}", Zeros(text::number::Digits::hex(unpacker.checksum().into()), 8))?;
-            sys::zone::load(cx.variable("TZ")).format(status.modified, b" %b %e %R ", cx.out.buffer());
+            cx.zone().format(status.modified, b" %b %e %R ", cx.out.buffer());
         }
         self.list(sizes, name, cx)
     }

@@ -234,7 +234,10 @@ impl Machine<'_> {
             return Ok(text::time::Zone::fixed(0, b"GMT"));
         }
         let changed = self.array_at(super::variables::ENVIRON)?.borrow().get(b"TZ").cloned();
-        Ok(sys::zone::load(changed.as_ref().map(Value::bytes).or(self.cx.variable("TZ"))))
+        Ok(sys::zone::load_from(
+            self.cx.variable("TZDIR"),
+            changed.as_ref().map(Value::bytes).or(self.cx.variable("TZ")),
+        ))
     }
 
     fn format_time(&mut self, arguments: List) -> Run<Vec<u8>> {

@@ -5,7 +5,6 @@ use crate::walk::{Follow, Step, Walk};
 use sys::fs::{self, Target};
 use text::mode::{self, PERMISSIONS};
 use text::number::Digits;
-use text::options::Order;
 use text::show::Zeros;
 
 applet! {
@@ -32,7 +31,7 @@ struct Change {
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let mut change = Change { text: take_option_like_modes(cx), umask: fs::umask(), from_options: true };
     let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
+    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
     if change.text.is_empty() {
         change.from_options = false;
         cx.expect_operands(1, usize::MAX)?;

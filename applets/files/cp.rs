@@ -1,10 +1,11 @@
 use super::backup::Backup;
-use super::copy::{Copier, Method, Overwrite, Preserve, Reflink, Sparse};
+use super::copy::{Copier, Method, Overwrite, Preserve, Reflink, Sparse, take_back};
 use super::place::{Destination, Place};
+use crate::inodes::{Inodes, identity};
 use crate::prelude::*;
 use crate::quoting::choose;
 use crate::walk::Follow;
-use sys::fs::{self, Target};
+use sys::fs::{self, Extended, Target};
 use text::path::{join, trim_slashes};
 
 applet! {
@@ -39,10 +40,13 @@ applet! {
         update: bool = "u", "update", "replace only older files";
         verbose: bool = "v", "verbose", "report each copy";
         one_file_system: bool = "x", "one-file-system", "stay on each SOURCE's file system";
+        _default_context: bool = "Z", "", "does nothing without SELinux";
+        context: Option<&'a [u8]> = "", "context[=LABEL]", "as -Z; a LABEL brings a warning";
     }
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    super::ignore_context(opts.context, cx);
     let mut copier = configure(opts, cx)?;
     let never = opts.follow_none.max(opts.links).max(opts.archive);
     let usual = if copier.recursive && !opts.hard_link { Follow::Never } else { Follow::Always };
@@ -51,10 +55,10 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     if opts.parents && !destination.is_directory {
         return Err(cx.misuse(fail!("with --parents, the destination must be a directory")));
     }
-    let mut previous: &[u8] = b"";
+    let mut sources = Inodes::default();
     cx.for_each_operand(&mut |source, cx| {
         let source = if opts.strip_slashes { trim_slashes(source) } else { source };
-        if std::mem::replace(&mut previous, source) == source && !source.is_empty() && copier.backup.is_none() {
+        if cx.operands.len() > 1 && copier.backup.is_none() && is_repeated(source, &mut sources) {
             cx.warn(fail!("warning: source file '{}' specified more than once", source));
             return Ok(());
         } else if opts.parents {
@@ -70,6 +74,13 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         }
         copier.copy(source, follow, Place::of(&target), cx)
     })
+}
+
+/// Whether an earlier operand was the same entry of the same directory, however it was spelled.
+fn is_repeated(source: &[u8], earlier: &mut Inodes) -> bool {
+    let Ok(file) = fs::link_status(source).map(|status| identity(&status)) else { return false };
+    !earlier.insert(file, source)
+        && earlier.get(file).is_some_and(|first| Place::of(first).is_same_entry(&Place::of(source)))
 }
 
 fn configure(opts: &Options, cx: &Context) -> Result<Copier> {
@@ -145,18 +156,23 @@ fn copy_with_parents(copier: &mut Copier, source: &[u8], follow: Follow, directo
     for end in (1..source.len()).filter(|&at| source[at] == b'/' && source[at - 1] != b'/') {
         let (parent, copy) = (&source[..end], inside(&source[..end]));
         let status = fs::status(parent).cannot("stat", parent)?;
-        if !fs::status(&copy).is_ok_and(|old| old.is_directory()) {
+        let is_new = !fs::status(&copy).is_ok_and(|old| old.is_directory());
+        if is_new {
             let mode = if copier.new_mode.is_some() { 0o777 } else { status.mode | 0o700 };
             fs::make_directory_at(Fd::CWD, &copy, mode).cannot("make directory", &copy)?;
             if copier.verbose {
                 print!(cx.out, "{} -> {}\n", parent, copy)?;
             }
         }
-        parents.push((copy, status));
+        parents.push((join(parent, b"."), copy, status, is_new));
     }
-    copier.copy(source, follow, Place::of(&inside(source)), cx)?;
-    while let Some((copy, status)) = parents.pop() {
-        copier.copy_attributes(&status, None, Target::Followed(Fd::CWD, &copy), &copy, cx)?;
+    let result = copier.copy(source, follow, Place::of(&inside(source)), cx);
+    while let Some((original, copy, status, is_new)) = parents.pop() {
+        let original = Some(Extended::Named(&original));
+        copier.copy_attributes(&status, original, Target::Followed(Fd::CWD, &copy), &copy, cx)?;
+        if is_new {
+            take_back(copier.lent_to_directory(&status), *fs::open(&copy).cannot("open", &copy)?, &copy)?;
+        }
     }
-    Ok(())
+    result
 }

@@ -70,7 +70,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     }
     if let Some(list) = opts.list {
         cx.expect_operands(0, 0)?;
-        cx.operands = split(read_list(list, 0)?, 0).collect();
+        cx.operands = split(read_names(list)?, 0).collect();
     } else if cx.operands.is_empty() {
         cx.operands.push(b".");
     }
@@ -85,10 +85,10 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 /// The contents of a file, less the last `end`.
-fn read_list(name: Arg, end: u8) -> Result<Arg> {
+fn read_names(name: Arg) -> Result<Arg> {
     let mut contents = Vec::new();
     Input::open(name).and_then(|input| input.reader.fd().read_to_end(&mut contents)).about(name)?;
-    contents.pop_if(|last| *last == end);
+    contents.pop_if(|last| *last == 0);
     Ok(contents.leak())
 }
 
@@ -109,12 +109,15 @@ impl Survey<'_> {
         let mut excluded = Vec::new();
         opts.exclude.iter().for_each(|pattern| excluded.push(compile(pattern)));
         for file in &opts.exclude_from {
-            split(read_list(file, b'\n')?, b'\n').for_each(|pattern| excluded.push(compile(pattern)));
+            let list = crate::given::read_script(file).about(file)?;
+            split(list.leak(), b'\n').for_each(|pattern| excluded.push(compile(pattern)));
         }
-        let time_format = match opts.time_style.unwrap_or(b"long-iso") {
+        let preset = cx.variable("TIME_STYLE").filter(|&style| style != b"locale");
+        let preset = preset.map(|style| style.strip_prefix(b"posix-").unwrap_or(style));
+        let time_format = match opts.time_style.or(preset).unwrap_or(b"long-iso") {
             _ if opts.time.is_none() => None,
             b"iso" => Some(&b"%F"[..]),
-            style => Some(time_format(style, true)?),
+            style => Some(time_format(style, false)?),
         };
         let follow = Follow::chosen(opts.follow_none, opts.follow_operands, opts.follow_all).unwrap_or(Follow::Never);
         Ok(Survey {
@@ -122,7 +125,7 @@ impl Survey<'_> {
             scale,
             follow,
             excluded,
-            time_format: time_format.map(|format| (format, sys::zone::load(cx.variable("TZ")))),
+            time_format: time_format.map(|format| (format, cx.zone())),
             seen: Inodes::default(),
             may_overlap: cx.operands.len() > 1 || follow == Follow::Always,
             total: Usage::default(),

@@ -27,6 +27,9 @@ applet! {
         directory: Option<&'a [u8]> = "t", "target-directory=DIR", "put everything in DIR";
         as_file: bool = "T", "no-target-directory", "DESTINATION is no directory to copy into";
         verbose: bool = "v", "verbose", "report each file and directory";
+        _default_context: bool = "Z", "", "does nothing without SELinux";
+        context: Option<&'a [u8]> = "", "context[=LABEL]", "as -Z; a LABEL brings a warning";
+        keep_context: bool = "", "preserve-context", "as -Z, with a warning";
     }
 }
 
@@ -37,6 +40,10 @@ struct Attributes {
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    super::ignore_context(opts.context, cx);
+    if opts.keep_context {
+        cx.warn(fail!("warning: ignoring --preserve-context; it requires SELinux"));
+    }
     let mode_text = opts.mode.unwrap_or(b"755");
     let user = opts.owner.map(|name| user_id(name).ok_or_else(|| fail!("invalid user '{}'", name)));
     let group = opts.group.map(|name| group_id(name).ok_or_else(|| fail!("invalid group '{}'", name)));

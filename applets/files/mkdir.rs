@@ -10,10 +10,13 @@ applet! {
         mode: Option<&'a [u8]> = "m", "mode=MODE", "give them these permissions";
         parents: bool = "p", "parents", "make missing parents, and accept what exists";
         verbose: bool = "v", "verbose", "report each directory made";
+        _default_context: bool = "Z", "", "does nothing without SELinux";
+        context: Option<&'a [u8]> = "", "context[=LABEL]", "as -Z; a LABEL brings a warning";
     }
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    super::ignore_context(opts.context, cx);
     cx.expect_operands(1, usize::MAX)?;
     let umask = fs::umask();
     let apply = |text, old| mode::apply(text, old, true, umask).ok_or_else(|| fail!("invalid mode '{}'", text));

@@ -6,10 +6,13 @@ applet! {
     /// Make a block (b) or character (c, u) device node, or a named pipe (p).
     mknod "NAME TYPE [MAJOR MINOR]", like Coreutils {
         mode: Option<&'a [u8]> = "m", "mode=MODE", "give it these permissions";
+        _default_context: bool = "Z", "", "does nothing without SELinux";
+        context: Option<&'a [u8]> = "", "context[=LABEL]", "as -Z; a LABEL brings a warning";
     }
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    super::ignore_context(opts.context, cx);
     let mode = node_mode(opts.mode)?;
     cx.expect_operands(2, 4)?;
     let kind = match cx.operands[1] {

@@ -37,6 +37,7 @@ mod touch;
 mod truncate;
 mod unlink;
 
+use crate::context::Context;
 use sys::fs::{FileType, Status};
 
 use crate::{backup, place};
@@ -44,6 +45,13 @@ use crate::{backup, place};
 crate::group! {
     basename cat chgrp chmod chown cp dd df dirname du find install link ln ls mkdir mkfifo mknod mktemp mv readlink
     realpath rm rmdir stat sync touch truncate unlink
+}
+
+/// Answers `--context`, as the GNU tools do on a kernel without SELinux.
+fn ignore_context(label: Option<&[u8]>, cx: &mut Context) {
+    if label.is_some_and(|label| !label.is_empty()) {
+        cx.warn(crate::fail!("warning: ignoring --context; it requires SELinux"));
+    }
 }
 
 fn kind_name(status: &Status) -> &'static str {

@@ -20,6 +20,7 @@ applet! {
         as_file: bool = "T", "no-target-directory", "DESTINATION is no directory to move into";
         update: bool = "u", "update", "replace only older files";
         verbose: bool = "v", "verbose", "report each move";
+        _context: bool = "Z", "context", "does nothing without SELinux";
     }
 }
 
@@ -62,7 +63,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 fn move_file(copier: &mut Copier, source: &Source, target: Place, way: &Way, cx: &mut Context) -> Result {
     let path = source.place.path;
     let renamed = match way {
-        Way::Kept => return Ok(()),
+        Way::Kept | Way::Current => return Ok(()),
         // Scripts take locks with `mv -n`, so it must not lose a race.
         _ if copier.overwrite == Overwrite::Never => match fs::rename_without_replacing(path, target.path) {
             Err(Errno::EEXIST) => return Ok(()),

@@ -43,7 +43,7 @@ impl Scale {
 
     /// For counts of blocks, when nothing else is asked for.
     pub fn usual(cx: &Context) -> Scale {
-        let posix = cx.variable("POSIXLY_CORRECT").map(|_| Scale::Blocks(512, b""));
+        let posix = cx.is_posix().then_some(Scale::Blocks(512, b""));
         cx.variable("BLOCKSIZE").and_then(Scale::parse).or(posix).unwrap_or(Scale::KIBIBYTES)
     }
 

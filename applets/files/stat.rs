@@ -59,7 +59,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let given = if escapes { &opts.printf } else { &opts.format }.last().and_then(|given| given.value);
     let style = cx.variable("QUOTING_STYLE").and_then(|name| Quoting::named(name, cx.charset));
     let mut describer = Describer {
-        zone: sys::zone::load(cx.variable("TZ")),
+        zone: cx.zone(),
         users: Names::of_users(),
         groups: Names::of_groups(),
         quoting: given.map_or(Quoting::Literal, |_| style.unwrap_or(Quoting::MESSAGE)),
@@ -140,7 +140,8 @@ fn put_seconds(time: Time, precision: Option<usize>, spec: Spec, out: &mut Vec<u
         _ => text!("{}.{}", time.seconds, Zeros(time.nanos, 9)),
     };
     text.resize(text.len() - 9 + digits, b'0');
-    spec.padded(&text, text.len(), out);
+    let (sign, number) = text.split_at(usize::from(time.seconds < 0));
+    Spec { precision: None, ..spec }.integer(spec.sign(!sign.is_empty()), number, out);
 }
 
 impl Describer {

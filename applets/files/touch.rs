@@ -1,3 +1,4 @@
+use crate::context::POSIX_2001;
 use crate::prelude::*;
 use crate::quoting::choose;
 use sys::fs::{self, OFlags, Target};
@@ -48,9 +49,27 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     })
 }
 
+/// Before POSIX 2001, the first of several operands may be `MMDDhhmm[YY]`.
+fn take_old_stamp(cx: &mut Context) -> Option<Time> {
+    let [first, _, ..] = cx.operands[..] else { return None };
+    let (date, year) = first.split_at_checked(8).filter(|_| cx.posix_edition() < POSIX_2001)?;
+    let is_year = year.is_empty() || year.len() == 2 && year >= &b"69"[..];
+    let time = parse_stamp(&text!("{}{}", year, date), &cx.zone()).filter(|_| is_year)?;
+    if !cx.is_posix() {
+        cx.warn(fail!("warning: 'touch {}' is obsolete; use 'touch -t'", first));
+    }
+    cx.operands.remove(0);
+    Some(time)
+}
+
 /// Of access and of modification.
-fn chosen_times(opts: &Options, cx: &Context) -> Result<[Time; 2]> {
-    let zone = || sys::zone::load(cx.variable("TZ"));
+fn chosen_times(opts: &Options, cx: &mut Context) -> Result<[Time; 2]> {
+    if opts.stamp.or(opts.date).or(opts.reference).is_none()
+        && let Some(time) = take_old_stamp(cx)
+    {
+        return Ok([time; 2]);
+    }
+    let zone = || cx.zone();
     let invalid = |text: &[u8]| fail!("invalid date format '{}'", text);
     if let Some(stamp) = opts.stamp {
         if opts.date.or(opts.reference).is_some() {
@@ -69,8 +88,7 @@ fn chosen_times(opts: &Options, cx: &Context) -> Result<[Time; 2]> {
     if let Some(date) = opts.date {
         let zone = zone();
         for time in &mut times {
-            *time = text::time::parse(date, *time, &zone, &|name| sys::zone::load(Some(name)))
-                .ok_or_else(|| invalid(date))?;
+            *time = text::time::parse(date, *time, &zone, &|name| cx.zone_named(name)).ok_or_else(|| invalid(date))?;
         }
     }
     Ok(times)

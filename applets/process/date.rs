@@ -6,6 +6,7 @@ applet! {
     /// Print the date and time by a strftime format, or set the clock.
     date "[+FORMAT | MMDDhhmm[[CC]YY][.ss]]", like Coreutils {
         date: Option<&'a [u8]> = "d", "date=DATE", "show DATE, such as '2024-03-01 12:00', '@86400' or '2 days ago'";
+        input_format: Option<&'a [u8]> = "D", "=FORMAT", "read each DATE by a strptime format";
         file: Option<&'a [u8]> = "f", "file=FILE", "show the date on each line of FILE";
         reference: Option<&'a [u8]> = "r", "reference=FILE", "show when FILE was last modified";
         resolution: bool = "", "resolution", "show the clock's resolution";
@@ -32,19 +33,26 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         return Err(cx.misuse(fail!("the argument '{}' lacks a leading '+'", stamp)));
     }
     let format = choose_format(opts, cx)?;
-    let zone = if opts.utc { Zone::utc() } else { sys::zone::load(cx.variable("TZ")) };
-    let parse = |text: &[u8]| sys::zone::parse_date(text, &zone).ok_or_else(|| fail!("invalid date '{}'", text));
+    let zone = if opts.utc { Zone::utc() } else { cx.zone() };
+    let parse = |text: &[u8], cx: &Context| {
+        match opts.input_format {
+            Some(format) => text::time::scan(text, format, sys::clock::now(), &zone),
+            None => text::time::parse(text, sys::clock::now(), &zone, &|name| cx.zone_named(name)),
+        }
+        .ok_or_else(|| fail!("invalid date '{}'", text))
+    };
     if let Some(name) = opts.file {
         let mut input = Input::open(name).about(name)?;
         while let Some(line) = input.reader.line(b'\n').about(name)? {
-            let shown = parse(line.trim_ascii_end()).and_then(|time| show(time, &zone, format, cx));
+            let shown = parse(line.trim_ascii_end(), cx).and_then(|time| show(time, &zone, format, cx));
             cx.carry_on(shown)?;
         }
         return Ok(0);
     }
     let time = match (opts.date.or(opts.set), opts.reference, stamp) {
-        (Some(text), ..) => parse(text)?,
+        (Some(text), ..) => parse(text, cx)?,
         (_, Some(name), _) => sys::fs::status(name).about(name)?.modified,
+        (.., Some(stamp)) if opts.input_format.is_some() => parse(stamp, cx)?,
         (.., Some(stamp)) => parse_stamp(stamp, &zone).ok_or_else(|| fail!("invalid date '{}'", stamp))?,
         _ if opts.resolution => sys::clock::resolution(),
         _ => sys::clock::now(),

@@ -48,7 +48,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let letters = letters.ok_or_else(|| cx.misuse(fail!("missing optstring argument")))?;
     let (order, letters) = match letters {
         [order @ (b'+' | b'-'), letters @ ..] => (*order, letters),
-        _ => (if cx.variable("POSIXLY_CORRECT").is_some() { b'+' } else { 0 }, letters),
+        _ => (if cx.is_posix() { b'+' } else { 0 }, letters),
     };
     let mut normalizer = Normalizer { opts: &opts, letters, long: command::items(&opts.long), rest, out: Vec::new() };
     let status = normalizer.run(order);

@@ -45,8 +45,10 @@ fn list(addresses: &[core::net::IpAddr]) -> Vec<u8> {
     out
 }
 
-fn set_from_file(file: &[u8], present: &[u8], at_boot: bool) -> Result<Status> {
-    let content = sys::fs::read(file).or_else(|errno| if at_boot { Ok(Vec::new()) } else { Err(errno) }).about(file)?;
+fn set_from_file(file: Arg, present: &[u8], at_boot: bool) -> Result<Status> {
+    let content = crate::given::read_script(file)
+        .or_else(|errno| if at_boot { Ok(Vec::new()) } else { Err(errno) })
+        .about(file)?;
     match split(&content, b'\n').map(<[u8]>::trim_ascii).find(|line| !matches!(line, [] | [b'#', ..])) {
         None if at_boot => set(if matches!(present, b"" | b"(none)") { b"localhost" } else { present }),
         name => set(name.unwrap_or_default()),

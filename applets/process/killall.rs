@@ -4,7 +4,6 @@ use crate::prelude::*;
 use std::time::Duration;
 use sys::signal::Signal;
 use text::bytes::equal_ignoring_case;
-use text::options::Order;
 use text::regex::{Flags, Regex, Syntax};
 
 applet! {
@@ -28,7 +27,7 @@ applet! {
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let signal = table::take_signal(&mut cx.operands);
     let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
+    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
     if opts.list {
         for signal in Signal::all().take(31) {
             let end = if matches!(signal, Signal::STKFLT | Signal::SYS) { b'\n' } else { b' ' };

@@ -9,6 +9,16 @@ applet! {
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+    match start(cx) {
+        Err(error @ (Error::Message(_) | Error::System(_))) if cx.is_posix() => {
+            cx.warn(error);
+            Ok(127)
+        }
+        result => result,
+    }
+}
+
+fn start(cx: &mut Context) -> Result<Status> {
     cx.expect_operands(1, usize::MAX)?;
     let [input, output, errors] = [Fd::STDIN, Fd::STDOUT, Fd::STDERR].map(Fd::is_terminal);
     let ignoring = if input { "ignoring input and " } else { "" };

@@ -2,7 +2,6 @@ use super::command::{self, group_id, ids, user_id};
 use super::table::{self, Process, Stat, TICKS_PER_SECOND, parse_id};
 use crate::prelude::*;
 use sys::signal::Signal;
-use text::options::Order;
 use text::regex::{Extent, Flags, Regex, Syntax};
 
 applet! {
@@ -39,7 +38,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let kills = cx.applet.name() == "pkill";
     let signal = if kills { table::take_signal(&mut cx.operands) } else { None };
     let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
+    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
     cx.expect_operands(0, 1)?;
     let lists = opts.inverse || opts.names || opts.command_lines || opts.threads || opts.delimiter.is_some();
     if if kills { lists } else { opts.echo } {
@@ -108,6 +107,7 @@ fn criteria(opts: &Options, own: &Process, cx: &mut Context) -> Result<Vec<Crite
 
 fn find(opts: &Options, cx: &mut Context) -> Result<Vec<Process>> {
     let mut found = table::all(opts.threads)?;
+    found.retain(|process| !process.is_hidden(cx));
     let own =
         Process::load(sys::process::id() as u32, None).ok_or_else(|| fail!("/proc belongs to another namespace"))?;
     let (criteria, pattern) = (criteria(opts, &own, cx)?, cx.operands.first().copied());

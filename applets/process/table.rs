@@ -46,8 +46,12 @@ pub struct Process {
 
 /// The number at `index` on the line that starts with `label` and a colon, or 0.
 pub fn labelled(content: &[u8], label: &str, index: usize) -> i64 {
+    words(labelled_line(content, label)).nth(index).and_then(parse_signed).unwrap_or(0)
+}
+
+fn labelled_line<'a>(content: &'a [u8], label: &str) -> &'a [u8] {
     let line = split(content, b'\n').find_map(|line| line.strip_prefix(label.as_bytes())?.strip_prefix(b":"));
-    line.and_then(|line| parse_signed(words(line).nth(index)?)).unwrap_or(0)
+    line.unwrap_or_default().trim_ascii()
 }
 
 /// When the system started, in milliseconds since 1970.
@@ -125,6 +129,17 @@ impl Process {
     /// A size in KiB from the `status` file.
     pub fn memory(&self, label: &str) -> i64 {
         labelled(&self.status, label, 0)
+    }
+
+    /// A line of the `status` file.
+    pub fn line(&self, label: &str) -> &[u8] {
+        labelled_line(&self.status, label)
+    }
+
+    /// Whether it is the kernel's own, for `LIBPROC_HIDE_KERNEL`.
+    pub fn is_hidden(&self, cx: &Context) -> bool {
+        const THREAD_MAKER: u32 = 2;
+        cx.variable("LIBPROC_HIDE_KERNEL").is_some() && [self.id, self.id_of(Stat::Parent)].contains(&THREAD_MAKER)
     }
 
     pub fn user(&self, effective: bool) -> u32 {

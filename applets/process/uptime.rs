@@ -12,7 +12,7 @@ applet! {
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(0, 0)?;
-    let (zone, minutes) = (sys::zone::load(cx.variable("TZ")), sys::system::uptime().as_secs() / 60);
+    let (zone, minutes) = (cx.zone(), sys::system::uptime().as_secs() / 60);
     let mut line = Vec::new();
     if opts.since {
         zone.format(Time::at((super::table::boot_millis() + 500) / 1000), b"%F %T", &mut line);

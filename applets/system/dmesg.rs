@@ -120,7 +120,7 @@ fn show(record: &Record, levels: u8, opts: &Options, cx: &mut Context) -> Result
     match record.micros.filter(|_| !opts.no_time) {
         Some(micros) if opts.dates => {
             let seconds = sys::clock::now().seconds - sys::system::uptime().as_secs() as i64 + (micros / MICROS) as i64;
-            sys::zone::load(cx.variable("TZ")).format(Time::at(seconds), b"[%a %b %e %H:%M:%S %Y] ", cx.out.buffer());
+            cx.zone().format(Time::at(seconds), b"[%a %b %e %H:%M:%S %Y] ", cx.out.buffer());
         }
         Some(micros) => put!(cx.out.buffer(), "[{}.{}] ", Right(micros / MICROS, 5), Zeros(micros % MICROS, 6)),
         None => {}

@@ -4,7 +4,7 @@ use super::digest::Algorithm;
 use super::lines::{line_end, without_end};
 use crate::Applet;
 use crate::prelude::*;
-use text::bytes::{rfind_byte, span};
+use text::bytes::{rfind_byte, span, split};
 use text::options::Declaration;
 
 applet! {
@@ -18,6 +18,7 @@ applet! {
         ignore_missing: bool = "", "ignore-missing", "with -c, pass over missing files";
         quiet: Last = "", "quiet", "with -c, print no OK";
         status: Last = "", "status", "with -c, print nothing";
+        silent: bool = "s", "", "as --status, even with -w";
         warn: Last = "w", "warn", "with -c, report each malformed line";
         strict: bool = "", "strict", "with -c, fail on a malformed line";
     }
@@ -37,36 +38,74 @@ same_applets!(sha1sum sha256sum sha512sum);
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let algorithm = cx.applet.name().strip_suffix("sum").and_then(|name| Algorithm::named(name.as_bytes()));
-    run_as(algorithm, opts, cx)
-}
-
-/// For `cksum`. With no algorithm, each line that is checked names its own.
-pub fn run_with(algorithm: Option<Algorithm>, args: &[Arg], cx: &mut Context) -> Result<Status> {
-    let mut opts = Options::default();
-    let _ = opts.fields(|fields| Options::DECLARATION.parse(args, fields, &mut |_| {}));
-    run_as(algorithm, &opts, cx)
-}
-
-fn run_as(algorithm: Option<Algorithm>, opts: &Options, cx: &mut Context) -> Result<Status> {
-    let is_for_checking = opts.ignore_missing || opts.strict || opts.quiet.max(opts.status).max(opts.warn).given();
-    let is_for_printing = opts.tag || opts.zero || opts.binary.max(opts.text).given();
+    let mut checking = Checking {
+        ignore_missing: opts.ignore_missing,
+        strict: opts.strict,
+        ..Checking::reporting(opts.quiet, opts.status, opts.warn)
+    };
+    checking.is_silent |= opts.silent;
     match algorithm {
-        _ if opts.check && is_for_printing => {
+        _ if opts.check && (opts.tag || opts.zero || opts.binary.max(opts.text).given()) => {
             Err(cx.misuse(fail!("-b, -t, -z and --tag are meaningless when verifying checksums")))
         }
-        _ if !opts.check && is_for_checking => {
-            Err(cx.misuse(fail!("an option is meaningful only when verifying checksums")))
+        Some(algorithm) if !opts.check => {
+            checking.refuse(cx)?;
+            print_all(algorithm, opts.tag, opts.binary > opts.text, opts.zero, cx)
         }
-        Some(algorithm) if !opts.check => cx.for_each_input(&mut |input, cx| {
-            let digest = algorithm.digest(&mut input.reader)?;
-            let (mark, name) = escape(input.name, !opts.zero);
-            let (kind, end) = (if opts.binary > opts.text { b'*' } else { b' ' }, line_end(opts.zero));
-            match opts.tag {
-                true => print!(cx.out, "{}{} ({}) = {}{}", mark, algorithm.name(), name, digest, end),
-                false => print!(cx.out, "{}{} {}{}{}", mark, digest, kind, name, end),
-            }
-        }),
-        _ => cx.for_each_input(&mut |list, cx| check(list, algorithm, opts, cx)),
+        _ => checking.run(algorithm, cx),
+    }
+}
+
+pub fn print_all(
+    algorithm: Algorithm,
+    is_tagged: bool,
+    is_binary: bool,
+    zero: bool,
+    cx: &mut Context,
+) -> Result<Status> {
+    cx.for_each_input(&mut |input, cx| {
+        let digest = algorithm.digest(&mut input.reader)?;
+        let (mark, name) = escape(input.name, !zero);
+        let (kind, end) = (if is_binary { b'*' } else { b' ' }, line_end(zero));
+        match is_tagged {
+            true => print!(cx.out, "{}{} ({}) = {}{}", mark, algorithm.name(), name, digest, end),
+            false => print!(cx.out, "{}{} {}{}{}", mark, digest, kind, name, end),
+        }
+    })
+}
+
+/// The options that only go with `-c`.
+#[derive(Default, PartialEq)]
+pub struct Checking {
+    pub ignore_missing: bool,
+    pub strict: bool,
+    pub is_quiet: bool,
+    pub is_silent: bool,
+    pub warns: bool,
+}
+
+impl Checking {
+    /// Only the last of these options counts.
+    pub fn reporting(quiet: Last, status: Last, warn: Last) -> Checking {
+        Checking {
+            is_quiet: quiet > status.max(warn),
+            is_silent: status > quiet.max(warn),
+            warns: warn > quiet.max(status),
+            ..Checking::default()
+        }
+    }
+
+    /// Fails if any was given.
+    pub fn refuse(&self, cx: &Context) -> Result {
+        match *self == Checking::default() {
+            true => Ok(()),
+            false => Err(cx.misuse(fail!("an option is meaningful only when verifying checksums"))),
+        }
+    }
+
+    /// With no algorithm, each line names its own.
+    pub fn run(&self, algorithm: Option<Algorithm>, cx: &mut Context) -> Result<Status> {
+        cx.for_each_input(&mut |list, cx| check(list, algorithm, self, cx))
     }
 }
 
@@ -105,13 +144,15 @@ fn parse_line(line: &[u8], expected: Option<Algorithm>) -> Option<(Algorithm, &[
     is_valid.then_some((algorithm, digest, name))
 }
 
-fn check(list: &mut Input, expected: Option<Algorithm>, opts: &Options, cx: &mut Context) -> Result {
+fn check(list: &mut Input, expected: Option<Algorithm>, opts: &Checking, cx: &mut Context) -> Result {
     let list_name = if list.name == b"-" { b"'standard input'" } else { list.name };
-    let (is_silent, warns) = (opts.status > opts.quiet.max(opts.warn), opts.warn > opts.quiet.max(opts.status));
+    let Checking { is_quiet, is_silent, warns, .. } = *opts;
+    let mut content = Vec::new();
+    list.reader.fd().read_to_end(&mut content)?;
     let [mut number, mut listed, mut verified, mut malformed, mut unreadable, mut different] = [0u64; 6];
-    while let Some(line) = list.reader.line(b'\n')? {
+    for line in split(&text::script::clean(content), b'\n') {
         number += 1;
-        let line = without_end(without_end(line, b'\n'), b'\r');
+        let line = without_end(line, b'\r');
         if matches!(line, [] | [b'#', ..]) {
             continue;
         }
@@ -135,7 +176,7 @@ fn check(list: &mut Input, expected: Option<Algorithm>, opts: &Options, cx: &mut
             }
         };
         *tally += 1;
-        if !is_silent && (verdict != "OK" || opts.quiet <= opts.warn) {
+        if !is_silent && (verdict != "OK" || !is_quiet) {
             let (mark, name) = escape(&name, name.contains(&b'\n'));
             print!(cx.out, "{}{}: {}\n", mark, name, verdict)?;
         }

@@ -1,4 +1,4 @@
-use super::checksum;
+use super::checksum::{self, Checking};
 use super::digest::Algorithm;
 use super::lines::{for_each_block, line_end};
 use crate::prelude::*;
@@ -6,13 +6,16 @@ use crate::prelude::*;
 applet! {
     /// Print the CRC and size of each file, or its digest.
     cksum "[FILE]...", like Coreutils {
-        algorithm: Option<&'a [u8]> = "a", "algorithm=NAME", "crc, md5, sha1, sha256 or sha512";
+        algorithm: Option<&'a [u8]> = "a", "algorithm=NAME", "crc, md5, sha1, sha224, sha256, sha384 or sha512";
         untagged: Last = "", "untagged", "print digests as md5sum does";
         tag: Last = "", "tag", "name the algorithm in each line";
         zero: bool = "z", "zero", "end lines with NUL";
         check: bool = "c", "check", "check the digests that the files list";
-        quiet: bool = "", "quiet", "with -c, print no OK";
-        status: bool = "", "status", "with -c, print nothing";
+        ignore_missing: bool = "", "ignore-missing", "with -c, pass over missing files";
+        quiet: Last = "", "quiet", "with -c, print no OK";
+        status: Last = "", "status", "with -c, print nothing";
+        warn: Last = "w", "warn", "with -c, report each malformed line";
+        strict: bool = "", "strict", "with -c, fail on a malformed line";
     }
 }
 
@@ -23,17 +26,19 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         None | Some(b"crc") => None,
         Some(name) => Some(Algorithm::named(name).ok_or_else(|| fail!("unsupported algorithm '{}'", name))?),
     };
-    if algorithm.is_some() || opts.check || opts.quiet || opts.status {
-        let is_tagged = !opts.check && opts.tag >= opts.untagged;
-        let all = [
-            (is_tagged, "--tag"),
-            (opts.zero, "-z"),
-            (opts.check, "-c"),
-            (opts.quiet, "--quiet"),
-            (opts.status, "--status"),
-        ];
-        let args: Vec<Arg> = all.iter().filter(|each| each.0).map(|each| each.1.as_bytes()).collect();
-        return checksum::run_with(algorithm, &args, cx);
+    let checking = Checking {
+        ignore_missing: opts.ignore_missing,
+        strict: opts.strict,
+        ..Checking::reporting(opts.quiet, opts.status, opts.warn)
+    };
+    if opts.check && (opts.zero) {
+        return Err(cx.misuse(fail!("-z is meaningless when verifying checksums")));
+    } else if opts.check {
+        return checking.run(algorithm, cx);
+    }
+    checking.refuse(cx)?;
+    if let Some(algorithm) = algorithm {
+        return checksum::print_all(algorithm, opts.tag >= opts.untagged, false, opts.zero, cx);
     }
     // `tables[n]` is for a byte that `n` others follow.
     let mut tables = [[0u32; 256]; 4];

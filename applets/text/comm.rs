@@ -19,12 +19,15 @@ applet! {
 struct Side {
     input: Input,
     line: Option<Vec<u8>>,
+    /// Whether the last two lines were in order. At the end of the input they are judged again.
+    is_ascending: bool,
     is_disordered: bool,
 }
 
 impl Side {
     fn open(name: Arg, end: u8) -> Result<Side> {
-        let mut side = Side { input: Input::open(name).about(name)?, line: None, is_disordered: false };
+        let mut side =
+            Side { input: Input::open(name).about(name)?, line: None, is_ascending: true, is_disordered: false };
         side.advance(end)?;
         Ok(side)
     }
@@ -33,7 +36,10 @@ impl Side {
     fn advance(&mut self, end: u8) -> Result<bool> {
         let line = self.input.reader.line(end).about(self.input.name)?.map(|line| without_end(line, end).to_vec());
         let previous = std::mem::replace(&mut self.line, line);
-        Ok(self.line.is_none() || previous <= self.line)
+        if self.line.is_some() {
+            self.is_ascending = previous <= self.line;
+        }
+        Ok(self.is_ascending)
     }
 }
 

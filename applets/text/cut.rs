@@ -1,7 +1,9 @@
 use super::lines::{line_end, next_line, without_end};
+use crate::given;
 use crate::prelude::*;
 use text::bytes::{find_byte, sort_by, split_once};
 use text::number::parse_in_base;
+use text::regex::{Flags, Syntax};
 
 applet! {
     /// Print parts of each line.
@@ -9,10 +11,11 @@ applet! {
     cut "[FILE]...", like Coreutils {
         bytes: Vec<&'a [u8]> = "bc", "bytes|characters=LIST", "select these bytes";
         fields: Vec<&'a [u8]> = "f", "fields=LIST", "select these fields";
+        words: Vec<&'a [u8]> = "F", "=LIST", "as -f, where -d is an extended regex, by default for white space";
         delimiter: Option<&'a [u8]> = "d", "delimiter=BYTE", "fields are parted by BYTE, not a tab";
         only_delimited: bool = "s", "only-delimited", "leave out lines with no delimiter";
         complement: bool = "", "complement", "select what the list does not";
-        joiner: Option<&'a [u8]> = "", "output-delimiter=TEXT", "put TEXT between the parts";
+        joiner: Option<&'a [u8]> = "O", "output-delimiter=TEXT", "put TEXT between the parts";
         zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
         _ignored: bool = "n", "", "ignored";
     }
@@ -22,10 +25,10 @@ applet! {
 type Range = (usize, usize);
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let list = match (&opts.bytes[..], &opts.fields[..]) {
+    let list = match (&opts.bytes[..], &[&opts.fields[..], &opts.words].concat()[..]) {
         ([], []) => Err(fail!("you must specify a list of bytes, characters, or fields")),
         ([_], []) if opts.delimiter.is_some() || opts.only_delimited => Err(fail!("-d and -s are only for fields")),
-        _ if opts.delimiter.is_some_and(|text| text.len() > 1) => {
+        _ if opts.words.is_empty() && opts.delimiter.is_some_and(|text| text.len() > 1) => {
             Err(fail!("the delimiter must be a single character"))
         }
         ([list], []) | ([], [list]) => parse_list(list, opts.complement),
@@ -34,6 +37,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let (ranges, end) = (list.map_err(|error| cx.misuse(error))?, line_end(opts.zero));
     let delimiter = opts.delimiter.map_or(b'\t', |text| text.first().copied().unwrap_or(0));
     let joiner = opts.joiner.map(|text| if text.is_empty() { b"\0" } else { text });
+    if !opts.words.is_empty() {
+        return cut_words(&ranges, opts, cx);
+    }
     let cut = |line: &[u8], is_delimited: bool, out: &mut Vec<u8>| {
         if opts.fields.is_empty() {
             cut_bytes(line, &ranges, joiner.unwrap_or_default(), out);
@@ -59,6 +65,35 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         while let Some(line) = next_line(&mut input.reader, end, &mut cx.out)? {
             cut(line, false, cx.out.buffer());
             cx.out.spill()?;
+        }
+        Ok(())
+    })
+}
+
+fn cut_words(ranges: &[Range], opts: &Options, cx: &mut Context) -> Result<Status> {
+    let flags = Flags { syntax: Syntax::Extended, charset: cx.charset, ..Flags::default() };
+    let (regex, end) = (given::regex(&[opts.delimiter.unwrap_or(b"[[:space:]]+")], flags)?, line_end(opts.zero));
+    cx.for_each_input(&mut |input, cx| {
+        while let Some(line) = next_line(&mut input.reader, end, &mut cx.out)? {
+            let (mut kept, mut field, mut start, mut from) = (Vec::new(), 0, 0, 0);
+            while start <= line.len() {
+                let gap = if from < line.len() { regex.find(line, from) } else { None };
+                let gap = gap.unwrap_or(line.len()..line.len() + 1);
+                if gap.is_empty() {
+                    from = gap.end + cx.charset.first_len(&line[gap.end..]);
+                    continue;
+                }
+                if ranges.iter().any(|&(start, end)| (start..end).contains(&field)) {
+                    let joiner = if kept.is_empty() { b"" } else { opts.joiner.unwrap_or(b" ") };
+                    put!(&mut kept, "{}{}", joiner, &line[start..gap.start]);
+                }
+                field += 1;
+                (start, from) = (gap.end, gap.end);
+            }
+            given::check_regex(&regex)?;
+            if field > 1 || !opts.only_delimited {
+                cx.out.line(&kept, end)?;
+            }
         }
         Ok(())
     })

@@ -1,6 +1,6 @@
 //! The MD5, SHA-1 and SHA-2 message digests.
 
-use super::digest_constants::{MD5_SINES, SHA2_ROUNDS, SHA2_START};
+use super::digest_constants::{MD5_SINES, SHA2_ROUNDS, SHA2_START, SHORT_SHA2_START};
 use super::lines::peek;
 use crate::prelude::*;
 use sys::io::BLOCK;
@@ -9,30 +9,36 @@ use sys::io::BLOCK;
 pub enum Algorithm {
     Md5,
     Sha1,
+    Sha224,
     Sha256,
+    Sha384,
     Sha512,
 }
 
 impl Algorithm {
     /// By a name such as `sha256`, in either case.
     pub fn named(name: &[u8]) -> Option<Algorithm> {
-        let all = [Algorithm::Md5, Algorithm::Sha1, Algorithm::Sha256, Algorithm::Sha512];
+        use Algorithm::*;
+        let all = [Md5, Sha1, Sha224, Sha256, Sha384, Sha512];
         all.into_iter().find(|each| text::bytes::equal_ignoring_case(each.name().as_bytes(), name))
     }
 
     pub fn name(self) -> &'static str {
-        ["MD5", "SHA1", "SHA256", "SHA512"][self as usize]
+        ["MD5", "SHA1", "SHA224", "SHA256", "SHA384", "SHA512"][self as usize]
     }
 
     /// The length of a digest in hexadecimal.
     pub fn digits(self) -> usize {
-        [32, 40, 64, 128][self as usize]
+        [32, 40, 56, 64, 96, 128][self as usize]
     }
 
     /// The digest of all the input, in hexadecimal.
     pub fn digest(self, reader: &mut Reader) -> sys::Result<Vec<u8>> {
-        let block_len = if self == Algorithm::Sha512 { 128 } else { 64 };
-        let (mut narrow, mut wide) = (SHA2_START.map(|word| (word >> 32) as u32), SHA2_START);
+        let is_wide = matches!(self, Algorithm::Sha384 | Algorithm::Sha512);
+        let block_len = if is_wide { 128 } else { 64 };
+        let is_short = matches!(self, Algorithm::Sha224 | Algorithm::Sha384);
+        let mut wide = if is_short { SHORT_SHA2_START } else { SHA2_START };
+        let mut narrow = wide.map(|word| if is_short { word } else { word >> 32 } as u32);
         if matches!(self, Algorithm::Md5 | Algorithm::Sha1) {
             narrow[..5].copy_from_slice(&[0x6745_2301, 0xEFCD_AB89, 0x98BA_DCFE, 0x1032_5476, 0xC3D2_E1F0]);
         }
@@ -40,9 +46,9 @@ impl Algorithm {
         let mut compress = |blocks: &[u8]| match (self, &instructions) {
             (Algorithm::Md5, _) => blocks.as_chunks().0.iter().for_each(|block| md5(&mut narrow, block)),
             (Algorithm::Sha1, _) => blocks.as_chunks().0.iter().for_each(|block| sha1(&mut narrow, block)),
-            (Algorithm::Sha256, Some(instructions)) => instructions.compress(&mut narrow, blocks, &SHA256_ROUNDS),
-            (Algorithm::Sha256, None) => blocks.as_chunks().0.iter().for_each(|block| sha256(&mut narrow, block)),
-            (Algorithm::Sha512, _) => blocks.as_chunks().0.iter().for_each(|block| sha512(&mut wide, block)),
+            _ if is_wide => blocks.as_chunks().0.iter().for_each(|block| sha512(&mut wide, block)),
+            (_, Some(instructions)) => instructions.compress(&mut narrow, blocks, &SHA256_ROUNDS),
+            (_, None) => blocks.as_chunks().0.iter().for_each(|block| sha256(&mut narrow, block)),
         };
         let mut total = 0u64;
         while peek(reader, block_len)?.len() == block_len {
@@ -61,7 +67,7 @@ impl Algorithm {
         for (narrow, wide) in narrow.into_iter().zip(wide) {
             let (word, digits) = match self {
                 Algorithm::Md5 => (narrow.swap_bytes().into(), 8),
-                Algorithm::Sha512 => (wide, 16),
+                _ if is_wide => (wide, 16),
                 _ => (narrow.into(), 8),
             };
             text::show::Zeros(text::number::Digits::hex(word), digits).show(&mut out);

@@ -19,7 +19,14 @@ pub const SHA2_START: [u64; 8] = [
     0x510E527FADE682D1, 0x9B05688C2B3E6C1F, 0x1F83D9ABFB41BD6B, 0x5BE0CD19137E2179,
 ];
 
-/// The fractions of their cube roots.
+/// Those of the next eight primes, for SHA-384. SHA-224 takes the lower halves.
+#[rustfmt::skip]
+pub const SHORT_SHA2_START: [u64; 8] = [
+    0xCBBB9D5DC1059ED8, 0x629A292A367CD507, 0x9159015A3070DD17, 0x152FECD8F70E5939,
+    0x67332667FFC00B31, 0x8EB44A8768581511, 0xDB0C2E0D64F98FA7, 0x47B5481DBEFA4FA4,
+];
+
+/// The fractions of the first primes' cube roots.
 #[rustfmt::skip]
 pub const SHA2_ROUNDS: [u64; 80] = [
     0x428A2F98D728AE22, 0x7137449123EF65CD, 0xB5C0FBCFEC4D3B2F, 0xE9B5DBA58189DBBC, 0x3956C25BF348B538,

@@ -1,4 +1,4 @@
-use super::wide;
+use super::wide::Wide;
 use crate::given;
 use crate::prelude::*;
 use text::bytes::words;
@@ -34,28 +34,22 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 fn is_null(value: &[u8]) -> bool {
-    value.is_empty() || wide::parse(value) == Some(0)
+    value.is_empty() || Wide::parse(value).is_some_and(|number| number.is_zero())
 }
 
-fn too_large() -> Error {
-    fail!("integer is too large")
-}
-
-fn integer(value: &[u8]) -> Result<i128> {
-    wide::parse(value).ok_or_else(|| if wide::is_integer(value) { too_large() } else { fail!("non-integer argument") })
-}
-
-fn arithmetic(operator: u8, left: i128, right: i128) -> Result<Vec<u8>> {
+fn arithmetic(operator: u8, left: &[u8], right: &[u8]) -> Result<Vec<u8>> {
+    let (left, right) = Wide::parse(left).zip(Wide::parse(right)).ok_or_else(|| fail!("non-integer argument"))?;
     let result = match operator {
-        b'+' => left.checked_add(right),
-        b'-' => left.checked_sub(right),
-        b'*' => left.checked_mul(right),
-        _ if right == 0 => return Err(fail!("division by zero")),
-        b'/' => left.checked_div(right),
-        _ => left.checked_rem(right),
+        b'+' => left.plus(&right),
+        b'-' => left.plus(&right.negated()),
+        b'*' => left.times(&right),
+        _ => {
+            let (quotient, remainder) = left.divided(&right).ok_or_else(|| fail!("division by zero"))?;
+            if operator == b'/' { quotient } else { remainder }
+        }
     };
     let mut digits = Vec::new();
-    wide::write(result.ok_or_else(too_large)?, &mut digits);
+    result.write(0, &mut digits);
     Ok(digits)
 }
 
@@ -85,10 +79,10 @@ impl Parser<'_> {
                 b"|" => right,
                 b"&" => left,
                 b":" => self.matched(&left, &right)?,
-                _ if level > 2 => arithmetic(operator[0], integer(&left)?, integer(&right)?)?,
+                _ if level > 2 => arithmetic(operator[0], &left, &right)?,
                 _ => {
-                    let is_numeric = wide::is_integer(&left) && wide::is_integer(&right);
-                    let order = if is_numeric { integer(&left)?.cmp(&integer(&right)?) } else { left.cmp(&right) };
+                    let numbers = Wide::parse(&left).zip(Wide::parse(&right));
+                    let order = numbers.map_or(left.cmp(&right), |(left, right)| left.compare(&right));
                     let holds = operator.contains(&b"<=>"[(order as i8 + 1) as usize]) != (operator == b"!=");
                     vec![b'0' + u8::from(holds)]
                 }
@@ -122,7 +116,10 @@ impl Parser<'_> {
             }
             b"substr" => {
                 let text = self.primary(needed)?;
-                let count = |value: Vec<u8>| integer(&value).unwrap_or(0).clamp(0, usize::MAX as i128) as usize;
+                let count = |value: Vec<u8>| match Wide::parse(&value) {
+                    Some(number) if !number.is_negative => text::number::parse_unsigned(&value).unwrap_or(usize::MAX),
+                    _ => 0,
+                };
                 let (start, len) = (count(self.primary(needed)?), count(self.primary(needed)?));
                 let rest = &text[charset.prefix_len(&text, start.wrapping_sub(1))..];
                 rest[..charset.prefix_len(rest, len)].to_vec()

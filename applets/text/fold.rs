@@ -6,13 +6,12 @@ applet! {
     fold "[FILE]...", like Coreutils {
         bytes: bool = "b", "bytes", "count bytes, not columns";
         spaces: bool = "s", "spaces", "break after a blank where there is one";
-        width: Option<u64> = "w", "width=N", "break at N columns, not 80";
-        digits: Option<u64> = "#", "", "the same as -w NUM";
+        width: Option<u64> = "#w", "width=N", "break at N columns, not 80";
     }
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let width = opts.width.or(opts.digits).unwrap_or(80);
+    let width = opts.width.unwrap_or(80);
     if width == 0 {
         return Err(fail!("invalid number of columns: '0'"));
     }
@@ -24,6 +23,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     };
     cx.for_each_input(&mut |input, cx| {
         let (mut line, mut column) = (Vec::new(), 0);
+        let source = input.reader.fd();
         for_each_block(&mut input.reader, &mut |block| {
             for byte in block {
                 if *byte == b'\n' {
@@ -42,7 +42,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
                 line.push(*byte);
                 column = advance(column, byte);
             }
-            cx.out.flush()
+            cx.out.flush_before_reading(source)
         })?;
         cx.out.write(&line)
     })

@@ -1,6 +1,5 @@
 use super::ends::{self, Count, Headers, Unit};
 use crate::prelude::*;
-use text::options::Order;
 
 applet! {
     /// Print the first ten lines of each file.
@@ -19,7 +18,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     if cx.operands.first().is_some_and(|first| first.starts_with(b"-")) {
         ends::modernize(&mut cx.operands);
     }
-    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
+    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
     let (unit, count) = ends::choose(opts.bytes, opts.lines, opts.digits, opts.zero);
     let mut headers = Headers::new(opts.quiet, opts.verbose, cx);
     if cx.operands.is_empty() {
@@ -29,10 +28,11 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         let mut reader =
             Input::open(name).map_err(|errno| fail!("cannot open '{}' for reading: {}", name, errno))?.reader;
         headers.print(name, &mut cx.out)?;
-        let mut copy = |text: &[u8]| cx.out.write(text).and_then(|()| cx.out.flush());
+        let source = reader.fd();
+        let mut copy = |text: &[u8]| cx.out.write(text).and_then(|()| cx.out.flush_before_reading(source));
         let result = match unit {
             _ if count.sign == Some(b'-') => unit.all_but(&mut reader, count.size, &mut copy),
-            Unit::Bytes => copy_bytes(reader.fd(), count.size, &mut copy),
+            Unit::Bytes => copy_bytes(source, count.size, &mut copy),
             Unit::Lines(_) => unit.first(&mut reader, count.size, &mut copy),
         };
         reader.give_back();

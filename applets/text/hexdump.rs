@@ -102,7 +102,7 @@ fn format_lines(opts: &Options) -> Result<Vec<u8>> {
             (_, None) => CANONICAL.show(&mut lines),
             (_, Some(format)) if std::ptr::eq(lists[list], &opts.formats) => put!(&mut lines, "{}\0", format),
             (_, Some(name)) => {
-                let content = sys::fs::read(name).about(name)?;
+                let content = crate::given::read_script(name).about(name)?;
                 split(&content, b'\n')
                     .filter(|line| !line.trim_ascii().starts_with(b"#"))
                     .for_each(|line| put!(&mut lines, "{}\0", line));

@@ -19,7 +19,7 @@ pub fn without_end(line: &[u8], end: u8) -> &[u8] {
 /// The next line, without its end. Output is flushed before waiting, so that a slow pipeline keeps moving.
 pub fn next_line<'a>(reader: &'a mut Reader, end: u8, out: &mut Output) -> Result<Option<&'a [u8]>> {
     if reader.buffered().is_empty() {
-        out.flush()?;
+        out.flush_before_reading(reader.fd())?;
     }
     Ok(reader.line(end)?.map(|line| without_end(line, end)))
 }

@@ -2,14 +2,16 @@ use super::dump::{self, Blocks, Offset};
 use crate::given;
 use crate::prelude::*;
 use text::bytes::{span, words};
-use text::number::parse_unsigned;
-
+use text::number::{Digits, parse_in_base, parse_unsigned};
+use text::options::Value;
 use text::printf::Spec;
+use text::show::Zeros;
 
 applet! {
     /// Print bytes as numbers or characters.
     /// A TYPE is a or c, or one of d f o u x with a size in bytes; a final z adds the text.
-    od "[FILE]...", like Coreutils {
+    /// An OFFSET to start at is in octal, in hexadecimal after 0x or in decimal before a dot; a final b means blocks.
+    od "[FILE]... | [FILE] +OFFSET", like Coreutils {
         radix: Option<&'a [u8]> = "A", "address-radix=RADIX", "print offsets in d, o or x, or n for none";
         skip: Option<Offset> = "j", "skip-bytes=N", "skip N bytes";
         limit: Option<Offset> = "N", "read-bytes=N", "print at most N bytes";
@@ -17,16 +19,23 @@ applet! {
         all: bool = "v", "output-duplicates", "print repeated lines, not a *";
         width: Option<&'a [u8]> = "w", "width[=N]", "print N bytes a line, not 16";
         endian: Option<&'a [u8]> = "", "endian=ORDER", "big or little";
+        shortest: Option<Offset> = "S", "=N", "print only the strings of N or more characters that end in NUL";
+        strings: Option<&'a [u8]> = "", "strings[=N]", "as -S; N is 3 by default";
+        traditional: bool = "", "traditional", "take the operands [FILE] [OFFSET [LABEL]]";
         named: Vec<Given<'a>> = "a", "", "-t a";
         octal_bytes: Vec<Given<'a>> = "b", "", "-t o1";
         characters: Vec<Given<'a>> = "c", "", "-t c";
         unsigned: Vec<Given<'a>> = "d", "", "-t u2";
         floats: Vec<Given<'a>> = "f", "", "-t f4";
         integers: Vec<Given<'a>> = "i", "", "-t d4";
-        longs: Vec<Given<'a>> = "l", "", "-t dL";
-        octal: Vec<Given<'a>> = "o", "", "-t o2";
+        longs: Vec<Given<'a>> = "lIL", "", "-t dL";
+        octal: Vec<Given<'a>> = "oB", "", "-t o2";
         shorts: Vec<Given<'a>> = "s", "", "-t d2";
         hex: Vec<Given<'a>> = "xh", "", "-t x2";
+        wide_unsigned: Vec<Given<'a>> = "D", "", "-t u4";
+        doubles: Vec<Given<'a>> = "eF", "", "-t f8";
+        wide_octal: Vec<Given<'a>> = "O", "", "-t o4";
+        wide_hex: Vec<Given<'a>> = "XH", "", "-t x4";
     }
 }
 
@@ -61,17 +70,27 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         Some(order @ (b"big" | b"little")) => order == b"big",
         Some(order) => return Err(cx.misuse(fail!("invalid argument '{}' for '--endian'", order))),
     };
-    let mut blocks = Blocks::new(opts.skip, opts.limit, cx);
+    let (start, label) = take_offsets(opts, cx)?;
+    let skip = start.or(opts.skip);
+    let mut blocks = Blocks::new(skip, opts.limit, cx);
     if !blocks.any_opened {
         return Ok(1);
-    } else if opts.skip.is_some_and(|skip| blocks.offset < skip.0) {
+    } else if skip.is_some_and(|skip| blocks.offset < skip.0) {
         return Err(fail!("cannot skip past end of combined input"));
     }
+    let strings = opts.strings.map(|text| {
+        Offset::parse(if text.is_empty() { b"3" } else { text })
+            .ok_or_else(|| fail!("invalid --strings argument '{}'", text))
+    });
+    if let Some(shortest) = opts.shortest.or(strings.transpose()?) {
+        return print_strings(&mut blocks, shortest.0, address, cx).map(|()| 0);
+    }
+    let shift = label.map(|label| label.0.wrapping_sub(blocks.offset));
     let line_width = types.iter().map(|each| (each.width + 1) * (len / each.size)).max().unwrap_or(0);
     while blocks.advance(len, opts.all, cx)? {
         for (index, each) in types.iter().enumerate() {
             match address {
-                Some(spec) if index == 0 => spec.unsigned(blocks.offset, cx.out.buffer()),
+                _ if index == 0 => put_address(blocks.offset, address, shift, cx.out.buffer()),
                 Some(spec) => spec.string(b"", cx.out.buffer()),
                 None => {}
             }
@@ -79,11 +98,75 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             cx.out.write(b"\n")?;
         }
     }
-    if let Some(spec) = address {
-        spec.unsigned(blocks.offset, cx.out.buffer());
+    if address.is_some() || shift.is_some() {
+        put_address(blocks.offset, address, shift, cx.out.buffer());
         cx.out.write(b"\n")?;
     }
     Ok(0)
+}
+
+/// `shift` leads from the offset to its label.
+fn put_address(offset: u64, address: Option<Spec>, shift: Option<u64>, out: &mut Vec<u8>) {
+    if let Some(spec) = address {
+        spec.unsigned(offset, out);
+        out.extend(shift.map(|_| b' '));
+    }
+    if let Some(shift) = shift {
+        out.push(b'(');
+        match address {
+            Some(spec) => spec.unsigned(offset.wrapping_add(shift), out),
+            None => Zeros(Digits::octal(offset), 7).show(out),
+        }
+        out.push(b')');
+    }
+}
+
+/// Takes an offset and a label off the operands. Options that are newer than that form turn it off.
+fn take_offsets(opts: &Options, cx: &mut Context) -> Result<(Option<Offset>, Option<Offset>)> {
+    let is_modern = opts.radix.or(opts.width).or(opts.strings).is_some()
+        || opts.skip.or(opts.limit).or(opts.shortest).is_some()
+        || opts.all
+        || !opts.types.is_empty();
+    let is_allowed = match cx.operands[..] {
+        [[b'+', ..]] | [_, [b'+' | b'0'..=b'9', ..]] => !is_modern,
+        _ => false,
+    };
+    let mut take = |is_allowed: bool| {
+        let offset = parse_old_offset(cx.operands.last().filter(|_| is_allowed)?)?;
+        cx.operands.pop().and(Some(offset))
+    };
+    let (last, before) = (take(opts.traditional || is_allowed), take(opts.traditional));
+    cx.expect_operands(0, if opts.traditional { 1 } else { usize::MAX })?;
+    Ok(if before.is_some() { (before, last) } else { (last, None) })
+}
+
+fn parse_old_offset(text: &[u8]) -> Option<Offset> {
+    let text = text.strip_prefix(b"+").unwrap_or(text);
+    let (digits, unit) = match text {
+        [b'0', b'x' | b'X', digits @ ..] => return parse_in_base(digits, 16).map(Offset),
+        [digits @ .., b'b'] => (digits, 512),
+        [digits @ .., b'B'] => (digits, 1024),
+        _ => (text, 1),
+    };
+    let number = digits.strip_suffix(b".").map_or(parse_in_base(digits, 8), |digits| parse_in_base(digits, 10));
+    number?.checked_mul(unit).map(Offset)
+}
+
+fn print_strings(blocks: &mut Blocks, shortest: u64, address: Option<Spec>, cx: &mut Context) -> Result {
+    let mut string = Vec::new();
+    while blocks.advance(sys::io::BLOCK, true, cx)? {
+        for (offset, &byte) in (blocks.offset..).zip(&blocks.block) {
+            if dump::printable(byte) == byte {
+                string.push(byte);
+                continue;
+            } else if byte == 0 && string.len() as u64 >= shortest {
+                put_address(offset - string.len() as u64, address, None, cx.out.buffer());
+                print!(cx.out, "{}{}\n", if address.is_some() { " " } else { "" }, string)?;
+            }
+            string.clear();
+        }
+    }
+    Ok(())
 }
 
 fn types(opts: &Options) -> Result<Vec<Type>> {
@@ -99,13 +182,19 @@ fn types(opts: &Options) -> Result<Vec<Type>> {
         &opts.octal,
         &opts.shorts,
         &opts.hex,
+        &opts.wide_unsigned,
+        &opts.doubles,
+        &opts.wide_octal,
+        &opts.wide_hex,
     ];
     let (mut given, mut types) = (given::in_order(&lists), Vec::new());
-    if given.is_empty() {
+    if !given.is_empty() && (opts.shortest.is_some() || opts.strings.is_some()) {
+        return Err(fail!("no type may be specified when dumping strings"));
+    } else if given.is_empty() {
         given.push((0, Some(b"o2")));
     }
     for (list, value) in given {
-        let text = value.or(words(b"- a o1 c u2 f4 d4 dL o2 d2 x2").nth(list)).unwrap_or_default();
+        let text = value.or(words(b"- a o1 c u2 f4 d4 dL o2 d2 x2 u4 f8 o4 x4").nth(list)).unwrap_or_default();
         let mut rest = text;
         while !rest.is_empty() {
             types.push(Type::take(&mut rest).ok_or_else(|| fail!("invalid or unsupported type string '{}'", text))?);

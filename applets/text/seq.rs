@@ -1,10 +1,10 @@
-use super::wide;
+use super::wide::Wide;
 use crate::context::Output;
 use crate::prelude::*;
 use std::cmp::Ordering;
 use text::bytes::{span, split_once};
 use text::float::{self, Float, Format, Kind};
-use text::number::parse_signed;
+use text::number::{Digits, parse_signed};
 use text::options::Order;
 use text::printf::Spec;
 
@@ -46,13 +46,20 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         return Err(cx.misuse(fail!("invalid Zero increment value: '{}'", texts[1])));
     }
     let separator = opts.separator.unwrap_or(b"\n");
-    let layout = match (opts.format, texts.map(wide::parse)) {
-        (Some(_), _) if opts.equal_width => return Err(cx.misuse(fail!("-f and -w exclude each other"))),
-        (Some(format), _) => parse_format(format)?,
-        (None, [Some(first), Some(step), Some(last)]) if !opts.equal_width && texts[0] != b"-0" => {
-            return count_integers(first, step, last, separator, &mut cx.out).map(|()| 0);
+    let layout = match (opts.format, texts.map(Wide::parse), texts.map(parse_signed)) {
+        (Some(_), ..) if opts.equal_width => return Err(cx.misuse(fail!("-f and -w exclude each other"))),
+        (Some(format), ..) => parse_format(format)?,
+        (None, [Some(first), Some(step), Some(last)], narrow) if texts[0] != b"-0" => {
+            let width = if opts.equal_width { texts[0].len().max(texts[2].len()) } else { 0 };
+            match narrow {
+                [Some(first), Some(step), Some(last)] if width == 0 => {
+                    count_integers(first, step, last, separator, &mut cx.out)?
+                }
+                _ => count_wide(first, &step, &last, width, separator, &mut cx.out)?,
+            }
+            return Ok(0);
         }
-        (None, _) => Layout { spec: default_spec(&first, &step, &last, opts.equal_width), ..Layout::default() },
+        (None, ..) => Layout { spec: default_spec(&first, &step, &last, opts.equal_width), ..Layout::default() },
     };
     count_floats(first.value, step.value, last.value, &layout, separator, &mut cx.out).map(|()| 0)
 }
@@ -128,12 +135,24 @@ fn parse_format(format: &[u8]) -> Result<Layout> {
     if layout.spec.conversion == 0 { Err(fail!("format '{}' has no % directive", format)) } else { Ok(layout) }
 }
 
-fn count_integers(first: i128, step: i128, last: i128, separator: &[u8], out: &mut Output) -> Result {
-    let is_within = |value: &i128| if step > 0 { *value <= last } else { *value >= last };
+fn count_integers(first: i64, step: i64, last: i64, separator: &[u8], out: &mut Output) -> Result {
+    let is_within = |value: &i64| if step > 0 { *value <= last } else { *value >= last };
     let mut next = Some(first).filter(is_within);
     while let Some(value) = next {
         next = value.checked_add(step).filter(is_within);
-        wide::write(value, out.buffer());
+        out.buffer().extend_from_slice(&Digits::signed(value));
+        out.write(if next.is_some() { separator } else { b"\n" })?;
+    }
+    Ok(())
+}
+
+fn count_wide(first: Wide, step: &Wide, last: &Wide, width: usize, separator: &[u8], out: &mut Output) -> Result {
+    let beyond = if step.is_negative { Ordering::Less } else { Ordering::Greater };
+    let is_within = |value: &Wide| value.compare(last) != beyond;
+    let mut next = Some(first).filter(is_within);
+    while let Some(value) = next {
+        next = Some(value.plus(step)).filter(is_within);
+        value.write(width, out.buffer());
         out.write(if next.is_some() { separator } else { b"\n" })?;
     }
     Ok(())

@@ -2,28 +2,31 @@ use super::ends::Unit;
 use super::lines::{clamp, peek};
 use crate::prelude::*;
 use crate::size::Size;
-use sys::fs;
+use sys::Whence;
+use sys::fs::{self, OFlags};
 use sys::process::Pid;
-use text::bytes::{rfind_byte, split_once};
+use sys::signal::Signal;
+use text::bytes::{find_byte, rfind_byte, split_once};
 use text::number::parse_unsigned;
 
 applet! {
     /// Split a file into PREFIXaa, PREFIXab and so on. PREFIX defaults to x.
     /// CHUNKS is N for N parts, l/N to keep lines whole, or r/N to deal lines out; K/N in place of N prints part K.
     split "[FILE [PREFIX]]", like Coreutils {
-        lines: Option<u64> = "l", "lines=N", "put N lines in each part, not 1000";
-        digits: Option<u64> = "#", "", "the same as -l NUM";
+        lines: Option<u64> = "#l", "lines=N", "put N lines in each part, not 1000";
         bytes: Option<Size> = "b", "bytes=SIZE", "put SIZE bytes in each part";
         line_bytes: Option<Size> = "C", "line-bytes=SIZE", "put as many whole lines as fit SIZE in each part";
         chunks: Option<&'a [u8]> = "n", "number=CHUNKS", "make a number of parts";
         length: Option<u32> = "a", "suffix-length=N", "use suffixes of N characters";
         decimal: bool = "d", "", "use digits for suffixes";
         decimal_from: Option<&'a [u8]> = "", "numeric-suffixes[=FROM]", "as -d, counting from FROM";
-        hex: bool = "x", "hex-suffixes", "use hexadecimal digits for suffixes";
+        hex: bool = "x", "", "use hexadecimal digits for suffixes";
+        hex_from: Option<&'a [u8]> = "", "hex-suffixes[=FROM]", "as -x, counting from FROM";
         ending: Option<&'a [u8]> = "", "additional-suffix=TEXT", "end each name with TEXT";
         elide: bool = "e", "elide-empty-files", "with -n, make no empty parts";
         filter: Option<&'a [u8]> = "", "filter=COMMAND", "pipe each part to COMMAND, with its name in $FILE";
         separator: Option<&'a [u8]> = "t", "separator=BYTE", "lines end in BYTE; \\0 is NUL";
+        _unbuffered: bool = "u", "unbuffered", "always so: write each line at once";
         verbose: bool = "", "verbose", "name each part as it is made";
     }
 }
@@ -44,14 +47,15 @@ struct Parts<'a> {
 
 struct Part {
     name: Vec<u8>,
-    file: File,
+    /// Without one, the file is opened for each write.
+    file: Option<File>,
     filter: Option<Pid>,
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(0, 2)?;
-    let lines = opts.lines.or(opts.digits);
-    let sizes = [lines, opts.bytes.map(|size| size.0), opts.line_bytes.map(|size| size.0), opts.chunks.and(Some(1))];
+    let sizes =
+        [opts.lines, opts.bytes.map(|size| size.0), opts.line_bytes.map(|size| size.0), opts.chunks.and(Some(1))];
     let size = match sizes.iter().flatten().collect::<Vec<_>>()[..] {
         [] => 1000,
         [0] => return Err(fail!("invalid size: '0'")),
@@ -78,7 +82,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         }
         let part = parts.create(cx)?;
         unit.first(&mut reader, count, &mut |text| part.write(text))?;
-        part.finish()?;
+        part.finish(cx)?;
     }
     Ok(0)
 }
@@ -97,10 +101,8 @@ fn split_in_chunks(opts: &Options, chunks: &[u8], end: u8, reader: &mut Reader, 
     let mut parts = Parts::new(opts, Some(count), reader.fd(), cx)?;
     if kind == b'r' {
         return deal(&mut parts, count, wanted, end, reader, cx);
-    } else if !parts.input.is_regular() {
-        return Err(fail!("cannot determine file size"));
     }
-    let size = parts.input.size.saturating_sub(reader.fd().seek(sys::Whence::Current, 0)?);
+    let size = measure(reader, &parts.input).map_err(|errno| fail!("cannot determine file size: {}", errno))?;
     let mut offset = 0;
     for chunk in 1..=wanted.unwrap_or(count) {
         let goal = if chunk == count { size } else { size.min((size / count).max(1).saturating_mul(chunk)) };
@@ -117,9 +119,23 @@ fn split_in_chunks(opts: &Options, chunks: &[u8], end: u8, reader: &mut Reader, 
         let last_line = u64::from(kind == b'l' && len > 0);
         Unit::Bytes.first(reader, len - last_line, &mut write)?;
         Unit::Lines(end).first(reader, last_line, &mut write)?;
-        part.map_or(Ok(()), Part::finish)?;
+        part.map_or(Ok(()), |part| part.finish(cx))?;
     }
     Ok(())
+}
+
+/// How much input is left. The sizes of devices and of the files in `/proc` and `/sys` say nothing of that.
+fn measure(reader: &mut Reader, status: &fs::Status) -> sys::Result<u64> {
+    let fd = reader.fd();
+    let start = fd.seek(Whence::Current, 0)?;
+    let most = if status.is_regular() && status.size == 0 { usize::MAX } else { 2 * sys::io::BLOCK };
+    let len = peek(reader, most)?.len();
+    if len < most {
+        return Ok(len as u64);
+    }
+    let (reached, end) = (fd.seek(Whence::Current, 0)?, fd.seek(Whence::End, 0)?);
+    fd.seek(Whence::Start, reached as i64)?;
+    if end > start { Ok(end - start) } else { Err(Errno::EOVERFLOW) }
 }
 
 fn deal(parts: &mut Parts, count: u64, wanted: Option<u64>, end: u8, reader: &mut Reader, cx: &mut Context) -> Result {
@@ -129,37 +145,38 @@ fn deal(parts: &mut Parts, count: u64, wanted: Option<u64>, end: u8, reader: &mu
             cx.out.write(line)?;
         } else if wanted.is_none() {
             if turn == open.len() as u64 {
-                open.push(parts.create(cx)?);
+                open.push(parts.create(cx)?.sparing_a_descriptor());
             }
             open[turn as usize].write(line)?;
         }
         turn = (turn + 1) % count;
     }
     while wanted.is_none() && !parts.opts.elide && (open.len() as u64) < count {
-        open.push(parts.create(cx)?);
+        open.push(parts.create(cx)?.sparing_a_descriptor());
     }
-    open.into_iter().try_for_each(Part::finish)
+    open.into_iter().try_for_each(|part| part.finish(cx))
 }
 
 impl Parts<'_> {
     fn new<'a>(opts: &'a Options, count: Option<u64>, input: Fd, cx: &Context) -> Result<Parts<'a>> {
         let alphabet: &[u8] = match opts.decimal || opts.decimal_from.is_some() {
             true => b"0123456789",
-            false if opts.hex => b"0123456789abcdef",
+            false if opts.hex || opts.hex_from.is_some() => b"0123456789abcdef",
             false => b"abcdefghijklmnopqrstuvwxyz",
         };
-        let (from, given) = (opts.decimal_from.unwrap_or_default(), opts.length.filter(|&length| length > 0));
+        let (from, given) =
+            (opts.decimal_from.or(opts.hex_from).unwrap_or_default(), opts.length.filter(|&length| length > 0));
         let needed = count.and_then(|count| (count - 1).checked_ilog(alphabet.len() as u64)).unwrap_or(0) + 1;
         let length = given.unwrap_or(needed.max(2));
         if length < needed || length > LONGEST_SUFFIX {
             return Err(fail!("the suffix length needs to be from {} to {}", needed, LONGEST_SUFFIX));
-        } else if from.len() > length as usize || !from.iter().all(u8::is_ascii_digit) {
+        } else if from.len() > length as usize || !from.iter().all(|digit| alphabet.contains(digit)) {
             return Err(fail!("invalid start value for numerical suffix: '{}'", from));
         } else if opts.ending.is_some_and(|ending| ending.contains(&b'/')) {
             return Err(fail!("the suffix contains a directory separator"));
         }
         let mut suffix = vec![0; length as usize - from.len()];
-        suffix.extend(from.iter().map(|digit| usize::from(digit - b'0')));
+        suffix.extend(from.iter().filter_map(|&digit| find_byte(alphabet, digit)));
         let prefix = cx.operands.get(1).copied().unwrap_or(b"x").to_vec();
         let widens = given.is_none() && from.is_empty() && count.is_none();
         Ok(Parts { opts, alphabet, prefix, suffix: Some(suffix), widens, input: input.status()? })
@@ -194,7 +211,7 @@ impl Parts<'_> {
             let mut env: Vec<&[u8]> = cx.env.iter().copied().filter(|entry| !entry.starts_with(b"FILE=")).collect();
             env.push(&variable);
             let (file, child) = crate::command::open_pipe(cx, command, &env, Fd::STDIN).cannot("run", command)?;
-            return Ok(Part { name, file, filter: Some(child) });
+            return Ok(Part { name, file: Some(file), filter: Some(child) });
         }
         if self.opts.verbose {
             print!(cx.out, "creating file '{}'\n", name)?;
@@ -202,26 +219,38 @@ impl Parts<'_> {
         if fs::status(&name).is_ok_and(|status| status.is_same_file(&self.input)) {
             return Err(fail!("'{}' would overwrite input; aborting", name));
         }
-        Ok(Part { file: fs::create(&name).about(&name)?, name, filter: None })
+        Ok(Part { file: Some(fs::create(&name).about(&name)?), name, filter: None })
     }
 }
 
 impl Part {
+    /// Closes the file if it took the last descriptor, which the other parts have to share.
+    fn sparing_a_descriptor(mut self) -> Part {
+        self.file.take_if(|file| self.filter.is_none() && file.duplicate(0).is_err());
+        self
+    }
+
     /// A filter need not read everything.
     fn write(&self, text: &[u8]) -> Result {
-        match self.filter {
-            Some(_) => crate::command::feed(*self.file, text)
+        match &self.file {
+            Some(pipe) if self.filter.is_some() => crate::command::feed(pipe.fd(), text)
                 .or_else(|errno| if errno == Errno::EPIPE { Ok(()) } else { Err(errno) }),
-            None => self.file.write_all(text),
+            Some(file) => file.write_all(text),
+            None => fs::open_at(Fd::CWD, &self.name, OFlags::WRONLY | OFlags::APPEND, 0)
+                .and_then(|file| file.write_all(text)),
         }
         .about(&self.name)
     }
 
-    fn finish(self) -> Result {
+    fn finish(self, cx: &mut Context) -> Result {
         drop(self.file);
         match self.filter.map(sys::process::wait_for).transpose()?.map_or(0, |change| change.status()) {
             0 => Ok(()),
-            status => Err(fail!("with FILE={}, exit {} from command", self.name, u32::from(status))),
+            status if status == 128 + Signal::PIPE.0 => Ok(()),
+            status => {
+                cx.warn(fail!("with FILE={}, exit {} from command", self.name, u32::from(status)));
+                Err(Error::Exit(status.into()))
+            }
         }
     }
 }

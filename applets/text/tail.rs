@@ -7,7 +7,6 @@ use sys::Whence;
 use sys::fs::{self, FileType};
 use sys::signal::Signal;
 use sys::watch::{Watch, Watcher};
-use text::options::Order;
 
 applet! {
     /// Print the last ten lines of each file.
@@ -21,6 +20,7 @@ applet! {
         retry: bool = "", "retry", "keep trying to open a file";
         pid: Option<i32> = "", "pid=PID", "with -f, stop when PID has ended";
         interval: Option<&'a [u8]> = "s", "sleep-interval=SECONDS", "with -f, poll this often, not every 0.1";
+        _patience: Option<u64> = "", "max-unchanged-stats=N", "look for a new file within N polls; each poll does";
         quiet: Last = "q", "quiet|silent", "print no file names";
         verbose: Last = "v", "verbose", "always print file names";
         zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
@@ -32,6 +32,8 @@ struct Followed {
     name: Arg,
     watch: Option<Watch>,
     reader: Option<Reader>,
+    /// Its file was moved away, as a log is before a new one takes the name.
+    awaits_successor: bool,
 }
 
 struct Follower {
@@ -46,8 +48,10 @@ struct Follower {
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let mut opts = Options::default();
-    ends::modernize(&mut cx.operands);
-    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
+    if cx.has_plus_options() || cx.operands.first().is_some_and(|first| first.starts_with(b"-")) {
+        ends::modernize(&mut cx.operands);
+    }
+    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
     let (unit, count) = ends::choose(opts.bytes, opts.lines, opts.digits, opts.zero);
     let by_name = match opts.follow_how {
         Some(b"name") => true,
@@ -77,7 +81,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
             result => result?,
         }
         if follows && !(name == b"-" && is_pipe(reader.fd())) {
-            files.push(Followed { name, watch: follower.watch(name), reader: Some(reader) });
+            files.push(Followed { name, watch: follower.watch(name), reader: Some(reader), awaits_successor: false });
         }
         Ok(())
     })?;
@@ -87,7 +91,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
             follower.look(file, cx)?;
         }
         cx.out.flush()?;
-        if !follower.retries && files.iter().all(|file| file.reader.is_none()) {
+        if !follower.retries && files.iter().all(|file| file.reader.is_none() && !file.awaits_successor) {
             return Err(fail!("no files remaining"));
         } else if is_last_look {
             break;
@@ -120,7 +124,8 @@ fn print_end(reader: &mut Reader, unit: Unit, count: SignedSize, cx: &mut Contex
         Unit::Bytes => drop(skip_bytes(reader, count.size.saturating_sub(1))?),
         Unit::Lines(_) => unit.first(reader, count.size.saturating_sub(1), &mut |_| Ok(()))?,
     }
-    for_each_block(reader, &mut |block| cx.out.write(block).and_then(|()| cx.out.flush()))
+    let source = reader.fd();
+    for_each_block(reader, &mut |block| cx.out.write(block).and_then(|()| cx.out.flush_before_reading(source)))
 }
 
 /// In a regular file, moves to a place that at least `count` units follow.
@@ -159,16 +164,19 @@ impl Follower {
     }
 
     fn look(&mut self, file: &mut Followed, cx: &mut Context) -> Result {
-        self.print_growth(file, cx)?;
-        if file.name == b"-" || if file.reader.is_some() { !self.by_name } else { !self.retries } {
-            return Ok(());
+        let is_sought = if file.reader.is_some() { self.by_name } else { self.retries || file.awaits_successor };
+        if file.name == b"-" || !is_sought {
+            return self.print_growth(file, cx);
         }
         let held = file.reader.as_ref().and_then(|reader| reader.fd().status().ok());
         let opened = match fs::status(file.name) {
-            Ok(named) if held.is_some_and(|held| held.is_same_file(&named)) => return Ok(()),
+            Ok(named) if held.is_some_and(|held| held.is_same_file(&named)) => return self.print_growth(file, cx),
             Ok(named) if named.is_directory() => Err(Errno::EISDIR),
             _ => fs::open(file.name),
         };
+        // Only now, so that nothing is lost that was written before the name changed hands.
+        self.print_growth(file, cx)?;
+        file.awaits_successor = opened.is_err() && held.map_or(file.awaits_successor, |held| held.links > 0);
         match (&opened, held) {
             (Ok(_), Some(_)) => cx.warn(fail!("'{}' has been replaced;  following new file", file.name)),
             (Ok(_), None) => cx.warn(fail!("'{}' has appeared;  following new file", file.name)),

@@ -40,7 +40,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let deleted = members(if opts.delete { &first } else { &[] });
     let squeezed = members(if opts.squeeze { second.as_ref().unwrap_or(&first) } else { &[] });
     let (mut previous, mut out) = (None, Vec::new());
-    for_each_block(&mut Reader::new(Fd::STDIN), &mut |block| {
+    for_each_block(&mut Input::open(b"-")?.reader, &mut |block| {
         out.resize(block.len(), 0);
         let mut len = 0;
         if !opts.squeeze && !opts.delete {
@@ -55,7 +55,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
                 len += usize::from((previous.replace(byte) != Some(byte)) | !squeezed[usize::from(byte)]);
             }
         }
-        Fd::STDOUT.write_all(&out[..len]).map_err(Error::Write)
+        cx.out.write(&out[..len])?;
+        cx.out.flush_before_reading(Fd::STDIN)
     })?;
     Ok(0)
 }

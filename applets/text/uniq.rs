@@ -13,8 +13,7 @@ applet! {
         all: bool = "D", "", "print all the repeated lines";
         all_how: Option<&'a [u8]> = "", "all-repeated[=HOW]", "as -D, with empty lines: none, prepend or separate";
         group: Option<&'a [u8]> = "", "group[=HOW]", "print all, with empty lines: separate, prepend, append or both";
-        fields: Option<u64> = "f", "skip-fields=N", "compare from after N fields";
-        digits: Option<u64> = "#", "", "the same as -f NUM";
+        fields: Option<u64> = "#f", "skip-fields=N", "compare from after N fields";
         skip: Option<u64> = "s", "skip-chars=N", "compare from after N bytes";
         width: Option<u64> = "w", "check-chars=N", "compare at most N bytes";
         ignore_case: bool = "i", "ignore-case", "ignore case";
@@ -22,16 +21,24 @@ applet! {
     }
 }
 
-fn key<'a>(opts: &Options, mut line: &'a [u8]) -> &'a [u8] {
+fn key<'a>(opts: &Options, skip: u64, mut line: &'a [u8]) -> &'a [u8] {
     let is_blank = |byte| matches!(byte, b' ' | b'\t' | b'\n');
-    for _ in 0..opts.fields.or(opts.digits).unwrap_or(0).min(line.len() as u64) {
+    for _ in 0..opts.fields.unwrap_or(0).min(line.len() as u64) {
         line = span(span(line, is_blank).1, |byte| !is_blank(byte)).1;
     }
-    let skipped = super::lines::clamp(line, opts.skip.unwrap_or(0)).len();
+    let skipped = super::lines::clamp(line, skip).len();
     super::lines::clamp(&line[skipped..], opts.width.unwrap_or(u64::MAX))
 }
 
+/// Takes `+N`, the old form of `-s N`, out of the operands.
+fn take_old_skip(cx: &mut Context) -> Option<u64> {
+    let count = |operand: Arg| text::number::parse_in_base(operand.strip_prefix(b"+")?, 10);
+    let at = cx.operands.iter().position(|operand| count(operand).is_some())?;
+    (cx.has_plus_options() && cx.operand_positions[at] != u32::MAX).then(|| count(cx.operands.remove(at)))?
+}
+
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let skip = take_old_skip(cx).or(opts.skip).unwrap_or(0);
     cx.expect_operands(0, 2)?;
     let (prints_all, end) = (opts.all || opts.all_how.is_some(), line_end(opts.zero));
     if opts.group.is_some() && (opts.count || opts.repeated || opts.unique || prints_all) || prints_all && opts.count {
@@ -58,7 +65,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         let line = next_line(&mut reader, end, &mut cx.out)?;
         let is_same = count > 0
             && line.is_some_and(|line| {
-                let (new, old) = (key(opts, line), key(opts, &first));
+                let (new, old) = (key(opts, skip, line), key(opts, skip, &first));
                 if opts.ignore_case { text::bytes::equal_ignoring_case(new, old) } else { new == old }
             });
         let is_wanted = if count == 1 { !opts.repeated && !prints_all } else { count > 1 && !opts.unique };

@@ -25,6 +25,8 @@ struct Counts {
     longest: u64,
     column: u64,
     in_word: bool,
+    /// A no-break space does not part words.
+    is_posix: bool,
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
@@ -51,7 +53,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     };
     let mut total = [0; 5];
     cx.for_each_operand(&mut |name, cx| {
-        let (mut reader, mut counts) = (Input::open(name).about(name)?.reader, Counts::default());
+        let (mut reader, mut counts) =
+            (Input::open(name).about(name)?.reader, Counts { is_posix: cx.is_posix(), ..Counts::default() });
         let result = counts.read(&mut reader, shown, cx.charset).about(name);
         cx.carry_on(result)?;
         let values = [counts.lines, counts.words, counts.chars, counts.bytes, counts.longest.max(counts.column)];
@@ -147,7 +150,7 @@ impl Counts {
             _ if measures => self.column += text::width::of_char(char) as u64,
             _ => {}
         }
-        let is_space = Class::Space.contains(char) || matches!(char, 0xA0 | 0x2007 | 0x202F | 0x2060);
+        let is_space = Class::Space.contains(char) || !self.is_posix && matches!(char, 0xA0 | 0x2007 | 0x202F | 0x2060);
         self.words += u64::from(!self.in_word && !is_space);
         self.in_word = !is_space;
     }

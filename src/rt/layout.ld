@@ -7,7 +7,7 @@ SECTIONS {
     .rare . + 2 * CONSTANT(MAXPAGESIZE) : AT(ADDR(.rare)) {
         *(.text.*pith_applets* .text.*4libm* .text.*btree*)
         *(.text.*pith_text*5regex* .text.*pith_text*4time6format* .text.*pith_text*4time5parse* .text.*pith_text*5float*)
-        *(.text.*pith_sys*3net* .text.*pith_sys*4zone* .text.*pith_text*4time4zone*)
+        *(.text.*pith_sys*3net* .text.*pith_sys*4zone* .text.*pith_text*4time4zone* .text.*pith_text*4time4scan*)
         *(.text.*pith_shell*10completion* .text.*pith_editor*8complete* .text.*pith_editor*7listing*)
         *(.text.*8builtins7editing* .text.*8builtins4dirs* .text.*8builtins4help* .text.*8builtins9resources*)
         *(.rodata.*HELP_TEXT*)

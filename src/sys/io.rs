@@ -14,15 +14,17 @@ pub struct Reader {
     buffer: Vec<u8>,
     /// What comes before this has been handed out.
     start: usize,
+    /// An offset in the file at which to stop, even if it has grown.
+    pub end: Option<u64>,
 }
 
 impl Reader {
     pub fn new(fd: Fd) -> Reader {
-        Reader { fd, _owner: None, buffer: Vec::new(), start: 0 }
+        Reader { fd, _owner: None, buffer: Vec::new(), start: 0, end: None }
     }
 
     pub fn owning(file: File) -> Reader {
-        Reader { fd: file.fd(), _owner: Some(file), buffer: Vec::new(), start: 0 }
+        Reader { fd: file.fd(), _owner: Some(file), buffer: Vec::new(), start: 0, end: None }
     }
 
     pub fn fd(&self) -> Fd {
@@ -38,7 +40,11 @@ impl Reader {
     /// Adds to what is buffered. Returns false at the end of input.
     pub fn read_more(&mut self) -> Result<bool> {
         self.buffer.drain(..std::mem::take(&mut self.start));
-        Ok(self.fd.append(&mut self.buffer, BLOCK)? > 0)
+        let most = match self.end {
+            Some(end) => end.saturating_sub(self.fd.seek(crate::Whence::Current, 0)?).min(BLOCK as u64) as usize,
+            None => BLOCK,
+        };
+        Ok(most > 0 && self.fd.append(&mut self.buffer, most)? > 0)
     }
 
     /// The next line, of any length, with its delimiter if it has one.

@@ -9,12 +9,18 @@ const LARGEST_FILE: usize = 1 << 20;
 /// The zone that a value of `TZ` names: a zoneinfo file, or else a POSIX rule. With no value it is the system's
 /// zone, or UTC if there is none.
 pub fn load(tz: Option<&[u8]>) -> Zone {
+    load_from(None, tz)
+}
+
+/// As [`load`], with the value of `TZDIR`.
+pub fn load_from(directory: Option<&[u8]>, tz: Option<&[u8]>) -> Zone {
     match tz.map(|tz| tz.strip_prefix(b":").unwrap_or(tz)) {
         None => read(b"/etc/localtime").unwrap_or_else(Zone::utc),
         Some(b"" | b"UTC" | b"UTC0") => Zone::utc(),
         Some(name) => {
-            let directory = if name.starts_with(b"/") { "" } else { "/usr/share/zoneinfo/" };
-            read(&text::text!("{}{}", directory, name)).unwrap_or_else(|| Zone::from_rule(name))
+            let directory = directory.filter(|path| !path.is_empty()).unwrap_or(b"/usr/share/zoneinfo");
+            let path = if name.starts_with(b"/") { name.to_vec() } else { text::path::join(directory, name) };
+            read(&path).unwrap_or_else(|| Zone::from_rule(name))
         }
     }
 }

@@ -15,6 +15,10 @@ pub enum Dialect {
     Format,
     /// An argument to `%b`: octal with or without the zero, and `\c` ends the output.
     FormatArgument,
+    /// The programs know no `\E`, `\'` or `\?`, and `\c` always ends the output. `echo` knows no `\u` either.
+    EchoProgram,
+    ProgramFormat,
+    ProgramArgument,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,7 +26,8 @@ pub enum Escape {
     Decoded,
     /// `\c`.
     Stop,
-    /// `\x`, `\u` or `\U` with no digit. It was copied as it stood.
+    /// `\x`, `\u` or `\U` with no digit. It was copied as it stood, except for the `printf` program, which also
+    /// wants all the digits of a character, and stops.
     MissingDigits,
 }
 
@@ -50,10 +55,15 @@ pub fn take_awk_escape(text: &mut &[u8]) -> Option<u8> {
 
 /// Decodes one escape off the front of `text`, which starts just after the backslash.
 pub fn decode_one(text: &mut &[u8], dialect: Dialect, charset: Charset, out: &mut Vec<u8>) -> Escape {
-    let is_echo = matches!(dialect, Dialect::Echo | Dialect::FormatArgument);
+    let is_echo =
+        matches!(dialect, Dialect::Echo | Dialect::FormatArgument | Dialect::EchoProgram | Dialect::ProgramArgument);
+    let is_strict = matches!(dialect, Dialect::ProgramFormat | Dialect::ProgramArgument);
     let whole = *text;
     let letter = text.split_off_first().copied().unwrap_or(b'\\');
     match letter {
+        b'E' | b'\'' | b'?' if is_strict => out.extend_from_slice(&[b'\\', letter]),
+        b'E' | b'u' | b'U' if dialect == Dialect::EchoProgram => out.extend_from_slice(&[b'\\', letter]),
+        b'"' if is_strict => out.push(letter),
         b'e' | b'E' => out.push(0x1B),
         b'\\' => out.push(letter),
         b'\'' | b'"' | b'?' if !is_echo => out.push(letter),
@@ -70,6 +80,9 @@ pub fn decode_one(text: &mut &[u8], dialect: Dialect, charset: Charset, out: &mu
         b'x' | b'u' | b'U' => {
             let most = if letter == b'x' { 2 } else { 4 + 4 * usize::from(letter == b'U') };
             match take_digits(text, 16, most) {
+                code if is_strict && (code.is_none() || letter != b'x' && whole.len() - text.len() <= most) => {
+                    return Escape::MissingDigits;
+                }
                 None => {
                     out.extend_from_slice(&[b'\\', letter]);
                     return Escape::MissingDigits;
@@ -83,7 +96,7 @@ pub fn decode_one(text: &mut &[u8], dialect: Dialect, charset: Charset, out: &mu
                 }
             }
         }
-        b'c' if is_echo => return Escape::Stop,
+        b'c' if is_echo || is_strict => return Escape::Stop,
         b'c' if dialect == Dialect::DollarQuote && !text.is_empty() => {
             out.push(if text[0] == b'?' { 0x7F } else { text[0] & 0x1F });
             *text = text.strip_prefix(b"\\\\").unwrap_or(&text[1..]);
@@ -107,6 +120,7 @@ pub fn decode(mut text: &[u8], dialect: Dialect, charset: Charset, out: &mut Vec
         text = rest;
         match decode_one(&mut text, dialect, charset, out) {
             Escape::Stop => return Escape::Stop,
+            Escape::MissingDigits if dialect == Dialect::ProgramArgument => return Escape::MissingDigits,
             Escape::MissingDigits => notable = Escape::MissingDigits,
             Escape::Decoded => {}
         }

@@ -240,13 +240,17 @@ impl Row {
     pub fn synopsis(&self) -> Vec<u8> {
         let mut out = Vec::new();
         for &letter in self.letters {
-            if letter == b'#' { put!(&mut out, "-NUM, ") } else { put!(&mut out, "-{}, ", letter) }
+            match (letter, self.value) {
+                (b'#', _) => put!(&mut out, "-NUM, "),
+                (_, [b'[', b'=', name @ ..]) => put!(&mut out, "-{}[{}, ", letter, name),
+                _ => put!(&mut out, "-{}, ", letter),
+            }
         }
         self.long_names().for_each(|name| put!(&mut out, "--{}, ", name));
         out.truncate(out.len().saturating_sub(2));
         match self.value {
             [b'=', name @ ..] if self.names.is_empty() => put!(&mut out, " {}", name),
-            [b'[', b'=', name @ ..] if self.names.is_empty() => put!(&mut out, "[{}", name),
+            _ if self.names.is_empty() => {}
             value => put!(&mut out, "{}", value),
         }
         out

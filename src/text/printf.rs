@@ -117,7 +117,7 @@ impl Spec {
         self.widen(start, (self.zero && finite).then_some(digits), out);
     }
 
-    fn sign(&self, negative: bool) -> &'static [u8] {
+    pub fn sign(&self, negative: bool) -> &'static [u8] {
         match self {
             _ if negative => b"-",
             Spec { plus: true, .. } => b"+",
@@ -126,7 +126,7 @@ impl Spec {
         }
     }
 
-    fn integer(&self, prefix: &[u8], digits: &[u8], out: &mut Vec<u8>) {
+    pub fn integer(&self, prefix: &[u8], digits: &[u8], out: &mut Vec<u8>) {
         let start = out.len();
         out.extend_from_slice(prefix);
         repeat(b'0', self.precision.unwrap_or(0).saturating_sub(digits.len()), out);

@@ -2,6 +2,7 @@
 
 use crate::charset::{Charset, Class};
 use crate::number::Digits;
+use crate::put;
 use crate::show::{Show, Zeros};
 use std::prelude::v1::*;
 
@@ -94,10 +95,50 @@ fn dollar_quote(text: &[u8], charset: Charset, out: &mut Vec<u8>) {
     "$'".show(out);
     for (char, bytes) in charset.chars(text) {
         match crate::escape::letter_of_control(bytes[0]) {
-            Some(letter) => crate::put!(out, "\\{}", letter),
+            Some(letter) => put!(out, "\\{}", letter),
             None if char == 0x1B => "\\E".show(out),
             None if Class::Print.contains(char) => backslash_before(b"'\\", bytes, out),
-            None => bytes.iter().for_each(|&byte| crate::put!(out, "\\{}", Zeros(Digits::octal(byte.into()), 3))),
+            None => bytes.iter().for_each(|&byte| put!(out, "\\{}", Zeros(Digits::octal(byte.into()), 3))),
+        }
+    }
+    out.push(b'\'');
+}
+
+/// Each byte as a backslash and a letter, or three octal digits.
+pub fn escape_bytes(bytes: &[u8], out: &mut Vec<u8>) {
+    for &byte in bytes {
+        match crate::escape::letter_of_control(byte) {
+            Some(letter) => put!(out, "\\{}", letter),
+            None => put!(out, "\\{}", Zeros(Digits::octal(byte.into()), 3)),
+        }
+    }
+}
+
+/// Quotes for the shell as the GNU tools do, if that is needed or `always`. With `escapes`, what cannot be printed goes
+/// into `$'...'`.
+pub fn quote_as_tools(name: &[u8], always: bool, escapes: bool, charset: Charset, out: &mut Vec<u8>) {
+    let has_any = |set: &[u8]| name.iter().any(|byte| set.contains(byte));
+    let is_printable = is_printable(name, charset);
+    let is_special = has_any(b"\t\n\r!\"$&()*;<=>?[\\^`|") || escapes && !is_printable;
+    if !(always || is_special || has_any(b" '") || matches!(name, [] | [b'{' | b'}'] | [b'#' | b'~', ..])) {
+        return name.show(out);
+    }
+    if name.contains(&b'\'') && !is_special && is_printable && !has_any(b"#~{}") {
+        return put!(out, "\"{}\"", name);
+    }
+    out.push(b'\'');
+    let mut in_escapes = false;
+    for (char, bytes) in charset.chars(name) {
+        let needs_escape = escapes && !Class::Print.contains(char);
+        match (std::mem::replace(&mut in_escapes, needs_escape), needs_escape) {
+            (false, true) => "'$'".show(out),
+            (true, false) if bytes != b"'" => "''".show(out),
+            _ => {}
+        }
+        match bytes {
+            _ if needs_escape => escape_bytes(bytes, out),
+            b"'" => "'\\''".show(out),
+            _ => bytes.show(out),
         }
     }
     out.push(b'\'');

@@ -79,8 +79,7 @@ fn read_members(
 ) -> Result {
     let flags = Flags { charset: cx.charset, ..Flags::default() };
     let patterns: Vec<_> = cx.operands.iter().map(|pattern| Pattern::new(pattern, flags)).collect();
-    let mut lister =
-        Lister { zone: sys::zone::load(cx.variable("TZ")), names: [Names::of_users(), Names::of_groups()] };
+    let mut lister = Lister { zone: cx.zone(), names: [Names::of_users(), Names::of_groups()] };
     while let Some((mut entry, sum)) = newc::read(source)? {
         let end = source.offset + entry.member.size;
         owner.give(&mut entry.member);

@@ -111,8 +111,7 @@ fn parse_time(text: Option<Arg>, cx: &Context) -> Result<Option<Time>> {
     Ok(Some(match text {
         None => return Ok(None),
         Some(path @ [b'/' | b'.', ..]) => fs::status(path).about(path)?.modified,
-        Some(date) => sys::zone::parse_date(date, &sys::zone::load(cx.variable("TZ")))
-            .ok_or_else(|| fail!("invalid date '{}'", date))?,
+        Some(date) => sys::zone::parse_date(date, &cx.zone()).ok_or_else(|| fail!("invalid date '{}'", date))?,
     }))
 }
 

@@ -22,7 +22,7 @@ pub struct Lister<'a> {
 impl Lister<'_> {
     pub fn new<'a>(opts: &'a Options, uses_stderr: bool, cx: &Context) -> Lister<'a> {
         let level = if opts.utc { 2 } else { opts.verbose.0 + u32::from(opts.list) };
-        let zone = if opts.utc || level < 2 { Zone::utc() } else { sys::zone::load(cx.variable("TZ")) };
+        let zone = if opts.utc || level < 2 { Zone::utc() } else { cx.zone() };
         Lister { opts, level, uses_stderr, zone, width: 19 }
     }
 

@@ -2,8 +2,11 @@
 
 use super::Copier;
 use crate::prelude::*;
-use sys::fs::{self, Target};
+use sys::fs::{self, Extended, Target};
 use text::mode::{PERMISSIONS, SET_IDS};
+
+/// The second is what a directory passes on to new files.
+const ACCESS_LISTS: [&[u8]; 2] = [b"system.posix_acl_access", b"system.posix_acl_default"];
 
 #[derive(Clone, Copy, Default)]
 pub struct Preserve {
@@ -26,7 +29,7 @@ impl Copier {
     /// The mode to create a copy with. Until it has its owner and mode, it is closed to others.
     pub(super) fn first_mode(&self, source: &fs::Status) -> u32 {
         match self.new_mode {
-            _ if self.preserve.mode => source.mode & 0o700,
+            _ if self.preserve.mode => source.mode & 0o700 | 0o200,
             Some(_) if source.is_directory() => 0o777,
             Some(mode) => mode,
             None => source.mode & if source.is_directory() { 0o1777 } else { 0o777 },
@@ -36,7 +39,7 @@ impl Copier {
     pub fn copy_attributes(
         &self,
         source: &fs::Status,
-        original: Option<&File>,
+        original: Option<Extended>,
         copy: Target,
         path: &[u8],
         cx: &mut Context,
@@ -67,24 +70,39 @@ impl Copier {
                 check("ownership", Err(errno))?;
             }
         }
-        if let (Some(original), Target::Open(copy)) = (original, copy) {
-            check("extended attributes", self.copy_extended(original.fd(), copy))?;
-        }
-        if self.preserve.mode && !source.is_symlink() {
-            check("permissions", copy.set_mode(mode))?;
-        }
-        Ok(())
-    }
-
-    fn copy_extended(&self, original: Fd, copy: Fd) -> sys::Result<()> {
-        let mut result = Ok(());
-        if self.preserve.mode || self.preserve.extended {
-            for (name, value) in original.extended_attributes().unwrap_or_default() {
-                if if name.starts_with(b"system.posix_acl_") { self.preserve.mode } else { self.preserve.extended } {
-                    result = result.and(copy.set_extended_attribute(&name, &value));
-                }
+        let on_copy = match copy {
+            Target::Open(fd) => Extended::Open(fd),
+            Target::Itself(Fd::CWD, name) | Target::Followed(Fd::CWD, name) => Extended::Named(name),
+            _ => Extended::Named(path),
+        };
+        let original = original.filter(|_| self.preserve.mode || self.preserve.extended);
+        let attributes = original.and_then(|original| original.all().ok()).unwrap_or_default();
+        let copy_all = |lists: bool| {
+            let mut result = Ok(());
+            for (name, value) in attributes.iter().filter(|(name, _)| ACCESS_LISTS.contains(&&name[..]) == lists) {
+                result = result.and(on_copy.set(name, value));
+            }
+            result
+        };
+        // These go first, while the copy can still be written to.
+        let extended = if self.preserve.extended { copy_all(false) } else { Ok(()) };
+        if self.preserve.mode && !source.is_symlink() || self.new_mode.is_some() && !source.is_directory() {
+            // What the directory has passed on would let in users whom the mode keeps out.
+            for name in &ACCESS_LISTS[..if source.is_directory() { 2 } else { 1 }] {
+                let _ = on_copy.remove(name);
             }
         }
-        if self.preserve.insists_on_extended { result } else { Ok(()) }
+        if self.preserve.mode && !source.is_symlink() {
+            check("permissions", copy.set_mode(mode).and_then(|()| copy_all(true)))?;
+        }
+        if self.preserve.insists_on_extended { check("extended attributes", extended) } else { Ok(()) }
     }
+}
+
+/// Takes back the permissions that a new file had only so that it could be filled.
+pub fn take_back(lent: u32, file: Fd, path: &[u8]) -> Result {
+    if lent == 0 {
+        return Ok(());
+    }
+    Target::Open(file).set_mode(file.status()?.mode & PERMISSIONS & !lent).cannot("set permissions of", path)
 }

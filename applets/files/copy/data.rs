@@ -1,11 +1,11 @@
 //! Copying what a file holds.
 
-use super::{Copier, Method, Source};
+use super::{Copier, Method, Source, take_back};
 use crate::files::place::Place;
 use crate::prelude::*;
 use crate::transfer::{for_each_block, transfer};
 use sys::Whence;
-use sys::fs::{self, OFlags, Target};
+use sys::fs::{self, Extended, OFlags, Target};
 
 /// Whether a copy shares its source's blocks.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -33,7 +33,7 @@ impl Copier {
         let follow = if source.followed { OFlags::empty() } else { OFlags::NOFOLLOW };
         let input = fs::open_at(from.directory, from.name, OFlags::RDONLY | OFlags::NOCTTY | follow, 0)
             .map_err(|errno| fail!("cannot open '{}' for reading: {}", from.path, errno))?;
-        let output = self.open_output(&source.status, target, exists, cx)?;
+        let (output, lent) = self.open_output(&source.status, target, exists, cx)?;
         if self.reflink == Reflink::Always {
             let cloned = output.clone_blocks(*input);
             cloned.map_err(|errno| fail!("failed to clone '{}' from '{}': {}", target.path, from.path, errno))?;
@@ -43,23 +43,30 @@ impl Copier {
                 error => fail!("error reading '{}': {}", from.path, error),
             })?;
         }
-        self.copy_attributes(&source.status, Some(&input), Target::Open(*output), target.path, cx)?;
+        self.copy_attributes(&source.status, Some(Extended::Open(*input)), Target::Open(*output), target.path, cx)?;
+        take_back(lent, *output, target.path)?;
         output.close_checked().map_err(|errno| fail!("failed to close '{}': {}", target.path, errno))
     }
 
-    fn open_output(&self, status: &fs::Status, target: Place, exists: bool, cx: &mut Context) -> Result<File> {
-        let open = |flags| fs::open_at(target.directory, target.name, OFlags::WRONLY | flags, self.first_mode(status));
+    /// Also returns the permission that a new file has only so that it can be given extended attributes.
+    fn open_output(&self, status: &fs::Status, target: Place, exists: bool, cx: &mut Context) -> Result<(File, u32)> {
+        let mode = self.first_mode(status);
+        let lent = if self.preserve.extended { 0o200 & !mode } else { 0 };
+        let open = |flags| fs::open_at(target.directory, target.name, OFlags::WRONLY | flags, mode | lent);
         if exists {
             match open(if self.method == Method::Contents { OFlags::TRUNC } else { OFlags::empty() }) {
+                Err(Errno::ENOENT) if cx.is_posix() => {
+                    return open(OFlags::CREATE).map(|file| (file, lent)).cannot("create regular file", target.path);
+                }
                 Err(_) if self.force => self.remove(target, cx)?,
-                result => return result.cannot("create regular file", target.path),
+                result => return result.map(|file| (file, 0)).cannot("create regular file", target.path),
             }
         }
         let created = match open(OFlags::CREATE | OFlags::EXCL) {
             Err(Errno::EISDIR) if target.name.ends_with(b"/") => Err(Errno::ENOTDIR),
             created => created,
         };
-        created.cannot("create regular file", target.path)
+        created.map(|file| (file, lent)).cannot("create regular file", target.path)
     }
 
     fn copy_data(&self, input: Fd, status: &fs::Status, output: Fd) -> Result {

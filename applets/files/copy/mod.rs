@@ -4,7 +4,7 @@ mod attributes;
 mod data;
 mod obstacle;
 
-pub use attributes::Preserve;
+pub use attributes::{Preserve, take_back};
 pub use data::{Reflink, Sparse};
 pub use obstacle::{Overwrite, Way};
 
@@ -14,7 +14,7 @@ use crate::inodes::{Inodes, identity};
 use crate::prelude::*;
 use crate::quoting::Name;
 use crate::walk::{Follow, Step, Trail, Trouble, Walk};
-use sys::fs::{self, FileType, OFlags, Target};
+use sys::fs::{self, Extended, FileType, OFlags, Target};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Method {
@@ -117,7 +117,12 @@ impl Copier {
             let status = directory.status()?;
             tree.trail.push(directory, &status, false);
             tree.levels.push(Level { path_len: tree.path.len(), is_new });
-        } else if !matches!(way, Way::Kept) {
+        } else if matches!(way, Way::Current) && self.preserve.links && status.links > 1 {
+            // The other names of the source are to lead to the same copy, whichever of them is met first.
+            if !self.copies.insert(identity(&status), target.path) {
+                self.copy_file(&source, target, true, cx)?;
+            }
+        } else if !matches!(way, Way::Kept | Way::Current) {
             if self.verbose {
                 announce(if self.moving { "copied " } else { "" }, source.place.path, target.path, &way, cx)?;
             }
@@ -163,12 +168,15 @@ impl Copier {
         let path = &tree.path[..level.path_len];
         let directory = tree.trail.pop().cannot("return from", path)?;
         let status = *walk.status()?;
-        let lent = 0o700 & !self.first_mode(&status);
-        if level.is_new && lent != 0 && !self.preserve.mode {
-            Target::Open(*directory).set_mode(directory.status()?.mode & !lent).cannot("set permissions of", path)?;
-        }
         let original = (self.preserve.mode || self.preserve.extended).then(|| walk.open().ok()).flatten();
-        Ok(self.copy_attributes(&status, original.as_ref(), Target::Open(*directory), path, cx))
+        let original = original.as_ref().map(|file| Extended::Open(file.fd()));
+        let result = self.copy_attributes(&status, original, Target::Open(*directory), path, cx);
+        Ok(if level.is_new { result.and(take_back(self.lent_to_directory(&status), *directory, path)) } else { result })
+    }
+
+    /// The permissions that the copy of a directory has only while it is being filled.
+    pub fn lent_to_directory(&self, source: &fs::Status) -> u32 {
+        if self.preserve.mode { 0 } else { 0o700 & !self.first_mode(source) }
     }
 
     fn copy_file(&mut self, source: &Source, target: Place, exists: bool, cx: &mut Context) -> Result {
@@ -196,7 +204,8 @@ impl Copier {
             }
             _ if status.is_symlink() || self.keeps_nodes && !status.is_regular() => {
                 self.copy_node(source, target, exists)?;
-                self.copy_attributes(status, None, Target::Itself(target.directory, target.name), target.path, cx)?;
+                let original = Some(Extended::Named(from.path));
+                self.copy_attributes(status, original, Target::Itself(target.directory, target.name), target.path, cx)?;
             }
             _ => self.copy_regular(source, target, exists, cx)?,
         }

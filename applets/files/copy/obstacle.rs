@@ -26,6 +26,8 @@ pub enum Way {
     Occupied,
     /// The old file stays, and there is nothing to do.
     Kept,
+    /// It stays because it is up to date.
+    Current,
 }
 
 impl Copier {
@@ -44,17 +46,21 @@ impl Copier {
             return Ok(Way::Kept);
         }
         let old = match if writes_through && own.is_symlink() { target.status(true) } else { Ok(own) } {
+            Err(Errno::ENOENT) if cx.is_posix() => return Ok(Way::Occupied),
             Err(Errno::ENOENT) => return Err(fail!("not writing through dangling symlink '{}'", target.path)),
             Err(Errno::ELOOP) if self.force => own,
             old => old.cannot("stat", target.path)?,
         };
-        if self.method == Method::HardLink && status.is_same_file(&old) && !merges {
+        let is_twin_link = status.is_symlink() && !self.moving && self.backup.is_none() && !from.is_same_entry(&target);
+        if (self.method == Method::HardLink || is_twin_link) && status.is_same_file(&old) && !merges {
             return Ok(Way::Kept);
         } else if self.would_destroy(source, target, &old) {
             return Err(fail!("'{}' and '{}' are the same file", from.path, target.path));
         }
         let is_current = self.only_if_newer && !status.is_directory() && old.modified >= status.modified;
-        if is_current || !merges && !self.confirm(target, &old, cx)? {
+        if is_current {
+            return Ok(Way::Current);
+        } else if !merges && !self.confirm(target, &old, cx)? {
             return Ok(Way::Kept);
         }
         match (status.is_directory(), old.is_directory()) {

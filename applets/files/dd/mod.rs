@@ -47,10 +47,11 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let input = open(&plan.input, Fd::STDIN, OFlags::RDONLY)?;
     let output = open_output(&plan)?;
     let mut counts = Counts::start(plan.verbosity);
-    for signal in
-        [Signal::USR1, Signal::INT].into_iter().filter(|signal| *signal == Signal::USR1 || !signal.is_ignored())
-    {
-        signal.set_action(Action::Catch)?;
+    if !cx.is_posix() {
+        Signal::USR1.set_action(Action::Catch)?;
+    }
+    if !Signal::INT.is_ignored() {
+        Signal::INT.set_action(Action::Catch)?;
     }
     let result = copy(&plan, *input, *output, &mut counts, cx).and_then(|()| flush(&plan, *input, *output));
     cx.carry_on(result)?;

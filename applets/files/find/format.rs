@@ -14,6 +14,8 @@ use text::show::Right;
 use text::time::{DAY, Zone};
 
 pub struct Formatter {
+    /// `-ls` counts blocks of 512 bytes.
+    is_posix: bool,
     pub zone: Zone,
     pub users: Names,
     pub groups: Names,
@@ -22,8 +24,8 @@ pub struct Formatter {
 
 impl Formatter {
     pub fn new(cx: &Context) -> Formatter {
-        let zone = sys::zone::load(cx.variable("TZ"));
-        Formatter { zone, users: Names::of_users(), groups: Names::of_groups(), mounts: None }
+        let zone = cx.zone();
+        Formatter { is_posix: cx.is_posix(), zone, users: Names::of_users(), groups: Names::of_groups(), mounts: None }
     }
 
     pub fn file_system(&mut self, device: u64) -> &[u8] {
@@ -32,7 +34,8 @@ impl Formatter {
     }
 
     pub fn list(&mut self, walk: &mut Walk, out: &mut Vec<u8>) -> Result {
-        self.expand(b"%9i %6k %M %3n %-8u %-8g ", walk, b"", out)?;
+        self.expand(if self.is_posix { b"%9i %6b " } else { b"%9i %6k " }, walk, b"", out)?;
+        self.expand(b"%M %3n %-8u %-8g ", walk, b"", out)?;
         let status = *walk.status()?;
         match (status.kind(), status.node_device) {
             (FileType::BlockDevice | FileType::CharacterDevice, device) => {

@@ -51,6 +51,9 @@ struct Visit<'a> {
 }
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+    if cx.variable("FIND_BLOCK_SIZE").is_some() {
+        return Err(fail!("the environment variable FIND_BLOCK_SIZE is not supported"));
+    }
     let args = std::mem::take(&mut cx.operands);
     let mut formatter = Formatter::new(cx);
     let (roots, settings, mut expression) = parse::command_line(&args, &formatter.zone, cx)?;

@@ -1,5 +1,6 @@
 //! Printing a group of files in one of the formats of `ls`.
 
+use super::color::Palette;
 use super::settings::{Format, Settings};
 use super::{Item, Options};
 use crate::prelude::*;
@@ -37,7 +38,7 @@ struct Cell {
 
 impl<'a> Printer<'a> {
     pub fn new(opts: &'a Options, settings: &'a Settings, cx: &Context) -> Printer<'a> {
-        let zone = if settings.format == Format::Long { sys::zone::load(cx.variable("TZ")) } else { Zone::utc() };
+        let zone = if settings.format == Format::Long { cx.zone() } else { Zone::utc() };
         let (users, groups) = (Names::of_users(), Names::of_groups());
         Printer { opts, settings, charset: cx.charset, zone, users, groups, has_colored: false }
     }
@@ -137,6 +138,11 @@ impl<'a> Printer<'a> {
 
     fn cell(&mut self, item: &Item, fields: &[Field], widths: &[usize], aligns_quotes: bool) -> Cell {
         let (mut text, is_long) = (Vec::new(), self.settings.format == Format::Long);
+        let palette = self.settings.palette.as_ref();
+        if let Some((palette, normal)) = palette.and_then(|palette| Some((palette, palette.color("no")?))) {
+            self.switch_to(palette, normal, &mut text);
+        }
+        let start = text.len();
         for (field, &width) in fields.iter().zip(widths) {
             match field {
                 Field::Left(field) => put!(&mut text, "{} ", Left(field, width)),
@@ -150,12 +156,20 @@ impl<'a> Printer<'a> {
         if aligns_quotes && name == item.name {
             text.push(b' ');
         }
-        let width = text.len() + self.charset.chars(&name).map(|(char, _)| text::width::of_char(char)).sum::<usize>();
-        self.paint(&name, item.status.as_ref(), matches!(item.link, Some((_, None))), &mut text);
+        let width =
+            text.len() - start + self.charset.chars(&name).map(|(char, _)| text::width::of_char(char)).sum::<usize>();
+        let color = palette.and_then(|palette| match &item.link {
+            Some((_, Some(target))) if palette.follows_links() => palette.of_file(&item.name, Some(target), false),
+            link => palette.of_file(&item.name, item.status.as_ref(), matches!(link, Some((_, None)))),
+        });
+        self.paint(&name, color, &mut text);
         let mut marked = item.status.as_ref();
         if let Some((target, status)) = item.link.as_ref().filter(|_| is_long) {
             " -> ".show(&mut text);
-            self.paint(&self.quote(target), status.as_ref(), false, &mut text);
+            let is_examined = self.settings.marks.len() > 1 || self.opts.directories_first;
+            let palette = palette.filter(|palette| is_examined || palette.examines_targets());
+            let color = palette.and_then(|palette| palette.of_file(target, status.as_ref(), false));
+            self.paint(&self.quote(target), color, &mut text);
             marked = status.as_ref().filter(|_| self.settings.marks.len() > 1);
         }
         let mark = marked.map(mark).filter(|mark| self.settings.marks.contains(mark));
@@ -176,13 +190,26 @@ impl<'a> Printer<'a> {
         out.push(b' ');
     }
 
-    fn paint(&mut self, name: &[u8], status: Option<&fs::Status>, is_orphan: bool, out: &mut Vec<u8>) {
-        match self.settings.palette.as_ref().and_then(|palette| palette.color(name, status, is_orphan)) {
-            Some(color) => {
-                let reset = if std::mem::replace(&mut self.has_colored, true) { "" } else { "\x1b[0m" };
-                put!(out, "{}\x1b[{}m{}\x1b[0m", reset, color, name);
+    /// The first change of colour comes after a reset.
+    fn switch_to(&mut self, palette: &Palette, color: &[u8], out: &mut Vec<u8>) {
+        if !std::mem::replace(&mut self.has_colored, true) {
+            palette.reset(out);
+        }
+        palette.switch_to(color, out);
+    }
+
+    fn paint(&mut self, name: &[u8], color: Option<&[u8]>, out: &mut Vec<u8>) {
+        let Some(palette) = &self.settings.palette else { return name.show(out) };
+        let has_normal = palette.color("no").is_some();
+        if let Some(color) = color {
+            if has_normal {
+                palette.switch_to(b"", out);
             }
-            None => name.show(out),
+            self.switch_to(palette, color, out);
+        }
+        name.show(out);
+        if color.is_some() || has_normal {
+            palette.reset(out);
         }
     }
 
@@ -206,7 +233,7 @@ impl<'a> Printer<'a> {
         let fitting = (2..=most).rev().find_map(|count| column_widths(cells, count, goes_down, limit));
         let widths = fitting.unwrap_or(vec![0]);
         let rows = cells.len().div_ceil(widths.len());
-        let tab = if self.settings.palette.is_some() { 0 } else { self.opts.tab_size.unwrap_or(8) };
+        let tab = if self.settings.palette.is_some() { 0 } else { self.settings.tab_size };
         for row in 0..rows {
             let (mut reached, mut start) = (0, 0);
             for (column, width) in widths.iter().enumerate() {

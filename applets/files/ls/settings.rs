@@ -82,6 +82,7 @@ pub struct Settings {
     pub block_scale: Scale,
     pub size_scale: Scale,
     pub width: usize,
+    pub tab_size: usize,
     pub line_end: u8,
     pub needs_status: bool,
     ignored: Vec<Pattern>,
@@ -104,7 +105,7 @@ fn latest(flags: &[Last], options: &[Given], words: &str) -> Result<Option<usize
 }
 
 impl Settings {
-    pub fn new(opts: &Options, cx: &Context) -> Result<Settings> {
+    pub fn new(opts: &Options, cx: &mut Context) -> Result<Settings> {
         let is_terminal = cx.out.fd().is_terminal();
         let format = choose_format(opts, is_terminal)?;
         let time = match opts.changed.max(opts.accessed) {
@@ -136,6 +137,7 @@ impl Settings {
         let preset = Scale::preset("LS_BLOCK_SIZE", cx);
         let hidden: &[Arg] = if opts.all.max(opts.almost_all).given() { &[] } else { &opts.hide };
         let flags = Flags { charset: cx.charset, literal_dot: true, ..Flags::default() };
+        let has_width = !matches!(format, Format::Long | Format::Single);
         Ok(Settings {
             format,
             key,
@@ -148,7 +150,8 @@ impl Settings {
             palette: is_colored.then(|| Palette::new(cx)).flatten(),
             block_scale: chosen.or(opts.kibibytes.then_some(Scale::KIBIBYTES)).or(preset).unwrap_or(Scale::usual(cx)),
             size_scale: chosen.or(preset).unwrap_or(Scale::BYTES),
-            width: choose_width(opts, cx),
+            width: if has_width { choose_width(opts, cx) } else { usize::MAX },
+            tab_size: opts.tab_size.or_else(|| has_width.then(|| preset_number("TABSIZE", cx))?).unwrap_or(8),
             line_end: if opts.zero.given() { 0 } else { b'\n' },
             needs_status: format == Format::Long
                 || matches!(key, Key::Size | Key::Time)
@@ -191,10 +194,16 @@ fn choose_format(opts: &Options, is_terminal: bool) -> Result<Format> {
     Ok(formats[index.unwrap_or(if is_terminal { 2 } else { 4 })])
 }
 
-fn choose_quoting(opts: &Options, is_terminal: bool, cx: &Context) -> Result<Quoting> {
+fn choose_quoting(opts: &Options, is_terminal: bool, cx: &mut Context) -> Result<Quoting> {
     let given = opts.quoting.last();
     let name = match opts.literal.max(opts.escape).max(opts.quote).max(Last(given.map_or(0, |given| given.position))) {
-        Last(0) => cx.variable("QUOTING_STYLE").unwrap_or(if is_terminal { b"shell-escape" } else { b"literal" }),
+        Last(0) => match cx.variable("QUOTING_STYLE") {
+            Some(name) if Quoting::named(name, cx.charset).is_some() => name,
+            invalid => {
+                warn_of_invalid("QUOTING_STYLE", invalid, cx);
+                if is_terminal { &b"shell-escape"[..] } else { b"literal" }
+            }
+        },
         last if last == opts.literal => b"literal",
         last if last == opts.escape => b"escape",
         last if last == opts.quote => b"c",
@@ -206,9 +215,22 @@ fn choose_quoting(opts: &Options, is_terminal: bool, cx: &Context) -> Result<Quo
     }
 }
 
-fn choose_width(opts: &Options, cx: &Context) -> usize {
+fn warn_of_invalid(variable: &str, value: Option<Arg>, cx: &mut Context) {
+    if let Some(value) = value {
+        cx.warn(fail!("ignoring invalid value of environment variable {}: '{}'", variable, value));
+    }
+}
+
+fn preset_number(variable: &str, cx: &mut Context) -> Option<usize> {
+    let text = cx.variable(variable).filter(|text| !text.is_empty());
+    let number = text.and_then(text::number::parse_unsigned);
+    warn_of_invalid(variable, text.filter(|_| number.is_none()), cx);
+    number
+}
+
+fn choose_width(opts: &Options, cx: &mut Context) -> usize {
     let measured = cx.out.fd().window_size().ok().map(|(_, columns)| columns.into()).filter(|&columns| columns > 0);
-    match opts.width.or(measured).or(cx.variable("COLUMNS").and_then(text::number::parse_unsigned)) {
+    match opts.width.or(measured).or_else(|| preset_number("COLUMNS", cx)) {
         Some(0) => usize::MAX,
         width => width.unwrap_or(80),
     }

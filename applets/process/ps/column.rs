@@ -57,6 +57,12 @@ fields! {
     MajorFaults 6 "maj_flt=MAJFL majflt"
     MinorFaults 6 "min_flt=MINFL minflt"
     Address 1 "addr"
+    Pending 16 "pending sig=PENDING sig_pend=SIGNAL"
+    Blocked 16 "blocked sigmask=BLOCKED sig_block=BLOCKED"
+    Ignored 16 "ignored sigignore=IGNORED sig_ignore=IGNORED"
+    Caught 16 "caught sigcatch=CAUGHT sig_catch=CATCHED"
+    OomScore 4 "oom"
+    OomAdjustment 6 "oomadj"
     User 8 "user euser uname=USER"
     RealUser 8 "ruser"
     Group 8 "group egroup"
@@ -64,6 +70,11 @@ fields! {
     Name 15 "comm=COMMAND ucomm=COMMAND ucmd=CMD"
     Arguments 27 "args=COMMAND command cmd"
     Executable 27 "exe"
+    ShortName 8 "fname=COMMAND"
+    ControlGroups 27 "cgroup"
+    OtherGroupIds 20 "supgid"
+    OtherGroups 40 "supgrp"
+    Label 31 "label context"
     Terminal 8 "tty=TT tt tname=TTY"
     State 1 "s state=S"
     FullState 4 "stat"
@@ -101,10 +112,17 @@ impl Column {
     }
 }
 
-pub fn choose(opts: &Options, bsd: &Bsd) -> Result<Vec<Column>> {
-    let standard = standard_format(opts, bsd);
-    let lists = match (&opts.format[..], &opts.added[..]) {
-        ([], []) => standard,
+pub fn choose(opts: &Options, bsd: &Bsd, cx: &Context) -> Result<Vec<Column>> {
+    let is_chosen =
+        opts.full || opts.extra_full || opts.long || opts.jobs || b"ujls".iter().any(|&letter| bsd.has(letter));
+    let preset = cx.variable("PS_FORMAT").filter(|format| !format.is_empty() && !is_chosen);
+    let mut lists = match (&opts.format[..], &opts.added[..]) {
+        ([], []) => match preset {
+            None => standard_format(opts, bsd),
+            Some(b"DefBSD") => vec![&b"pid tname stat bsdtime args"[..]],
+            Some(b"DefSysV") => vec![&b"pid tname time cmd"[..]],
+            Some(format) => vec![format],
+        },
         _ if opts.full || opts.long || opts.jobs || bsd.has(b'u') => return Err(fail!("conflicting format options")),
         ([], added) => {
             let rest: Arg = if bsd.0.is_some() { b"state tname bsdtime args" } else { b"state tname time args" };
@@ -112,6 +130,9 @@ pub fn choose(opts: &Options, bsd: &Bsd) -> Result<Vec<Column>> {
         }
         (format, added) => [format, added].concat(),
     };
+    if opts.label {
+        lists.insert(0, b"label");
+    }
     let id_width = sys::fs::read(b"/proc/sys/kernel/pid_max").map_or(5, |limit| limit.trim_ascii().len());
     let mut columns = Vec::new();
     for spec in items(&lists) {
@@ -128,6 +149,7 @@ fn standard_format(opts: &Options, bsd: &Bsd) -> Vec<Arg> {
         _ if bsd.has(b'u') => b"user pid %cpu %mem vsz rss tname stat start_time bsdtime args",
         _ if bsd.has(b'j') => b"ppid pid pgid sid tname tpgid stat uid bsdtime args",
         _ if bsd.has(b'l') => b"f uid pid ppid priority ni vsz rss wchan stat tname bsdtime args",
+        _ if bsd.has(b's') => b"uid pid pending blocked ignored caught stat tname bsdtime args",
         Some(_) if !full && !long && !opts.jobs => b"pid tname stat bsdtime args",
         _ => b"",
     };
@@ -139,6 +161,7 @@ fn standard_format(opts: &Options, bsd: &Bsd) -> Vec<Arg> {
         (full, b"user=UID"),
         (long && !full, b"uid"),
         (true, b"pid"),
+        (opts.system_threads, b"spid"),
         (full || long, b"ppid"),
         (opts.jobs, b"pgid sid"),
         (opts.threads, b"lwp"),

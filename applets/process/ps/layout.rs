@@ -22,6 +22,13 @@ fn screen_width(opts: &Options, cx: &Context) -> usize {
     }
 }
 
+/// How many processes fit under a header.
+pub fn page_len(opts: &Options, cx: &Context) -> usize {
+    let of_terminal = || Some(usize::from(Fd::STDOUT.window_size().ok()?.0));
+    let height = opts.height.or_else(|| text::number::parse_unsigned(cx.variable("LINES")?)).or_else(of_terminal);
+    height.filter(|&height| height > 1).unwrap_or(24) - 1
+}
+
 impl Layout {
     pub fn new(columns: Vec<Column>, opts: &Options, cx: &Context) -> Layout {
         // A line takes as many rows of the screen as it needs for the last column to begin.
@@ -58,8 +65,7 @@ impl Layout {
     /// Makes text printable and cuts it to `room`. Returns it with its length in characters.
     fn fit(&self, value: &[u8], field: Field, room: usize) -> (Vec<u8>, usize) {
         let is_name = (Field::User..=Field::RealGroup).contains(&field);
-        let is_cut = (is_name
-            || matches!(field, Field::Name | Field::Arguments | Field::Executable | Field::WaitChannel))
+        let is_cut = ((Field::User..Field::Label).contains(&field) || field == Field::WaitChannel)
             && self.charset.count(value) > room;
         let has_mark = is_cut && is_name && room > 0;
         let (mut text, mut len) = (Vec::new(), usize::from(has_mark));

@@ -7,19 +7,22 @@ use super::command::items;
 use super::table::{Process, Stat};
 use crate::prelude::*;
 use column::Column;
+use text::bytes::is_among;
 use text::options::Order;
 use value::Facts;
 
 applet! {
     /// List processes; by default, this user's on this terminal.
-    /// The BSD options take no dash: a (all users), x (with no terminal too), r (running), u, j and l (formats),
-    /// c (names only), e (environment), f (tree), h (no header), w, and o, p, k (sort), t and U with a list.
+    /// The BSD options take no dash: a (all users), x (with no terminal too), r (running), u, j, l and s (formats),
+    /// c (names only), e (environment), f (tree), h (no header), H (threads), Z (labels), w, and with a list
+    /// o, p, q, k (sort), t and U.
     ps "[BSD-OPTIONS] [PID]..." Unparsed, like Procps {
         all: bool = "eA", "", "every process";
         with_terminal: bool = "a", "", "those with a terminal, except session leaders";
         no_leaders: bool = "d", "", "all except session leaders";
         negate: bool = "N", "deselect", "those that are not selected";
-        ids: Vec<&'a [u8]> = "pq", "pid|quick-pid=LIST", "these processes";
+        ids: Vec<&'a [u8]> = "p", "pid=LIST", "these processes";
+        ordered_ids: Vec<&'a [u8]> = "q", "quick-pid=LIST", "these processes, in this order";
         parents: Vec<&'a [u8]> = "", "ppid=LIST", "the children of these";
         names: Vec<&'a [u8]> = "C", "=LIST", "those with these names";
         users: Vec<&'a [u8]> = "u", "user=LIST", "those of these effective users";
@@ -37,10 +40,14 @@ applet! {
         resident: bool = "y", "", "with -l, the resident size instead of flags";
         jobs: bool = "j", "", "the jobs format";
         threads: bool = "L", "", "a line for each thread";
+        system_threads: bool = "T", "", "as -L, with the heading SPID";
+        label: bool = "M", "", "add the security label";
         indent: bool = "H", "", "indent children under their parents";
         forest: bool = "", "forest", "draw children under their parents";
         sort: Vec<&'a [u8]> = "", "sort=LIST", "sort by these columns, downwards after -";
         no_header: bool = "", "no-headers|no-heading|noheaders|noheading", "print no header";
+        repeat_header: bool = "", "headers", "print the header on each page";
+        height: Option<usize> = "", "lines|rows=N", "a page has N lines";
         wide: Times = "w", "", "allow 132 columns; twice, any number";
         width: Option<usize> = "", "cols|columns|width=N", "allow N columns";
     }
@@ -65,13 +72,14 @@ impl Bsd {
                         cluster = whole;
                         &mut opts.ids
                     }
-                    b'p' | b'q' => &mut opts.ids,
+                    b'p' => &mut opts.ids,
+                    b'q' => &mut opts.ordered_ids,
                     b'o' => &mut opts.format,
                     b'O' => &mut opts.added,
                     b'k' => &mut opts.sort,
                     b't' => &mut opts.terminals,
                     b'U' => &mut opts.users,
-                    _ if b"acefhjlruwx".contains(letter) => {
+                    _ if b"acefhjlrsuwxHZ".contains(letter) => {
                         opts.wide.0 += u32::from(*letter == b'w');
                         letters.get_or_insert_default().push(*letter);
                         continue;
@@ -86,6 +94,7 @@ impl Bsd {
         let bsd = Bsd(letters);
         opts.forest |= bsd.has(b'f');
         opts.no_header |= bsd.has(b'h');
+        opts.label |= bsd.has(b'Z');
         Ok(bsd)
     }
 }
@@ -94,14 +103,21 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     rewrite_ambiguous(&mut cx.operands);
     let mut opts = Options::default();
     opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
-    let bsd = Bsd::parse(&cx.operands, &mut opts).map_err(|error| cx.misuse(error))?;
+    let mut bsd = Bsd::parse(&cx.operands, &mut opts).map_err(|error| cx.misuse(error))?;
+    match cx.variable("PS_PERSONALITY").or(cx.variable("CMD_ENV")).filter(|name| !name.is_empty()) {
+        Some(name) if is_among(name, "bsd old debian gnu") => drop(bsd.0.get_or_insert_default()),
+        Some(name) if !is_among(name, "linux default unknown posix unix unix95 unix98 sysv svr4") => {
+            cx.warn(fail!("warning: ignoring the personality '{}'", name))
+        }
+        _ => {}
+    }
     for list in &opts.sessions_or_groups {
         let is_numeric = !list.iter().any(u8::is_ascii_alphabetic);
         if is_numeric { &mut opts.sessions } else { &mut opts.groups }.push(list);
     }
-    let columns = column::choose(&opts, &bsd)?;
+    let columns = column::choose(&opts, &bsd, cx)?;
     let mut facts = Facts::new(&bsd, cx);
-    let mut processes = select::processes(&opts, &bsd)?;
+    let mut processes = select::processes(&opts, &bsd, cx)?;
     let is_tree = opts.indent || opts.forest;
     if is_tree {
         opts.sort.insert(0, if opts.sort.is_empty() { b"ppid,start" } else { b"ppid" });
@@ -111,8 +127,13 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     if !opts.no_header {
         layout.header(cx.out.buffer());
     }
+    let page = if opts.repeat_header && !opts.no_header { layout::page_len(&opts, cx) } else { usize::MAX };
     let flat = || processes.iter().map(|process| (process, Vec::new())).collect();
-    for (process, branches) in if is_tree { arrange(&processes, opts.forest) } else { flat() } {
+    let lines = if is_tree { arrange(&processes, opts.forest) } else { flat() };
+    for (index, (process, branches)) in lines.into_iter().enumerate() {
+        if index > 0 && index % page == 0 {
+            layout.header(cx.out.buffer());
+        }
         layout.line(&mut |column| facts.text(column.field, process, &branches), cx.out.buffer());
         cx.out.spill()?;
     }
@@ -121,7 +142,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
 
 /// Keeps BSD arguments that start with a dash from being taken for the other kind of option.
 fn rewrite_ambiguous(args: &mut Vec<Arg>) {
-    let are_flags = |letters: &[u8]| letters.iter().all(|letter| b"acefhjlouwx".contains(letter));
+    let are_flags = |letters: &[u8]| letters.iter().all(|letter| b"acefhjlouwxHZ".contains(letter));
     let mut at = 0;
     while let Some(&arg) = args.get(at) {
         match arg {

@@ -8,9 +8,10 @@ use crate::process::table::{self, NAME_LEN, Process, Stat, parse_id, parse_termi
 /// The lists as given, how to read an item, and the trait of a process that it is compared with.
 type Criterion<'a> = (&'a [Arg], fn(&[u8]) -> Result<u32>, fn(&Process) -> u32);
 
-pub fn processes(opts: &Options, bsd: &Bsd) -> Result<Vec<Process>> {
+pub fn processes(opts: &Options, bsd: &Bsd, cx: &Context) -> Result<Vec<Process>> {
     let criteria: [Criterion; _] = [
         (&opts.ids, parse_process_id, |process| process.id),
+        (&opts.ordered_ids, parse_process_id, |process| process.id),
         (&opts.parents, parse_id, |process| process.id_of(Stat::Parent)),
         (&opts.sessions, parse_id, |process| process.id_of(Stat::Session)),
         (&opts.terminals, parse_terminal, |process| process.id_of(Stat::Terminal)),
@@ -43,13 +44,16 @@ pub fn processes(opts: &Options, bsd: &Bsd) -> Result<Vec<Process>> {
             None => is_own && terminal == own_terminal,
         }
     };
-    let mut processes = table::all(opts.threads)?;
+    let mut processes = table::all(opts.threads || opts.system_threads || bsd.has(b'H'))?;
     processes.retain(|process| {
-        let is_selected = is_selected_by_flags(process)
+        let is_selected = is_selected_by_flags(process) && !process.is_hidden(cx)
             || lists.iter().any(|(get, values)| values.contains(&get(process)))
             || names.iter().any(|name| process.name == name[..name.len().min(NAME_LEN)]);
         (is_selected && (!bsd.has(b'r') || matches!(process.state, b'R' | b'D'))) != opts.negate
     });
+    let order = ids(&opts.ordered_ids, parse_process_id)?;
+    let place = |process: &Process| order.iter().position(|&id| id == process.id);
+    text::bytes::sort_by(&mut processes, |a, b| place(a) < place(b));
     Ok(processes)
 }
 

@@ -5,6 +5,8 @@ use super::column::Field;
 use crate::prelude::*;
 use crate::process::table::{self, Process, Stat, TICKS_PER_SECOND};
 use sys::accounts::Names;
+use text::bytes::{span, split, words};
+use text::number::{parse_signed, parse_unsigned};
 use text::show::{Right, Zeros};
 use text::time::{DAY, Time, Zone};
 
@@ -25,7 +27,7 @@ impl Facts {
         Facts {
             users: Names::of_users(),
             groups: Names::of_groups(),
-            zone: sys::zone::load(cx.variable("TZ")),
+            zone: cx.zone(),
             total_memory: table::labelled(&sys::fs::read(b"/proc/meminfo").unwrap_or_default(), "MemTotal", 0),
             boot: table::boot_millis() / 1000,
             names_only: bsd.has(b'c'),
@@ -48,6 +50,10 @@ impl Facts {
             }
             Field::Resident | Field::MemoryShare => return process.memory("VmRSS"),
             Field::Writable => return process.memory("VmData") + process.memory("VmStk"),
+            Field::OomScore | Field::OomAdjustment => {
+                let file = process.file(if field == Field::OomScore { "oom_score" } else { "oom_score_adj" });
+                return parse_signed(file.trim_ascii()).unwrap_or(0);
+            }
             Field::Urgency => return 39 - process.get(Stat::Priority),
             Field::OldPriority => return 60 + process.get(Stat::Priority),
             Field::Start | Field::LongStart | Field::ShortStart | Field::BsdStart => Stat::StartTime,
@@ -84,6 +90,26 @@ impl Facts {
             Field::Group | Field::RealGroup => return self.groups.or_number(process.group(field == Field::Group)),
             Field::Name | Field::Arguments => return text!("{}{}", branches, self.command(field, process)),
             Field::Executable => return process.executable().unwrap_or_else(dash),
+            Field::ShortName => return text!("{}{}", branches, &process.name[..process.name.len().min(8)]),
+            Field::ControlGroups => {
+                let all = process.file("cgroup");
+                return listed(&mut split(&all, b'\n').filter(|line| !line.ends_with(b":/")).map(<[u8]>::to_vec));
+            }
+            Field::OtherGroupIds | Field::OtherGroups => {
+                return listed(&mut words(process.line("Groups")).map(|id| match parse_unsigned(id) {
+                    Some(id) if field == Field::OtherGroups => self.groups.or_number(id),
+                    _ => id.to_vec(),
+                }));
+            }
+            Field::Label => {
+                let label = span(&process.file("attr/current"), |byte| byte >= b' ').0.to_vec();
+                return if label.is_empty() { dash() } else { label };
+            }
+            Field::Pending if process.thread == process.id => return process.line("ShdPnd").to_vec(),
+            Field::Pending => return process.line("SigPnd").to_vec(),
+            Field::Blocked => return process.line("SigBlk").to_vec(),
+            Field::Ignored => return process.line("SigIgn").to_vec(),
+            Field::Caught => return process.line("SigCgt").to_vec(),
             Field::Terminal => return terminal_name(number),
             Field::State => return vec![process.state],
             Field::FullState => return full_state(process),
@@ -96,7 +122,7 @@ impl Facts {
             Field::ProcessorShare => return percentage(number),
             Field::MemoryShare => return percentage((number * 1000 / self.total_memory.max(1)).min(999)),
             Field::Class => {
-                return text::bytes::words(b"TS FF RR B ISO IDL DLN").nth(policy as usize).unwrap_or(b"?").to_vec();
+                return words(b"TS FF RR B ISO IDL DLN").nth(policy as usize).unwrap_or(b"?").to_vec();
             }
             Field::Address => return dash(),
             Field::Niceness if !matches!(policy, 0 | 3) => return dash(),
@@ -140,6 +166,15 @@ impl Facts {
 
 fn dash() -> Vec<u8> {
     vec![b'-']
+}
+
+/// With commas, or a dash for none.
+fn listed(items: &mut dyn Iterator<Item = Vec<u8>>) -> Vec<u8> {
+    let mut list = Vec::new();
+    for item in items.filter(|item| !item.is_empty()) {
+        put!(&mut list, "{},", item);
+    }
+    if list.pop().is_some() { list } else { dash() }
 }
 
 fn percentage(thousandths: i64) -> Vec<u8> {

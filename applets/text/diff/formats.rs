@@ -123,7 +123,7 @@ impl<'a> Printer<'a> {
     }
 
     fn headers(&mut self, sides: &[Side; 2]) -> Result {
-        let zone = sys::zone::load(self.cx.variable("TZ"));
+        let zone = self.cx.zone();
         let is_unified = self.settings.style == Style::Unified;
         let is_iso = is_unified || self.cx.charset == Charset::Utf8;
         for (index, side) in sides.iter().enumerate() {

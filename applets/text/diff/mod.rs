@@ -156,7 +156,7 @@ impl Settings<'_> {
         let mut globs = Vec::new();
         opts.exclude.iter().for_each(|glob| put!(&mut globs, "{}\n", glob));
         for name in &opts.exclude_from {
-            given::append_lines(name, &mut globs).about(name)?;
+            put!(&mut globs, "{}\n", given::read_script(name).about(name)?);
         }
         let flags = glob::Flags { charset: cx.charset, ..glob::Flags::default() };
         Ok(Settings {

@@ -34,12 +34,8 @@ pub fn search_all(opts: &Options, search: &mut Search, cx: &mut Context) -> Resu
     let flags = glob::Flags { charset: cx.charset, ..glob::Flags::default() };
     let mut rules = Vec::new();
     for (list, value) in given::in_order(&[&opts.include, &opts.exclude, &opts.exclude_from]) {
-        let (value, mut globs) = (value.unwrap_or_default(), Vec::new());
-        if list == 2 {
-            given::append_lines(value, &mut globs).about(value)?
-        } else {
-            value.show(&mut globs)
-        }
+        let value = value.unwrap_or_default();
+        let globs = if list == 2 { given::read_script(value).about(value)? } else { value.to_vec() };
         split(&globs, b'\n')
             .for_each(|glob| rules.push(Rule { pattern: Pattern::new(glob, flags), includes: list == 0 }));
     }

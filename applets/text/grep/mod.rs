@@ -40,8 +40,7 @@ applet! {
         null: bool = "Z", "null", "end file names with NUL";
         after: Option<u64> = "A", "after-context=N", "print N lines after each match";
         before: Option<u64> = "B", "before-context=N", "print N lines before each match";
-        context: Option<u64> = "C", "context=N", "print N lines on both sides";
-        digits: Option<u64> = "#", "", "the same as -C NUM";
+        context: Option<u64> = "#C", "context=N", "print N lines on both sides";
         separator: Option<&'a [u8]> = "", "group-separator=TEXT", "print TEXT between groups, not --";
         no_separator: bool = "", "no-group-separator", "print nothing between groups";
         color: Option<&'a [u8]> = "", "color|colour[=WHEN]", "mark matches: always, never or auto";
@@ -56,7 +55,8 @@ applet! {
         exclude: Vec<Given<'a>> = "", "exclude=GLOB", "skip files that match GLOB";
         exclude_from: Vec<Given<'a>> = "", "exclude-from=FILE", "skip files that match a glob in FILE";
         exclude_directories: Vec<&'a [u8]> = "", "exclude-dir=GLOB", "skip directories that match GLOB";
-        _always: bool = "U", "line-buffered|binary", "always so: flush before waiting, and keep CRs";
+        line_buffered: bool = "", "line-buffered", "flush the output before each read";
+        _binary: bool = "U", "binary", "always so: keep carriage returns";
     }
 }
 

@@ -36,6 +36,8 @@ pub struct Printer {
     colors: [&'static [u8]; 8],
     /// What follows each change of colour.
     erase: &'static str,
+    /// With `-v`, selected lines and their context trade colours.
+    swaps_when_inverted: bool,
     name: Vec<u8>,
     shows_name: bool,
     name_ends_in_nul: bool,
@@ -43,7 +45,7 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn new(opts: &Options, cx: &Context) -> Result<Printer> {
+    pub fn new(opts: &Options, cx: &mut Context) -> Result<Printer> {
         let mut printer = Printer { name_ends_in_nul: opts.null, ..Printer::default() };
         let is_colored = match opts.color {
             Some(b"always" | b"yes" | b"force") => true,
@@ -56,7 +58,15 @@ impl Printer {
         if is_colored {
             printer.erase = "\x1B[K";
             printer.set_colors(b"mt=01;31:fn=35:ln=32:bn=32:se=36");
+            let old = cx.variable("GREP_COLOR");
+            let old = old.filter(|color| !color.is_empty() && color.iter().all(|byte| b"0123456789;".contains(byte)));
+            if let Some(color) = old {
+                printer.colors[..2].fill(color);
+            }
             printer.set_colors(cx.variable("GREP_COLORS").unwrap_or_default());
+            if let Some(color) = old.filter(|color| printer.colors[..2].contains(color)) {
+                cx.warn(fail!("warning: GREP_COLOR='{}' is deprecated; use GREP_COLORS='mt={}'", color, color));
+            }
         }
         Ok(printer)
     }
@@ -71,6 +81,7 @@ impl Printer {
                     }
                 }
                 None if entry == b"ne" => self.erase = "",
+                None if entry == b"rv" => self.swaps_when_inverted = true,
                 None => {}
             }
         }
@@ -141,10 +152,9 @@ impl Printer {
         out: &mut Vec<u8>,
     ) -> bool {
         let is_text = |text: &[u8]| !checks_encoding || text.is_ascii() || str::from_utf8(text).is_ok();
-        let (match_part, line_part) = match place.is_selected {
-            true => (Part::SelectedMatch, Part::SelectedLine),
-            false => (Part::ContextMatch, Part::ContextLine),
-        };
+        let match_part = if place.is_selected { Part::SelectedMatch } else { Part::ContextMatch };
+        let is_swapped = self.swaps_when_inverted && opts.invert;
+        let line_part = if place.is_selected != is_swapped { Part::SelectedLine } else { Part::ContextLine };
         if !opts.only {
             if !is_text(line) {
                 return false;
@@ -163,9 +173,10 @@ impl Printer {
             }
             let matched = &line[found.clone()];
             if !opts.only {
-                if found.start > written {
-                    self.paint(line_part, &&line[written..found.start], out);
+                if let color @ [_, ..] = self.colors[line_part as usize] {
+                    put!(out, "\x1B[{}m{}", color, self.erase);
                 }
+                out.extend_from_slice(&line[written..found.start]);
                 self.paint(match_part, &matched, out);
                 written = found.end;
             } else if is_text(matched) {

@@ -63,7 +63,7 @@ struct Progress {
 
 impl<'a> Search<'a> {
     pub fn new(opts: &'a Options, regex: &'a Regex, report: Report, binary: Binary, printer: Printer) -> Search<'a> {
-        let context = opts.context.or(opts.digits);
+        let context = opts.context;
         Search {
             opts,
             regex,
@@ -114,7 +114,11 @@ impl<'a> Search<'a> {
         self.buffer.clear();
         loop {
             let old_len = self.buffer.len();
-            cx.out.flush()?;
+            if self.opts.line_buffered {
+                cx.out.flush()?
+            } else {
+                cx.out.flush_before_reading(fd)?
+            }
             let is_at_end = fd.append(&mut self.buffer, BLOCK)? == 0;
             let new = &mut self.buffer[old_len..];
             if self.binary != Binary::Text && self.end != 0 && find_byte(new, 0).is_some() {

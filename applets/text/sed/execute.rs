@@ -262,7 +262,7 @@ impl<'a> Machine<'a> {
                         return Ok(Ending::Delete);
                     }
                 }
-                Action::Number(b'l', width) => self.list(width.or(self.opts.line_length).unwrap_or(70))?,
+                Action::Number(b'l', width) => self.list(width.unwrap_or(self.script.line_length))?,
                 Action::Number(letter, status) => {
                     if letter == b'q' {
                         if !self.quiet {
@@ -301,7 +301,11 @@ impl<'a> Machine<'a> {
             },
             b'n' | b'N' => {
                 if !self.has_more()? {
-                    return Ok(Some(if letter == b'N' && self.opts.posix { Ending::Delete } else { Ending::Print }));
+                    return Ok(Some(if letter == b'N' && self.script.is_posix {
+                        Ending::Delete
+                    } else {
+                        Ending::Print
+                    }));
                 }
                 if letter == b'N' {
                     self.pattern.text.push(self.end);

@@ -26,7 +26,7 @@ applet! {
         zero: bool = "z", "null-data|zero-terminated", "lines end in NUL, not newline";
         unbuffered: bool = "u", "unbuffered", "read no further than is needed, and flush each line";
         line_length: Option<u64> = "l", "line-length=N", "the width for the l command";
-        posix: bool = "", "posix", "N at the end of input prints nothing";
+        posix: bool = "", "posix", "as POSIXLY_CORRECT, and \\+, \\? and \\| are no operators";
         sandbox: bool = "", "sandbox", "refuse the e, r and w commands";
         _binary: bool = "b", "binary", "ignored";
     }
@@ -41,7 +41,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     if crate::ONLY_PARSES {
         return Ok(0);
     }
-    let quiet = opts.quiet || source.starts_with(b"#n\n");
+    let quiet = opts.quiet || source.starts_with(b"#n");
     let names = std::mem::take(&mut cx.operands);
     if names.is_empty() && opts.in_place.is_some() {
         cx.report(fail!("no input files"));
@@ -84,11 +84,11 @@ fn gather_script(opts: &Options, cx: &mut Context) -> Result<(Vec<u8>, Vec<Piece
     for (list, value) in parts {
         let file = value.filter(|_| list == 1);
         pieces.push(Piece { start: source.len(), file });
-        match file {
-            Some(name) => given::append_lines(name, &mut source)
-                .map_err(|errno| fail!("couldn't open file {}: {}", name, errno))?,
-            None => put!(&mut source, "{}\n", value.unwrap_or_default()),
-        }
+        let text = match file {
+            Some(name) => given::read_script(name).map_err(|errno| fail!("couldn't open file {}: {}", name, errno))?,
+            None => value.unwrap_or_default().to_vec(),
+        };
+        put!(&mut source, "{}\n", text);
     }
     Ok((source, pieces))
 }

@@ -7,7 +7,8 @@ use super::substitute::{Substitution, parse_replacement};
 use crate::given;
 use crate::prelude::*;
 use text::bytes::{find, is_space, span};
-use text::number::take_digits;
+use text::number::{parse_unsigned, take_digits};
+use text::quote::backslash_before;
 use text::regex::{Dialect, Flags, Syntax};
 
 /// Where an `-e` or `-f` starts in the script.
@@ -32,6 +33,9 @@ pub fn parse(source: &[u8], pieces: &[Piece], opts: &Options, cx: &mut Context) 
     let (open_blocks, labels, jumps) = (Vec::new(), Vec::new(), Vec::new());
     let mut parser =
         Parser { rest: source, opts, charset, script: Box::leak(Box::default()), open_blocks, labels, jumps };
+    let columns = cx.variable("COLS").and_then(parse_unsigned::<u64>).filter(|&columns| columns > 1);
+    parser.script.line_length = opts.line_length.or(columns.map(|columns| columns - 1)).unwrap_or(70);
+    parser.script.is_posix = opts.posix || cx.is_posix();
     if let Err(error) = parser.commands() {
         let at = source.len() - parser.rest.len().max(1);
         let pieces = &pieces[..pieces.iter().take_while(|piece| piece.start < at).count().max(1)];
@@ -149,12 +153,13 @@ impl<'a> Parser<'a> {
             _ => Ok(()),
         }?;
         let action = match letter {
-            b'#' | b'v' => {
-                if letter == b'#' {
-                    self.rest_of_line()
-                } else {
-                    self.label()
-                };
+            b'#' => {
+                self.rest_of_line();
+                return Ok(());
+            }
+            b'v' => {
+                self.label();
+                self.script.is_posix = false;
                 return Ok(());
             }
             b':' => {
@@ -271,7 +276,12 @@ impl<'a> Parser<'a> {
                     self.rest = rest;
                     return Some(text);
                 }
+                [b'\\', b'+' | b'?' | b'|', ..] if is_regex && self.opts.posix && !self.opts.extended => (1, 2),
                 [b'\\', next, ..] => (usize::from(next == delimiter && (is_regex || next != b'&')), 2),
+                [b'[', ..] if is_regex && self.script.is_posix => {
+                    backslash_before(b"\\", self.rest.split_off(..bracket_len(self.rest)?)?, &mut text);
+                    continue;
+                }
                 [b'[', ..] if is_regex => (0, bracket_len(self.rest)?),
                 _ => (0, 1),
             };

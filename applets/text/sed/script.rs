@@ -7,6 +7,10 @@ use text::regex::Regex;
 
 #[derive(Default)]
 pub struct Script {
+    /// `N` at the end of input prints nothing, and brackets know no escapes. The `v` command ends that.
+    pub is_posix: bool,
+    /// The usual width for `l`.
+    pub line_length: u64,
     pub commands: Vec<Command>,
     /// The files of `w` commands, and those of `R` commands.
     pub outputs: Vec<&'static [u8]>,

@@ -42,9 +42,13 @@ impl Source {
 
     /// Reads on, through as many files as it takes to find something.
     fn wait(&mut self, sink: &mut Sink, cx: &mut Context) -> Result<bool> {
-        sink.out.flush()?;
         while self.ahead.is_empty() {
             if let Some(Input { name, reader }) = &mut self.input {
+                if self.is_unbuffered {
+                    sink.out.flush()?
+                } else {
+                    sink.out.flush_before_reading(reader.fd())?
+                }
                 let result = match self.is_unbuffered {
                     true => reader.fd().append(&mut self.ahead, 1).map(|len| len > 0),
                     false => reader.read_more(),

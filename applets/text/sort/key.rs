@@ -137,7 +137,7 @@ impl Order {
             Some(&[byte]) => Some(byte),
             Some(text) => return Err(fail!("the separator must be a single character: '{}'", text)),
         };
-        let seed = if keys.iter().any(|key| key.method == b'R') { sys::process::random() } else { 0 };
+        let seed = if keys.iter().any(|key| key.method == b'R') { seed(opts.random_source)? } else { 0 };
         Ok(Order { keys, is_unique: opts.unique, separator, seed })
     }
 
@@ -210,6 +210,16 @@ impl Order {
     fn shuffled(&self, text: &[u8]) -> u64 {
         let mix = |hash: u64, &byte: &u8| (hash ^ hash >> 32 ^ u64::from(byte)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         text.iter().chain(b"\0\0").fold(self.seed, mix)
+    }
+}
+
+fn seed(source: Option<Arg>) -> Result<u64> {
+    const LEN: usize = 16;
+    let Some(name) = source else { return Ok(sys::process::random()) };
+    let mut reader = Reader::owning(sys::fs::open(name).cannot("open", name)?);
+    match super::super::lines::peek(&mut reader, LEN).cannot("read", name)? {
+        bytes if bytes.len() == LEN => Ok(text::bytes::hash(bytes).into()),
+        _ => Err(fail!("'{}': end of file", name)),
     }
 }
 

@@ -1,6 +1,7 @@
 mod chunk;
 mod key;
 mod merge;
+mod old_keys;
 
 use super::lines::{line_end, without_end};
 use crate::context::Output;
@@ -16,7 +17,8 @@ use text::options::Value;
 applet! {
     /// Sort lines.
     /// A KEY is START[,END], each FIELD[.CHARACTER] and any of the letters bdfghiMnRrV.
-    sort "[FILE]...", failure 2, like Coreutils {
+    /// In the old form, +START [-END], they count from 0.
+    sort "[FILE]..." Unparsed, failure 2, like Coreutils {
         blanks: bool = "b", "ignore-leading-blanks", "ignore leading blanks";
         dictionary: bool = "d", "dictionary-order", "look only at blanks, letters and digits";
         fold: bool = "f", "ignore-case", "ignore case";
@@ -26,6 +28,7 @@ applet! {
         month: bool = "M", "month-sort", "compare names of months";
         numeric: bool = "n", "numeric-sort", "compare decimal numbers";
         random: bool = "R", "random-sort", "shuffle, keeping equal keys together";
+        random_source: Option<&'a [u8]> = "", "random-source=FILE", "shuffle by the first 16 bytes of FILE";
         reverse: bool = "r", "reverse", "reverse the order";
         version: bool = "V", "version-sort", "compare version numbers";
         method: Option<&'a [u8]> = "", "sort=WORD", "general-numeric, human-numeric, month, numeric, random or version";
@@ -49,7 +52,14 @@ applet! {
 /// The memory assumed of a machine that does not tell.
 const USUAL_MEMORY: u64 = 512 << 20;
 
-fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+    old_keys::modernize(cx);
+    let opts = &mut Options::default();
+    // Even POSIX lets `-o` follow the files.
+    let has_output = cx.operands.iter().any(|arg| arg.starts_with(b"-o"));
+    opts.fields(|fields| {
+        cx.parse_as(if has_output { text::options::Order::Anywhere } else { cx.usual_order() }, fields)
+    })?;
     let (order, end) = (Order::new(opts)?, line_end(opts.zero));
     if let Some(list) = opts.list {
         super::wc::take_operands_from(list, cx)?;

@@ -23,8 +23,7 @@ fn echo(shell: &mut Shell, mut args: Args) -> Result<Status> {
         letters.iter().for_each(|&letter| if letter == b'n' { ends_line = false } else { decodes = letter == b'e' });
         args = rest;
     }
-    // The program also takes octal numbers without a leading zero.
-    let dialect = if shell.context.is_standalone { Dialect::FormatArgument } else { Dialect::Echo };
+    let dialect = if shell.context.is_standalone { Dialect::EchoProgram } else { Dialect::Echo };
     for (index, arg) in args.iter().enumerate() {
         if index > 0 {
             shell.out.push(b' ');

@@ -92,6 +92,9 @@ impl<'a> Printer<'a> {
             self.status = 1;
         } else if overflowed {
             self.messages.push(text!("warning: {}: {}", text, Errno::ERANGE));
+            if self.is_program() {
+                self.status = 1;
+            }
         }
     }
 
@@ -124,9 +127,11 @@ impl<'a> Printer<'a> {
             match format.split_off_first() {
                 None => return Ok(true),
                 Some(b'\\') => {
-                    let escape =
-                        escape::decode_one(&mut format, Dialect::Format, self.shell.charset, &mut self.shell.out);
-                    self.note(escape);
+                    let dialect = if self.is_program() { Dialect::ProgramFormat } else { Dialect::Format };
+                    let escape = escape::decode_one(&mut format, dialect, self.shell.charset, &mut self.shell.out);
+                    if !self.goes_on(escape)? {
+                        return Ok(false);
+                    }
                 }
                 _ if let [b's', rest @ ..] = format => {
                     let text = self.next();
@@ -143,10 +148,18 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn note(&mut self, escape: Escape) {
+    fn is_program(&self) -> bool {
+        self.shell.context.is_standalone
+    }
+
+    fn goes_on(&mut self, escape: Escape) -> Result<bool> {
         if escape == Escape::MissingDigits {
             self.messages.push(text!("missing hex digit for \\x, \\u or \\U"));
+            if self.is_program() {
+                return Err(Unwind::Failed);
+            }
         }
+        Ok(escape != Escape::Stop)
     }
 
     /// Takes one conversion off `format`, which starts after the `%`.
@@ -164,10 +177,17 @@ impl<'a> Printer<'a> {
             b'c' => spec.padded(&[self.next().first().copied().unwrap_or(0)], 1, &mut self.shell.out),
             b'b' => {
                 let mut decoded = Vec::new();
-                let escape = escape::decode(self.next(), Dialect::FormatArgument, charset, &mut decoded);
-                self.note(escape);
+                let dialect = if self.is_program() { Dialect::ProgramArgument } else { Dialect::FormatArgument };
+                let escape = escape::decode(self.next(), dialect, charset, &mut decoded);
                 spec.string(&decoded, &mut self.shell.out);
-                return Ok(escape != Escape::Stop);
+                return self.goes_on(escape);
+            }
+            b'q' if self.is_program() => {
+                let mut quoted = Vec::new();
+                if let Some(text) = self.args.split_off_first() {
+                    text::quote::quote_as_tools(text, false, true, charset, &mut quoted);
+                }
+                spec.string(&quoted, &mut self.shell.out);
             }
             b'q' => spec.string(&text!("{}", Quoted(self.next(), Style::Backslash, charset)), &mut self.shell.out),
             b'Q' => {

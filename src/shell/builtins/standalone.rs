@@ -75,16 +75,28 @@ pub fn run_command(args: &[Arg], env: &[Arg], multicall: &'static Multicall) -> 
     shell.changed(known::LANG);
     let Some(builtin) = shell.builtin_named(text::path::base_name(args[0])) else { return 127 };
     let name = builtin.name();
-    if let Some(text) = introduction(builtin, &args[1..]) {
+    let is_posix = sys::program::variable(env, "POSIXLY_CORRECT").is_some();
+    shell.options.put(Opt::Posix, false);
+    if let Some(text) = introduction(builtin, &args[1..]).filter(|_| !is_posix || name != "echo") {
         let written =
             Fd::STDOUT.write_all(&text).inspect_err(|error| report!(shell, "{}: write error: {}", name, error));
         return (written.is_err() || name == "false").into();
     }
-    let args = translate(name, &args[1..]);
+    let mut args = translate(name, &args[1..]);
     match name {
         "pwd" => {
-            shell.options.put(Opt::Physical, true);
+            shell.options.put(Opt::Physical, !is_posix);
             shell.find_working_directory();
+        }
+        // Escapes are always decoded, and there are options only if the first is `-n`.
+        "echo" if is_posix => {
+            if args.first().is_some_and(|&first| first == b"-n") {
+                let is_option = |arg: &[u8]| matches!(arg, [b'-', rest @ ..] if !rest.is_empty() && rest.iter().all(|letter| b"neE".contains(letter)));
+                args.insert(args.iter().take_while(|arg| is_option(arg)).count(), b"-e");
+            } else {
+                shell.options.put(Opt::XpgEcho, true);
+                shell.options.put(Opt::Posix, true);
+            }
         }
         // That makes the list one of plain names.
         "kill" if args == [b"-l"] => shell.options.put(Opt::Posix, true),

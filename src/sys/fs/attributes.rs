@@ -94,24 +94,62 @@ fn set_own_mode_by_descriptor(directory: Fd, path: &[u8], mode: u32) -> Result<(
 /// The kernel's limit on a list of extended attributes, and on one value.
 const EXTENDED_MAX: usize = 64 << 10;
 
-impl Fd {
-    /// The names and values of the extended attributes, which include access control lists and capabilities.
-    pub fn extended_attributes(self) -> Result<Vec<(Vec<u8>, Vec<u8>)>> {
+/// A file's extended attributes, which include access control lists and capabilities.
+#[derive(Clone, Copy)]
+pub enum Extended<'a> {
+    Open(Fd),
+    /// Of the link itself, if the path is one.
+    Named(&'a [u8]),
+}
+
+impl Extended<'_> {
+    /// The names and values.
+    pub fn all(self) -> Result<Vec<(Vec<u8>, Vec<u8>)>> {
+        let len = match self {
+            Extended::Open(fd) => rustix::fs::flistxattr_query(fd.borrow())?,
+            Extended::Named(path) => with_path(path, |path| rustix::fs::llistxattr_query(path))?,
+        };
         let mut attributes = Vec::new();
-        if rustix::fs::flistxattr_query(self.borrow())? > 0 {
+        if len > 0 {
             let mut buffer = vec![0; 2 * EXTENDED_MAX];
             let (names, value) = buffer.split_at_mut(EXTENDED_MAX);
-            let len = rustix::fs::flistxattr(self.borrow(), &mut *names)?;
+            let len = match self {
+                Extended::Open(fd) => rustix::fs::flistxattr(fd.borrow(), &mut *names)?,
+                Extended::Named(path) => with_path(path, |path| rustix::fs::llistxattr(path, &mut *names))?,
+            };
             for name in text::bytes::split(&names[..len], 0).filter(|name| !name.is_empty()) {
-                let len = with_path(name, |name| rustix::fs::fgetxattr(self.borrow(), name, &mut *value))?;
+                let len = with_path(name, |name| match self {
+                    Extended::Open(fd) => rustix::fs::fgetxattr(fd.borrow(), name, &mut *value),
+                    Extended::Named(path) => rustix::fs::lgetxattr(path, name, &mut *value),
+                })?;
                 attributes.push((name.to_vec(), value[..len].to_vec()));
             }
         }
         Ok(attributes)
     }
 
+    pub fn set(self, name: &[u8], value: &[u8]) -> Result<()> {
+        with_path(name, |name| match self {
+            Extended::Open(fd) => rustix::fs::fsetxattr(fd.borrow(), name, value, XattrFlags::empty()),
+            Extended::Named(path) => rustix::fs::lsetxattr(path, name, value, XattrFlags::empty()),
+        })
+    }
+
+    pub fn remove(self, name: &[u8]) -> Result<()> {
+        with_path(name, |name| match self {
+            Extended::Open(fd) => rustix::fs::fremovexattr(fd.borrow(), name),
+            Extended::Named(path) => rustix::fs::lremovexattr(path, name),
+        })
+    }
+}
+
+impl Fd {
+    pub fn extended_attributes(self) -> Result<Vec<(Vec<u8>, Vec<u8>)>> {
+        Extended::Open(self).all()
+    }
+
     pub fn set_extended_attribute(self, name: &[u8], value: &[u8]) -> Result<()> {
-        with_path(name, |name| rustix::fs::fsetxattr(self.borrow(), name, value, XattrFlags::empty()))
+        Extended::Open(self).set(name, value)
     }
 }
 

@@ -8,7 +8,7 @@ mod stand_ins;
 mod status;
 mod volume;
 
-pub use attributes::{NOW, Target, UNCHANGED, extended_attribute};
+pub use attributes::{Extended, NOW, Target, UNCHANGED, extended_attribute};
 pub use directory::{Directory, Entry};
 pub use names::*;
 pub use rustix::fs::{Access, FileType, OFlags};

@@ -166,6 +166,12 @@ impl Program {
         let is_loop = most == UNBOUNDED && star.is_none();
         let copies = if most == UNBOUNDED { least.max(is_loop.into()) } else { most };
         let mut exits = Vec::new();
+        // A group that is never matched in its place can still be called.
+        if most == 0 && tree.flags.syntax == Syntax::Perl {
+            let jump = self.push(Step::Match);
+            self.add(tree, body)?;
+            self.steps[jump as usize] = Step::Jump(self.here());
+        }
         for copy in 0..copies {
             if copy >= least {
                 exits.push(self.push(Step::Match));

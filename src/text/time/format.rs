@@ -136,7 +136,7 @@ impl Local<'_> {
 }
 
 /// The format that a conversion is short for.
-fn abbreviated(conversion: u8) -> Option<&'static str> {
+pub fn abbreviated(conversion: u8) -> Option<&'static str> {
     Some(match conversion {
         b'c' => "%a %b %e %T %-Y",
         b'D' | b'x' => "%m/%d/%y",

@@ -3,10 +3,12 @@
 mod format;
 mod parse;
 mod rule;
+mod scan;
 mod tokens;
 mod zone;
 
 pub use parse::parse;
+pub use scan::scan;
 pub use zone::{Offset, Zone};
 
 pub const DAY: i64 = 86_400;
