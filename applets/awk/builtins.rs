@@ -1,8 +1,9 @@
 //! The built-in functions. Those that take a regex are in `patterns`.
 
 use super::machine::{Machine, Run};
-use super::tree::{Expr, List, Tree};
-use super::value::{Array, Text, Value};
+use super::tree::{Expr, List, RECORD, Tree};
+use super::value::{Numerals, Text, Value};
+use super::variables::USUAL_TIME;
 use crate::prelude::*;
 use std::rc::Rc;
 use text::bytes::words;
@@ -23,14 +24,15 @@ macro_rules! builtins {
 const ANY: u8 = u8::MAX;
 
 builtins! {
-    Atan2 "atan2" 2 2, Close "close" 1 1, Cos "cos" 1 1, Exp "exp" 1 1, Flush "fflush" 0 1, Gsub "gsub" 2 3,
+    Atan2 "atan2" 2 2, Close "close" 1 2, Cos "cos" 1 1, Exp "exp" 1 1, Flush "fflush" 0 1, Gsub "gsub" 2 3,
     Index "index" 2 2, Int "int" 1 1, Length "length" 0 1, Log "log" 1 1, Match "match" 2 3, Rand "rand" 0 0,
-    Sin "sin" 1 1, Split "split" 2 3, Sprintf "sprintf" 1 ANY, Sqrt "sqrt" 1 1, Srand "srand" 0 1, Sub "sub" 2 3,
+    Sin "sin" 1 1, Split "split" 2 4, Sprintf "sprintf" 1 ANY, Sqrt "sqrt" 1 1, Srand "srand" 0 1, Sub "sub" 2 3,
     Substr "substr" 2 3, System "system" 1 1, ToLower "tolower" 1 1, ToUpper "toupper" 1 1,
     // What POSIX lacks.
     And "and" 2 ANY, Or "or" 2 ANY, Xor "xor" 2 ANY, Complement "compl" 1 1, LeftShift "lshift" 2 2,
     RightShift "rshift" 2 2, Gensub "gensub" 3 4, Mktime "mktime" 1 2, Strftime "strftime" 0 3, Systime "systime" 0 0,
-    SortKeys "asorti" 1 3, SortValues "asort" 1 3, Strtonum "strtonum" 1 1,
+    SortKeys "asorti" 1 3, SortValues "asort" 1 3, Strtonum "strtonum" 1 1, IsArray "isarray" 1 1,
+    TypeOf "typeof" 1 1, PatternSplit "patsplit" 2 4,
 }
 
 /// The bits that a number holds exactly.
@@ -45,26 +47,26 @@ impl Builtin {
         self < Builtin::And
     }
 
-    pub fn takes(self, count: usize) -> bool {
+    pub fn check(self, name: &[u8], arguments: List) -> Result {
         let (_, least, most) = ALL[self as usize];
-        (least..=most).contains(&count.try_into().unwrap_or(ANY))
-    }
-
-    /// The argument that is `$0` if it is left out.
-    pub fn record_argument(self) -> Option<usize> {
-        match self {
-            Builtin::Length => Some(0),
-            Builtin::Sub | Builtin::Gsub => Some(2),
-            Builtin::Gensub => Some(3),
-            _ => None,
+        if !(least..=most).contains(&arguments.len().try_into().unwrap_or(ANY)) {
+            return Err(fail!("{} is invalid as number of arguments for {}", arguments.len(), name));
         }
+        for (index, argument) in arguments.iter().enumerate() {
+            if self.takes_array(index) && !matches!(argument, Expr::Variable(_) | Expr::Element(..)) {
+                return Err(fail!("argument {} of {} is not an array", index + 1, name));
+            }
+        }
+        Ok(())
     }
 
     pub fn takes_array(self, index: usize) -> bool {
-        matches!(
-            (self, index),
-            (Builtin::Split, 1) | (Builtin::Match, 2) | (Builtin::SortKeys | Builtin::SortValues, 0 | 1)
-        )
+        match self {
+            Builtin::Split | Builtin::PatternSplit => index == 1 || index == 3,
+            Builtin::Match => index == 2,
+            Builtin::SortKeys | Builtin::SortValues => index < 2,
+            _ => false,
+        }
     }
 }
 
@@ -93,6 +95,7 @@ impl Machine<'_> {
             }
             Builtin::Gensub => self.general_substitute(arguments)?,
             Builtin::Strftime => self.format_time(arguments)?,
+            Builtin::TypeOf => self.type_of(arguments[0])?.into(),
             _ => return self.numeric_builtin(builtin, arguments).map(Value::Number),
         })))
     }
@@ -106,9 +109,12 @@ impl Machine<'_> {
             Builtin::Sin => libm::sin,
             Builtin::Cos => libm::cos,
             Builtin::Atan2 => return Ok(libm::atan2(self.number(arguments[0])?, self.number(arguments[1])?)),
-            Builtin::Length => return self.length(arguments[0]).map(|len| len as f64),
+            Builtin::Length => return self.length(arguments.first().unwrap_or(&RECORD)).map(|len| len as f64),
             Builtin::Index => return self.index(arguments).map(|index| index as f64),
-            Builtin::Split => return self.split(arguments).map(|count| count as f64),
+            Builtin::Split | Builtin::PatternSplit => {
+                return self.split(arguments, builtin == Builtin::PatternSplit).map(|count| count as f64);
+            }
+            Builtin::IsArray => return self.argument(arguments[0], false).map(|value| value.array().is_some().into()),
             Builtin::Match => return self.find_match(arguments),
             Builtin::Sub | Builtin::Gsub => return self.substitute(arguments, builtin == Builtin::Gsub),
             Builtin::SortKeys | Builtin::SortValues => return self.sort(arguments, builtin == Builtin::SortValues),
@@ -122,16 +128,16 @@ impl Machine<'_> {
             Builtin::Mktime => return self.make_time(arguments),
             Builtin::Strtonum => {
                 let value = self.value(arguments[0])?;
-                return Ok(if let Value::Number(number) = value {
-                    number
-                } else {
-                    super::lexer::read_constant(value.bytes()).0
-                });
+                let numerals = if value.bytes().starts_with(b"0") { Numerals::NonDecimal } else { self.numerals };
+                return Ok(value.number(numerals));
             }
             Builtin::Close | Builtin::Flush | Builtin::System => {
                 let name = arguments.first().map(|name| self.text(name)).transpose()?.unwrap_or_default();
                 let result = match builtin {
-                    Builtin::Close => self.close(&name),
+                    Builtin::Close => {
+                        let side = arguments.get(1).map(|side| self.text(side)).transpose()?;
+                        self.close(&name, side.as_ref().map(|side| &side[..]))
+                    }
                     Builtin::Flush => self.flush(&name),
                     _ => self.system(&name),
                 };
@@ -139,16 +145,33 @@ impl Machine<'_> {
             }
             _ => return self.bitwise(builtin, arguments),
         };
-        self.number(arguments[0]).map(function)
+        let number = self.number(arguments[0])?;
+        if number < 0.0 && matches!(builtin, Builtin::Log | Builtin::Sqrt) {
+            self.cx.warn(fail!("warning: log or sqrt of a negative number"));
+        }
+        Ok(function(number))
     }
 
     fn number_or(&mut self, argument: Option<&Tree>, absent: f64) -> Run<f64> {
         argument.map_or(Ok(absent), |argument| self.number(argument))
     }
 
-    /// An argument that the parser has found to be an array.
-    pub fn array_argument(&mut self, argument: Tree) -> Run<Array> {
-        if let Expr::Variable(variable) = *argument { self.array(variable) } else { Ok(Array::default()) }
+    fn type_of(&mut self, argument: Tree) -> Run<&'static str> {
+        let value = match *argument {
+            Expr::Field(index) => match self.field_index(index)? {
+                index if index > self.record.count() => return Ok("unassigned"),
+                index => self.record.value(index, &self.variables),
+            },
+            _ => self.argument(argument, false)?,
+        };
+        Ok(match value {
+            Value::Number(_) => "number",
+            Value::Input(_) if value.numeric(self.numerals).is_some() => "strnum",
+            Value::Text(_) | Value::Input(_) => "string",
+            Value::Pattern(_) => "regexp",
+            _ if value.array().is_some() => "array",
+            _ => "untyped",
+        })
     }
 
     /// A loop over the characters of a long text asks this again and again, so the last answer is kept.
@@ -164,12 +187,10 @@ impl Machine<'_> {
     }
 
     fn length(&mut self, argument: Tree) -> Run<usize> {
-        if let Expr::Variable(variable) = *argument
-            && let Value::Array(array) = &self.variables[self.slot(variable)]
-        {
-            return Ok(array.borrow().len());
-        }
-        let text = self.text(argument)?;
+        let text = match self.argument(argument, false)? {
+            Value::Array(array) => return Ok(array.borrow().len()),
+            value => self.text_of(value),
+        };
         Ok(self.charset_of(&text).count(&text))
     }
 
@@ -184,19 +205,6 @@ impl Machine<'_> {
         let (text, wanted) = (self.text(arguments[0])?, self.text(arguments[1])?);
         let (text, wanted) = (self.folded(text), self.folded(wanted));
         Ok(text::bytes::find(&text, &wanted).map_or(0, |at| self.cx.charset.count(&text[..at]) + 1))
-    }
-
-    fn sort(&mut self, arguments: List, takes_values: bool) -> Run<f64> {
-        let mut pairs = self.array_argument(arguments[0])?.borrow().pairs();
-        let order = arguments.get(2).map(|order| self.text(order)).transpose()?;
-        let usual: &[u8] = if takes_values { b"@val_type_asc" } else { b"@ind_str_asc" };
-        self.sort_pairs(&mut pairs, order.as_ref().map_or(usual, |order| order))?;
-        let target = self.array_argument(arguments.get(1).unwrap_or(&arguments[0]))?;
-        target.borrow_mut().clear();
-        for (index, pair) in pairs.iter().enumerate() {
-            target.borrow_mut().set_nth(index + 1, pair[usize::from(takes_values)].clone());
-        }
-        Ok(pairs.len() as f64)
     }
 
     /// SplitMix64.
@@ -241,11 +249,12 @@ impl Machine<'_> {
     }
 
     fn format_time(&mut self, arguments: List) -> Run<Vec<u8>> {
-        let format = arguments.first().map(|format| self.text(format)).transpose()?;
+        let format = arguments.first().map(|format| self.value(format)).transpose()?;
+        let format = format.or_else(|| self.information("strftime")).map(|format| self.text_of(format));
         let time = Time::at(self.number_or(arguments.get(1), sys::clock::now().seconds as f64)? as i64);
         let (zone, mut out) = (self.zone(arguments.get(2))?, Vec::new());
         if time.has_date() {
-            zone.format(time, format.as_ref().map_or(b"%a %b %e %H:%M:%S %Z %Y", |format| format), &mut out);
+            zone.format(time, format.as_ref().map_or(USUAL_TIME.as_bytes(), |format| format), &mut out);
         }
         Ok(out)
     }

@@ -2,7 +2,7 @@
 //! stack. So a value is built only to be stored.
 
 use super::machine::{Machine, Run, Stop};
-use super::tree::{Expr, Flow, List, Tree, Variable, holds};
+use super::tree::{Expr, List, Tree, Variable, holds};
 use super::value::{Text, Value, read_number, shared};
 use super::variables::{CONVFMT, NR, Place, SUBSEP};
 use crate::prelude::*;
@@ -27,6 +27,7 @@ impl Machine<'_> {
             }
             Expr::Concatenate(_) | Expr::List(_) => self.push(expr).map(|start| self.pop(start))?,
             Expr::Call(function, arguments) => self.call(function, arguments)?,
+            Expr::CallNamed(name, arguments) => self.call_named(name, arguments)?,
             Expr::Builtin(builtin, arguments) => self.builtin(builtin, arguments)?,
             _ => Value::Number(self.number(expr)?),
         })
@@ -39,14 +40,18 @@ impl Machine<'_> {
 
     fn compute(&mut self, expr: Tree) -> Run<f64> {
         if let Expr::Variable(variable) = *expr {
-            return Ok(self.scalar(self.slot(variable))?.number());
+            let numerals = self.numerals;
+            return Ok(self.scalar(self.slot(variable))?.number(numerals));
         }
         self.check_depth()?;
         Ok(match *expr {
             Expr::FieldCount => self.record.count() as f64,
             Expr::Field(index) => {
                 let index = self.field_index(index)?;
-                self.record.field(index, &self.variables).map_or_else(Value::number, |text| read_number(text).0)
+                match self.record.field(index, &self.variables) {
+                    Ok(text) => read_number(text, self.numerals).0,
+                    Err(value) => value.number(self.numerals),
+                }
             }
             Expr::Arithmetic(operator, left, right) => {
                 let (left, right) = (self.number(left)?, self.number(right)?);
@@ -65,7 +70,7 @@ impl Machine<'_> {
             | Expr::In(..)
             | Expr::Matches(..)
             | Expr::Compare(..) => self.truth(expr)?.into(),
-            _ => self.value(expr)?.number(),
+            _ => self.value(expr)?.number(self.numerals),
         })
     }
 
@@ -89,7 +94,7 @@ impl Machine<'_> {
                 self.scratch.truncate(start);
                 is_in
             }
-            _ => self.value(expr)?.is_true(),
+            _ => self.value(expr)?.is_true(self.numerals),
         })
     }
 
@@ -147,7 +152,7 @@ impl Machine<'_> {
 
     pub fn text_of(&self, value: Value) -> Text {
         match value {
-            Value::Text(text) | Value::Input(text) => text,
+            Value::Text(text) | Value::Input(text) | Value::Pattern(text) => text,
             _ => {
                 let mut text = Vec::new();
                 value.write(&self.variables[CONVFMT], &mut text);
@@ -200,7 +205,7 @@ impl Machine<'_> {
             return Ok((old, *number));
         }
         let place = self.place(target)?;
-        let old = self.load(&place)?.number();
+        let old = self.load(&place)?.number(self.numerals);
         let new = self.arithmetic(operator, old, operand)?;
         self.store(&place, Value::Number(new)).map(|()| (old, new))
     }
@@ -231,8 +236,8 @@ impl Machine<'_> {
     }
 
     pub fn order(&self, left: &Value, right: &Value) -> Option<Ordering> {
-        if let Some(right) = right.numeric()
-            && let Some(left) = left.numeric()
+        if let Some(right) = right.numeric(self.numerals)
+            && let Some(left) = left.numeric(self.numerals)
         {
             return left.partial_cmp(&right);
         }
@@ -242,41 +247,6 @@ impl Machine<'_> {
     /// In small letters, under `IGNORECASE`.
     pub fn folded(&self, text: Text) -> Text {
         if self.ignores_case { shared(&super::builtins::change_case(&text, false, self.cx.charset)) } else { text }
-    }
-
-    #[inline(never)]
-    fn call(&mut self, index: usize, arguments: List) -> Run<Value> {
-        let function = &self.program.functions[index];
-        let Some(body) = function.body else {
-            let names = self.program.function_names.pairs();
-            return Err(self.fail(fail!("function '{}' is not defined", names[index][0].bytes())));
-        };
-        let frame = self.variables.len();
-        for (&argument, parameter) in arguments.iter().zip(&function.parameters) {
-            let value = match *argument {
-                Expr::Variable(variable) if parameter.is_array && self.is_unset(variable) => {
-                    Value::Array(self.array(variable)?)
-                }
-                Expr::Variable(variable) => self.variables[self.slot(variable)].clone(),
-                _ => self.value(argument)?,
-            };
-            self.variables.push(value);
-        }
-        self.variables.resize(frame + function.parameters.len(), Value::Unset);
-        let caller = (self.frame, self.parameters);
-        (self.frame, self.parameters) = (frame, &function.parameters);
-        let flow = self.block(body)?;
-        (self.frame, self.parameters) = caller;
-        self.variables.truncate(frame);
-        if !matches!(flow, Flow::Normal | Flow::Return) {
-            self.reason = Ok(flow);
-            return Err(Stop);
-        }
-        Ok(std::mem::take(&mut self.returned))
-    }
-
-    fn is_unset(&self, variable: Variable) -> bool {
-        matches!(self.variables[self.slot(variable)], Value::Unset)
     }
 
     /// For a statement, which has no use for the value.

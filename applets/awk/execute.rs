@@ -1,11 +1,11 @@
 //! Runs statements.
 
 use super::machine::{Machine, Run};
-use super::tree::{Block, Flow, Statement, Tree, Variable};
+use super::tree::{Block, Case, Expr, Flow, Statement, Tree};
 use super::value::Value;
-use super::variables::PROCINFO;
 use crate::prelude::*;
-use text::bytes::{sort_by, split};
+use std::cmp::Ordering;
+use text::bytes::sort_by;
 use text::number::parse_canonical;
 
 impl Machine<'_> {
@@ -21,7 +21,8 @@ impl Machine<'_> {
                 },
                 Statement::Loop { test, step, body, is_do } => self.repeat(test, step, body, is_do),
                 Statement::ForIn(key, array, body) => self.for_each_key(key, array, body),
-                Statement::Delete(array, subscript) => self.delete(array, subscript).map(|()| Flow::Normal),
+                Statement::Switch(subject, cases, body) => self.switch(subject, cases, body),
+                Statement::Delete(target) => self.delete(target).map(|()| Flow::Normal),
                 Statement::Jump(flow, value) => self.jump(flow, value),
             }?;
             if flow != Flow::Normal {
@@ -63,16 +64,21 @@ impl Machine<'_> {
 
     /// Keys come in the order in which they were made, unless all are whole numbers or the program asks for another.
     #[inline(never)]
-    fn for_each_key(&mut self, variable: Tree, array: Variable, body: Block) -> Run<Flow> {
+    fn for_each_key(&mut self, variable: Tree, array: Tree, body: Block) -> Run<Flow> {
         let mut pairs = self.array(array)?.borrow().pairs();
-        let asked = self.array_at(PROCINFO)?.borrow().get(b"sorted_in").cloned().unwrap_or_default();
+        // As in gawk, an array that started with a whole number compares such keys as numbers. 0 stays true.
+        let is_whole = |key: &Value| parse_canonical(key.bytes()).is_some();
+        let has_numbers = pairs.first().is_some_and(|[key, _]| is_whole(key));
+        let asked = self.information("sorted_in").filter(|_| self.program.has_extensions()).unwrap_or_default();
         if !matches!(asked.bytes(), b"" | b"@unsorted") {
             self.sort_pairs(&mut pairs, asked.bytes())?;
-        } else if pairs.iter().all(|[key, _]| parse_canonical(key.bytes()).is_some()) {
+        } else if pairs.iter().all(|[key, _]| is_whole(key)) {
             sort_by(&mut pairs, |[a, _], [b, _]| parse_canonical(a.bytes()) < parse_canonical(b.bytes()));
         }
         let place = self.place(variable)?;
         for [key, _] in pairs {
+            let is_number = has_numbers && is_whole(&key) && key.bytes() != b"0";
+            let key = if is_number { Value::Input(self.text_of(key)) } else { key };
             self.store(&place, key)?;
             if let Some(flow) = self.pass(body)? {
                 return Ok(flow);
@@ -81,32 +87,33 @@ impl Machine<'_> {
         Ok(Flow::Normal)
     }
 
-    /// Sorts keys and values by one of gawk's orders, such as `@val_num_desc`.
-    pub fn sort_pairs(&mut self, pairs: &mut [[Value; 2]], order: &[u8]) -> Run {
-        let parts: Vec<&[u8]> = split(order, b'_').collect();
-        let [side @ (b"@ind" | b"@val"), kind @ (b"str" | b"num" | b"type"), way @ (b"asc" | b"desc")] = parts[..]
-        else {
-            return Err(self.fail(fail!("unsupported sort order '{}'", order)));
-        };
-        let rank = |pair: &[Value; 2]| {
-            let value = &pair[usize::from(side == b"@val")];
-            let number =
-                if kind == b"num" { Some(value.number()) } else { value.numeric().filter(|_| kind == b"type") };
-            (number.unwrap_or(f64::INFINITY), self.text_of(value.clone()), self.text_of(pair[0].clone()))
-        };
-        sort_by(pairs, |a, b| {
-            let (a, b) = if way == b"asc" { (rank(a), rank(b)) } else { (rank(b), rank(a)) };
-            a.0 < b.0 || a.0 == b.0 && a.1.cmp(&b.1).then(a.2.cmp(&b.2)).is_lt()
-        });
-        Ok(())
+    #[inline(never)]
+    fn switch(&mut self, subject: Tree, cases: &'static [Case], body: Block) -> Run<Flow> {
+        let (subject, mut start) = (self.value(subject)?, body.len());
+        for case in cases {
+            let is_match = match case.label {
+                None => {
+                    start = case.start;
+                    continue;
+                }
+                Some(pattern @ Expr::Regex(..)) => self.regex(pattern)?.is_match(&self.text_of(subject.clone())),
+                Some(label) => self.value(label).map(|label| self.order(&subject, &label))? == Some(Ordering::Equal),
+            };
+            if is_match {
+                start = case.start;
+                break;
+            }
+        }
+        self.block(&body[start..]).map(|flow| if flow == Flow::Break { Flow::Normal } else { flow })
     }
 
     #[inline(never)]
-    fn delete(&mut self, array: Variable, subscript: Option<Tree>) -> Run {
-        let (key, array) = (subscript.map(|subscript| self.text(subscript)).transpose()?, self.array(array)?);
-        match key {
-            Some(key) => array.borrow_mut().remove(&key),
-            None => array.borrow_mut().clear(),
+    fn delete(&mut self, target: Tree) -> Run {
+        if let Expr::Element(array, subscript) = *target {
+            let (array, key) = (self.array(array)?, self.text(subscript)?);
+            array.borrow_mut().remove(&key);
+        } else {
+            self.array(target)?.borrow_mut().clear();
         }
         Ok(())
     }

@@ -1,11 +1,11 @@
 //! Reads expressions, by precedence.
 
 use super::builtins::Builtin;
-use super::lexer::{read_constant, unescape};
-use super::parser::{Call, Parser};
+use super::lexer::unescape;
+use super::parser::{Call, Parser, Section};
 use super::tree::holds::{EQUAL, GREATER, LESS, UNORDERED};
 use super::tree::{Channel, Expr, List, Redirection, Tree};
-use super::value::Value;
+use super::value::{Value, shared};
 use super::variables::{NF, SPECIALS};
 use crate::prelude::*;
 
@@ -69,18 +69,18 @@ impl Parser<'_> {
     /// The level of the operator that comes next. The start of an operand means concatenation.
     fn level(&self) -> Option<Level> {
         Some(match self.lexer.token {
-            b">" | b"|" if self.is_in_print => return None,
+            b">" | b"|" | b"|&" if self.is_in_print => return None,
             b"?" => Level::Conditional,
             b"||" => Level::Or,
             b"&&" => Level::And,
             b"in" => Level::In,
             b"~" | b"!~" => Level::Match,
             b"<" | b"<=" | b"==" | b"!=" | b">=" | b">" => Level::Comparison,
-            b"|" => Level::Pipe,
+            b"|" | b"|&" => Level::Pipe,
             b"+" | b"-" => Level::Sum,
             b"*" | b"/" | b"%" => Level::Product,
             b"^" | b"**" => Level::Power,
-            b"!" | b"++" | b"--" | [b'$' | b'(' | b'"' | b'.' | b'0'..=b'9', ..] => Level::Concatenation,
+            b"!" | b"++" | b"--" | [b'$' | b'@' | b'(' | b'"' | b'.' | b'0'..=b'9', ..] => Level::Concatenation,
             _ if self.is_at_name() || self.is_at("getline") => Level::Concatenation,
             _ => return None,
         })
@@ -118,7 +118,9 @@ impl Parser<'_> {
                         self.binary(Level::Pipe)?,
                     )
                 }
-                Level::Pipe => self.getline(Some((Channel::Pipe, left)))?,
+                Level::Pipe => {
+                    self.getline(Some((if token == b"|" { Channel::Pipe } else { Channel::Coprocess }, left)))?
+                }
                 Level::Concatenation => {
                     let mut parts = vec![left];
                     while self.level() == Some(level) {
@@ -183,14 +185,24 @@ impl Parser<'_> {
             return if is_misplaced { Err(self.unexpected()) } else { Ok(inner) };
         }
         Ok(leak(match self.lexer.token {
-            [b'0'..=b'9', ..] | [b'.', _, ..] => Expr::Number(read_constant(self.lexer.advance()).0),
+            [b'0'..=b'9', ..] | [b'.', _, ..] => {
+                let token = self.lexer.advance();
+                Expr::Number(self.lexer.constant(token).0)
+            }
             [b'"', text @ .., _] => {
                 self.lexer.advance();
-                Expr::Text(Value::text(&unescape(text, self.cx)))
+                Expr::Text(Value::text(&unescape(text, self.program.dialect, self.cx)))
             }
-            [b'/', ..] => {
-                let source = self.lexer.regex().ok_or_else(|| fail!("unterminated regular expression"))?;
-                Expr::Regex(super::patterns::compile(source, self.cx.charset, false)?, Value::text(source))
+            [b'/', ..] => self.regex().and_then(|source| self.compile(source))?,
+            b"@" if self.program.has_extensions() => {
+                self.lexer.advance();
+                match self.lexer.token {
+                    [b'/', ..] => Expr::Text(Value::Pattern(shared(self.regex()?))),
+                    _ => Expr::CallNamed(
+                        leak(self.name().map(|name| Expr::Variable(self.resolve(name)))?),
+                        self.arguments()?,
+                    ),
+                }
             }
             b"$" => {
                 self.lexer.advance();
@@ -204,11 +216,22 @@ impl Parser<'_> {
         }))
     }
 
+    fn regex(&mut self) -> Result<Arg> {
+        self.lexer.regex().ok_or_else(|| fail!("unterminated regular expression"))
+    }
+
+    pub fn compile(&self, source: &[u8]) -> Result<Expr> {
+        let regex = super::patterns::compile(source, self.program.dialect, self.cx.charset, false)?;
+        Ok(Expr::Regex(regex, Value::Pattern(shared(source))))
+    }
+
     fn getline(&mut self, mut from: Option<Redirection>) -> Result<Expr> {
         self.expect("getline")?;
         let target = if self.is_at("$") || self.is_at_name() { Some(self.place()?) } else { None };
         if from.is_none() && self.eat("<") {
             from = Some((Channel::File, self.binary(Level::Sum)?));
+        } else if from.is_none() && matches!(self.section, Section::BeginFile | Section::EndFile) {
+            return Err(fail!("'getline' needs a redirection here"));
         }
         Ok(Expr::Getline(from, target))
     }
@@ -222,42 +245,41 @@ impl Parser<'_> {
     fn named(&mut self) -> Result<Expr> {
         let is_call = self.lexer.rest().starts_with(b"(");
         let name = self.name()?;
-        // The names of the functions that POSIX lacks are free for variables.
-        if let Some(builtin) = Builtin::named(name).filter(|builtin| builtin.is_standard() || self.is_at("(")) {
-            return self.builtin(builtin, name);
-        } else if is_call {
+        let builtin = Builtin::named(name);
+        // The names of the functions that POSIX lacks are free for variables and functions, so `link` settles them.
+        if let Some(builtin) = builtin.filter(|builtin| builtin.is_standard()) {
+            let arguments = if builtin == Builtin::Length && !self.is_at("(") { &[] } else { self.arguments()? };
+            self.check_builtin(builtin, name, arguments, self.function)?;
+            return Ok(Expr::Builtin(builtin, arguments));
+        } else if is_call || builtin.is_some() && self.is_at("(") && self.program.has_extensions() {
             let (callee, arguments) = (self.resolve_function(name), self.arguments()?);
             self.calls.push(Call { caller: self.function, callee, name, arguments });
             return Ok(Expr::Call(callee, arguments));
         }
         let variable = self.resolve(name);
-        if self.eat("[") {
+        if self.is_at("[") {
             self.mark_as_array(variable, self.function);
-            return Ok(Expr::Element(variable, self.enclosed("]")?));
+        } else if !variable.is_local && variable.index as usize == NF {
+            return Ok(Expr::FieldCount);
         }
-        Ok(if !variable.is_local && variable.index as usize == NF {
-            Expr::FieldCount
-        } else {
-            Expr::Variable(variable)
-        })
+        self.subscripts(Expr::Variable(variable))
     }
 
-    fn builtin(&mut self, builtin: Builtin, name: &[u8]) -> Result<Expr> {
-        let mut arguments =
-            if builtin == Builtin::Length && !self.is_at("(") { Vec::new() } else { self.arguments()?.to_vec() };
-        if !builtin.takes(arguments.len()) {
-            return Err(fail!("{} is invalid as number of arguments for {}", arguments.len(), name));
+    pub fn subscripts(&mut self, mut array: Expr) -> Result<Expr> {
+        while (self.program.has_extensions() || matches!(array, Expr::Variable(_))) && self.eat("[") {
+            array = Expr::Element(leak(array), self.enclosed("]")?);
         }
-        if builtin.record_argument() == Some(arguments.len()) {
-            arguments.push(leak(Expr::Field(number(0.0))));
+        Ok(array)
+    }
+
+    /// `caller` is the function that the call stands in.
+    pub fn check_builtin(&mut self, builtin: Builtin, name: &[u8], arguments: List, caller: Option<usize>) -> Result {
+        for (index, argument) in arguments.iter().enumerate() {
+            if let (Expr::Variable(array), true) = (argument, builtin.takes_array(index)) {
+                self.mark_as_array(*array, caller);
+            }
         }
-        for (index, argument) in arguments.iter().enumerate().filter(|&(index, _)| builtin.takes_array(index)) {
-            let Expr::Variable(array) = argument else {
-                return Err(fail!("argument {} of {} is not an array", index + 1, name));
-            };
-            self.mark_as_array(*array, self.function);
-        }
-        Ok(Expr::Builtin(builtin, arguments.leak()))
+        builtin.check(name, arguments)
     }
 }
 

@@ -1,18 +1,18 @@
 //! `printf` and `sprintf`.
 
-use super::value::{Value, write_number};
+use super::value::{Numerals, Value, write_number};
 use crate::prelude::*;
 use text::bytes::span;
 use text::printf::Spec;
 
-/// `conversion` is the format by which `%s` writes a number.
-pub fn write(
-    mut format: &[u8],
-    mut values: &[Value],
-    conversion: &Value,
-    charset: Charset,
-    out: &mut Vec<u8>,
-) -> Result {
+pub struct Style<'a> {
+    /// The format by which `%s` writes a number.
+    pub conversion: &'a Value,
+    pub charset: Charset,
+    pub numerals: Numerals,
+}
+
+pub fn write(mut format: &[u8], mut values: &[Value], style: &Style, out: &mut Vec<u8>) -> Result {
     let (whole, all) = (format, values);
     loop {
         let (plain, directive) = span(format, |byte| byte != b'%');
@@ -23,27 +23,30 @@ pub fn write(
             let index = text::number::parse_unsigned::<usize>(digits).and_then(|number| number.checked_sub(1));
             (format, values) = (rest, index.and_then(|index| all.get(index..)).unwrap_or_default());
         }
-        let spec = Spec::parse(&mut format, &mut || values.split_off_first().map_or(0, |value| value.number() as i64));
+        let spec = Spec::parse(&mut format, &mut || {
+            values.split_off_first().map_or(0, |value| value.number(style.numerals) as i64)
+        });
         let spec = spec.ok_or_else(|| fail!("a width or precision is too large in '{}'", whole))?;
         if spec.conversion == b'%' {
             out.push(b'%');
         } else if b"sdicfgeuxXoEFGaA".contains(&spec.conversion) {
             let value =
                 values.split_off_first().ok_or_else(|| fail!("not enough arguments for the format '{}'", whole))?;
-            convert(spec, value, conversion, charset, out);
+            convert(spec, value, style, out);
         } else {
             out.extend_from_slice(&directive[..directive.len() - format.len()]);
         }
     }
 }
 
-fn convert(spec: Spec, value: &Value, conversion: &Value, charset: Charset, out: &mut Vec<u8>) {
+fn convert(spec: Spec, value: &Value, style: &Style, out: &mut Vec<u8>) {
+    let Style { conversion, charset, numerals } = *style;
     let mut text = Vec::new();
     match (spec.conversion, value) {
         (b's', Value::Number(_)) => value.write(conversion, &mut text),
         (b's', _) => return spec.characters(value.bytes(), charset, out),
         (b'c', _) => {
-            match value.numeric().map(|code| code as i64 as u32) {
+            match value.numeric(numerals).map(|code| code as i64 as u32) {
                 Some(code) if charset == Charset::Utf8 && char::from_u32(code).is_some() => {
                     text::charset::push_utf8(&mut text, code)
                 }
@@ -53,7 +56,7 @@ fn convert(spec: Spec, value: &Value, conversion: &Value, charset: Charset, out:
             }
             return spec.padded(&text, 1, out);
         }
-        _ => return convert_number(spec, value.number(), out),
+        _ => return convert_number(spec, value.number(numerals), out),
     }
     spec.string(&text, out);
 }

@@ -1,13 +1,14 @@
 //! Reads records: the main input, and `getline`.
 
-use super::machine::{Machine, Run};
+use super::fields::find_separator;
+use super::machine::{Machine, Run, Stop};
 use super::output::{End, Stream};
-use super::record::find_separator;
 use super::tree::{Channel, Redirection, Tree};
-use super::value::Value;
-use super::variables::{ARGC, ARGIND, ARGV, ERRNO, FILENAME, FNR, NR, RT};
+use super::value::{Text, Value};
+use super::variables::{ERRNO, FILENAME, FNR, NR, PROCINFO, Place, RT, SUBSEP};
 use crate::prelude::*;
 use std::rc::Rc;
+use std::time::Duration;
 use text::regex::Regex;
 
 pub enum RecordSeparator {
@@ -15,24 +16,6 @@ pub enum RecordSeparator {
     /// With the regex for blank lines.
     Paragraph(Rc<Regex>),
     Regex(Rc<Regex>),
-}
-
-#[derive(Default)]
-pub struct MainInput {
-    reader: Option<Reader>,
-    /// The last entry of `ARGV` that was looked at.
-    index: usize,
-    any_opened: bool,
-    /// The record just read, from whatever stream.
-    buffer: Vec<u8>,
-}
-
-impl MainInput {
-    pub fn leave_file(&mut self) {
-        if let Some(mut reader) = self.reader.take() {
-            reader.give_back();
-        }
-    }
 }
 
 pub fn open(name: &[u8]) -> sys::Result<Reader> {
@@ -81,105 +64,128 @@ fn read_until(regex: &Regex, reader: &mut Reader, out: &mut Vec<u8>) -> sys::Res
 
 impl Machine<'_> {
     /// Reads the next record of the main input into `target`, or else `$0`.
-    pub fn read_main(&mut self, target: Option<Tree>) -> Run<bool> {
+    pub fn read_main(&mut self, target: Option<&Place>) -> Run<bool> {
         loop {
-            if self.input.reader.as_ref().is_some_and(|reader| reader.buffered().is_empty()) {
-                self.flush_before_waiting()?;
+            if self.files.may_block {
+                self.prepare_to_wait()?;
             }
-            if let Some(reader) = &mut self.input.reader {
-                match self.separator.read(reader, &mut self.input.buffer) {
+            if let Some(reader) = &mut self.files.reader {
+                match self.separator.read(reader, &mut self.incoming) {
                     Ok(Some(len)) => {
                         self.count(NR);
                         self.count(FNR);
                         return self.deliver(len, target).map(|()| true);
                     }
                     Ok(None) => {}
-                    Err(Errno::EISDIR) => {
-                        self.cx.warn(fail!("warning: skipping the directory '{}'", self.variables[FILENAME].bytes()))
-                    }
-                    Err(errno) => {
-                        return Err(self.fail(fail!("cannot read '{}': {}", self.variables[FILENAME].bytes(), errno)));
-                    }
+                    Err(errno) => return Err(self.unreadable(errno)),
                 }
             }
-            self.input.reader = self.open_next()?;
-            if self.input.reader.is_none() {
+            if !self.next_file()? {
                 return Ok(false);
             }
         }
+    }
+
+    #[cold]
+    fn unreadable(&mut self, errno: Errno) -> Stop {
+        self.fail(fail!("cannot read '{}': {}", self.variables[FILENAME].bytes(), errno))
+    }
+
+    #[inline]
+    fn prepare_to_wait(&mut self) -> Run {
+        let Some(reader) = self.files.reader.as_ref().filter(|reader| reader.buffered().is_empty()) else {
+            return Ok(());
+        };
+        let fd = reader.fd();
+        self.flush_before_waiting()?;
+        self.await_input(fd, self.variables[FILENAME].bytes()).map_err(|errno| self.unreadable(errno))
+    }
+
+    /// Fails if nothing comes within `PROCINFO[name, "READ_TIMEOUT"]` or `GAWK_READ_TIMEOUT` milliseconds.
+    #[inline(never)]
+    fn await_input(&self, fd: Fd, name: &[u8]) -> sys::Result<()> {
+        let key = || text!("{}{}READ_TIMEOUT", name, self.variables[SUBSEP].bytes());
+        let own = self.variables[PROCINFO].array().and_then(|array| array.borrow().get(&key()).cloned());
+        match own.as_ref().or(self.settings.read_timeout.as_ref()).map(|limit| limit.number(self.numerals) as u32) {
+            Some(limit @ 1..) if fd.wait_readable(Some(Duration::from_millis(limit.into()))) == Ok(false) => {
+                Err(Errno::ETIMEDOUT)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn note_error(&mut self, errno: Errno) {
+        self.variables[ERRNO] = Value::text(&text!("{}", errno));
+        self.inform("errno", Value::count(errno.0));
     }
 
     #[inline(always)]
     fn count(&mut self, slot: usize) {
         match &mut self.variables[slot] {
             Value::Number(number) => *number += 1.0,
-            other => *other = Value::Number(other.number() + 1.0),
+            other => *other = Value::Number(other.number(self.numerals) + 1.0),
         }
-    }
-
-    /// Goes on through `ARGV` to the next file. If there is none at all, that is standard input.
-    #[inline(never)]
-    fn open_next(&mut self) -> Run<Option<Reader>> {
-        let name = loop {
-            if self.input.index + 1 >= self.variables[ARGC].number() as u32 as usize {
-                if self.input.any_opened {
-                    return Ok(None);
-                }
-                break super::value::shared(b"-");
-            }
-            self.input.index += 1;
-            self.variables[ARGIND] = Value::count(self.input.index);
-            let argument = self.array_at(ARGV)?.borrow().get(&text!("{}", self.input.index)).cloned();
-            let name = self.text_of(argument.unwrap_or_default());
-            if !name.is_empty() && !self.assign_operand(&name)? {
-                break name;
-            }
-        };
-        let reader = self.check(open(&name).cannot("open", &name))?;
-        (self.variables[FILENAME], self.variables[FNR], self.input.any_opened) =
-            (Value::Text(name), Value::count(0), true);
-        Ok(Some(reader))
     }
 
     #[inline]
-    fn deliver(&mut self, len: usize, target: Option<Tree>) -> Run {
+    fn deliver(&mut self, len: usize, target: Option<&Place>) -> Run {
         if self.program.names(RT) {
-            self.variables[RT] = Value::text(&self.input.buffer[len..]);
+            self.variables[RT] = Value::text(&self.incoming[len..]);
         }
-        self.input.buffer.truncate(len);
+        self.incoming.truncate(len);
         let Some(target) = target else {
-            self.record.swap(&mut self.input.buffer);
+            self.record.swap(&mut self.incoming);
             return Ok(());
         };
-        let (value, place) = (Value::input(&self.input.buffer), self.place(target)?);
-        self.store(&place, value)
+        self.store(target, Value::input(&self.incoming))
     }
 
     #[inline(never)]
     pub fn getline(&mut self, from: Option<Redirection>, target: Option<Tree>) -> Run<f64> {
-        let Some((channel, name)) = from else { return self.read_main(target).map(f64::from) };
-        let (name, is_pipe) = (self.text(name)?, channel == Channel::Pipe);
-        let index = match self.find_stream(&name, is_pipe, false) {
-            Some(index) => Ok(index),
-            None => {
-                let opened = match is_pipe {
-                    true => self.start(&name, Fd::STDOUT)?.map(|(pipe, child)| (Reader::owning(pipe), Some(child))),
-                    false => open(&name).map(|reader| (reader, None)),
-                };
-                opened.map(|(reader, child)| self.add_stream(Stream { name, child, end: End::Input(reader) }))
-            }
+        let name = from.map(|(_, name)| self.text(name)).transpose()?;
+        let target = target.map(|target| self.lasting_place(target)).transpose()?;
+        let (Some((channel, _)), Some(name)) = (from, name) else {
+            return self.read_main(target.as_ref()).map(f64::from);
         };
-        let result = index.and_then(|index| match &mut self.streams[index].end {
-            End::Input(reader) => self.separator.read(reader, &mut self.input.buffer),
-            _ => Ok(None),
-        });
-        match result {
-            Ok(Some(len)) => self.deliver(len, target).map(|()| 1.0),
+        let index = self.input_stream(name, channel)?;
+        match index.and_then(|index| self.read_stream(index)) {
+            Ok(Some(len)) => self.deliver(len, target.as_ref()).map(|()| 1.0),
             Ok(None) => Ok(0.0),
             Err(errno) => {
-                self.variables[ERRNO] = Value::text(&text!("{}", errno));
+                self.note_error(errno);
                 Ok(-1.0)
             }
+        }
+    }
+
+    fn input_stream(&mut self, name: Text, channel: Channel) -> Run<sys::Result<usize>> {
+        if channel == Channel::Coprocess {
+            self.start_coprocess(&name)?;
+            let flushed = self.flush(&name);
+            self.check(flushed)?;
+            return Ok(self.find_stream(&name, true, false).ok_or(Errno::EBADF));
+        }
+        let is_pipe = channel == Channel::Pipe;
+        if let Some(index) = self.find_stream(&name, is_pipe, false) {
+            return Ok(Ok(index));
+        }
+        self.check_redirection(&name)?;
+        let opened = match is_pipe {
+            true => self.start(&name, Fd::STDOUT)?.map(|(pipe, child)| (Reader::owning(pipe), Some(child))),
+            false => open(&name).map(|reader| (reader, None)),
+        };
+        Ok(opened.map(|(reader, child)| self.add_stream(Stream { name, child, end: End::Input(reader) })))
+    }
+
+    fn read_stream(&mut self, index: usize) -> sys::Result<Option<usize>> {
+        if let Stream { name, end: End::Input(reader), .. } = &self.streams[index]
+            && reader.buffered().is_empty()
+        {
+            self.await_input(reader.fd(), name)?;
+        }
+        match &mut self.streams[index].end {
+            End::Input(reader) => self.separator.read(reader, &mut self.incoming),
+            _ => Ok(None),
         }
     }
 }

@@ -1,10 +1,12 @@
 //! Cuts a program into tokens, one at a time. A token is its own text; the end of the program is the empty one.
 
+use super::tree::Dialect;
+use super::value::{Numerals, read_number};
 use crate::prelude::*;
 use text::bytes::{span, words};
 use text::escape::take_awk_escape;
 
-const OPERATORS: &[u8] = b"**= ** += -= *= /= %= ^= == <= >= != !~ ++ -- >> && ||";
+const OPERATORS: &[u8] = b"**= ** += -= *= /= %= ^= == <= >= != !~ ++ -- >> && || |&";
 
 #[derive(Clone, Copy)]
 pub struct Lexer {
@@ -12,32 +14,38 @@ pub struct Lexer {
     /// Where the token starts.
     start: usize,
     pub token: Arg,
+    dialect: Dialect,
 }
 
 pub fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
+/// The length of the name at the start of `text`, which may have a namespace, as in `inplace::suffix`.
+fn name_len(text: &[u8]) -> usize {
+    match span(text, is_name_byte) {
+        (space, [b':', b':', rest @ ..]) => space.len() + 2 + span(rest, is_name_byte).0.len(),
+        (name, _) => name.len(),
+    }
+}
+
 pub fn is_name(text: &[u8]) -> bool {
-    text.first().is_some_and(|first| !first.is_ascii_digit()) && text.iter().all(|&byte| is_name_byte(byte))
+    text.first().is_some_and(|&first| is_name_byte(first) && !first.is_ascii_digit()) && name_len(text) == text.len()
 }
 
 pub fn is_among(token: &[u8], list: &[u8]) -> bool {
     words(list).any(|each| each == token)
 }
 
-/// Refuses the names that gawk would act on, which must not pass for plain variables.
-pub fn check_supported(name: &[u8]) -> Result {
-    if is_among(name, b"BEGINFILE ENDFILE FIELDWIDTHS FPAT") { Err(fail!("{} is not supported", name)) } else { Ok(()) }
-}
-
 /// Decodes the escapes of a string.
-pub fn unescape(mut text: &[u8], cx: &mut Context) -> Vec<u8> {
+pub fn unescape(mut text: &[u8], dialect: Dialect, cx: &mut Context) -> Vec<u8> {
     let mut out = Vec::new();
     while let Some(&byte) = text.split_off_first() {
         if byte != b'\\' || text.is_empty() {
             out.push(byte);
-        } else if let Some(byte) = take_awk_escape(&mut text) {
+        } else if (dialect != Dialect::Posix || text[0] != b'x')
+            && let Some(byte) = take_awk_escape(&mut text)
+        {
             out.push(byte);
         } else if let Some(&plain) = text.split_off_first().filter(|&&byte| byte != b'\n') {
             if !b"\\\"".contains(&plain) {
@@ -47,13 +55,6 @@ pub fn unescape(mut text: &[u8], cx: &mut Context) -> Vec<u8> {
         }
     }
     out
-}
-
-/// The value and length of the number that `text` starts with. As in C, it may be octal or hexadecimal.
-pub fn read_constant(text: &[u8]) -> (f64, usize) {
-    let (whole, decimal) = (text::printf::read_unsigned(text), super::value::read_number(text));
-    let len = text.len() - whole.rest.len();
-    if text.starts_with(b"0") && len >= decimal.1 && !whole.overflowed { (whole.value as f64, len) } else { decimal }
 }
 
 /// The length of a string or regex with both its delimiters, if it ends on this line.
@@ -78,8 +79,8 @@ fn delimited_len(text: &[u8]) -> Option<usize> {
 }
 
 impl Lexer {
-    pub fn new(source: Arg) -> Lexer {
-        let mut lexer = Lexer { source, start: 0, token: b"" };
+    pub fn new(source: Arg, dialect: Dialect) -> Lexer {
+        let mut lexer = Lexer { source, start: 0, token: b"", dialect };
         lexer.advance();
         lexer
     }
@@ -99,14 +100,26 @@ impl Lexer {
                 }
                 [b'#', ..] => span(rest, |byte| byte != b'\n').1,
                 [] => break 0,
-                [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => break read_constant(rest).1,
+                [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => break self.constant(rest).1,
                 [b'"', ..] => break delimited_len(rest).unwrap_or(1),
-                [first, ..] if is_name_byte(*first) => break span(rest, is_name_byte).0.len(),
+                [first, ..] if is_name_byte(*first) => break name_len(rest),
+                [b'*', b'*', ..] if self.dialect == Dialect::Posix => break 1,
                 _ => break words(OPERATORS).find(|each| rest.starts_with(each)).map_or(1, <[u8]>::len),
             };
         };
         self.start = self.source.len() - rest.len();
         std::mem::replace(&mut self.token, &rest[..len])
+    }
+
+    /// The value and length of the number that `text` starts with.
+    pub fn constant(&self, text: &[u8]) -> (f64, usize) {
+        read_number(text, if self.dialect == Dialect::Gawk { Numerals::NonDecimal } else { Numerals::Decimal })
+    }
+
+    /// The token after this one.
+    pub fn peek(mut self) -> Arg {
+        self.advance();
+        self.token
     }
 
     /// Takes the `/` that the token starts with for the start of a regex, and returns what is inside that.

@@ -1,11 +1,13 @@
 //! The state of a running program, and its life from `BEGIN` to `END`.
 
-use super::input::{MainInput, RecordSeparator};
+use super::files::Files;
+use super::input::RecordSeparator;
 use super::output::Stream;
 use super::patterns::RegexCache;
 use super::record::Record;
 use super::tree::{Flow, Name, Program};
-use super::value::{Text, Value};
+use super::value::{Numerals, Text, Value};
+use super::variables::FS;
 use crate::prelude::*;
 
 /// Unwinds to the main loop. The reason waits in the machine, so that results fit in registers.
@@ -13,9 +15,20 @@ pub struct Stop;
 
 pub type Run<T = ()> = std::result::Result<T, Stop>;
 
+/// What the command line and the environment ask for.
+pub struct Settings {
+    pub is_sandboxed: bool,
+    /// Whether an operand may be `NAME=VALUE`.
+    pub takes_assignments: bool,
+    /// In milliseconds.
+    pub read_timeout: Option<Value>,
+}
+
 pub struct Machine<'a> {
     pub cx: &'a mut Context,
     pub program: &'static Program,
+    pub settings: Settings,
+    pub numerals: Numerals,
     /// The globals, and then the parameters of each call under way.
     pub variables: Vec<Value>,
     /// Where those of the innermost call start, and their names.
@@ -25,7 +38,11 @@ pub struct Machine<'a> {
     pub scratch: Vec<u8>,
     pub record: Record,
     pub separator: RecordSeparator,
-    pub input: MainInput,
+    /// Whichever of `FS`, `FPAT` and `FIELDWIDTHS` was assigned to last.
+    pub field_rule: usize,
+    pub files: Files,
+    /// The record just read, from whatever stream.
+    pub incoming: Vec<u8>,
     pub streams: Vec<Stream>,
     pub regexes: RegexCache,
     pub ignores_case: bool,
@@ -41,17 +58,21 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(program: &'static Program, cx: &'a mut Context) -> Machine<'a> {
+    pub fn new(program: &'static Program, settings: Settings, numerals: Numerals, cx: &'a mut Context) -> Machine<'a> {
         Machine {
             record: Record::new(cx.charset),
             cx,
             program,
+            settings,
+            numerals,
             variables: vec![Value::Unset; program.globals.len()],
             frame: 0,
             parameters: &[],
             scratch: Vec::new(),
             separator: RecordSeparator::Byte(b'\n'),
-            input: MainInput::default(),
+            field_rule: FS,
+            files: Files::default(),
+            incoming: Vec::new(),
             streams: Vec::new(),
             regexes: RegexCache::default(),
             ignores_case: false,
@@ -87,26 +108,33 @@ impl<'a> Machine<'a> {
         self.fail(fail!("calls or expressions are nested too deeply"))
     }
 
+    #[cold]
+    pub fn forbid(&mut self, what: &str) -> Stop {
+        self.fail(fail!("{} is not allowed in sandbox mode", what))
+    }
+
     pub fn run(&mut self, assignments: &[Vec<u8>]) -> Result<Status> {
         let result = self.phases(assignments);
         let closed = self.close_all();
+        if let Some(unfinished) = self.files.draft.take() {
+            self.cx.out.buffer().clear();
+            drop(unfinished);
+        }
         result.and(closed).map(|()| self.status)
     }
 
     fn phases(&mut self, assignments: &[Vec<u8>]) -> Result {
         let program = self.program;
-        let begun = self.set_up(assignments).and_then(|()| self.block(&program.begin));
-        let mut flow = self.outcome(begun)?;
+        let begun = self.set_up(assignments).and_then(|()| self.block(program.begin.as_deref().unwrap_or_default()));
+        let mut flow = self.outcome(begun).and_then(outside_of_records)?;
         let mut is_in_range = vec![false; program.rules.len()];
-        while flow != Flow::Exit && (!program.rules.is_empty() || program.end.is_some()) {
-            if flow == Flow::NextFile {
-                self.input.leave_file();
-            }
-            let result = self.records(&mut is_in_range);
+        while flow != Flow::Exit && program.reads_input() {
+            let left = if flow == Flow::NextFile { self.leave_file() } else { Ok(()) };
+            let result = left.and_then(|()| self.records(&mut is_in_range));
             flow = self.outcome(result)?;
         }
-        let ended = self.block(program.end.as_deref().unwrap_or_default());
-        self.outcome(ended).map(drop)
+        let ended = self.finish_draft().and_then(|()| self.block(program.end.as_deref().unwrap_or_default()));
+        self.outcome(ended).and_then(outside_of_records).map(drop)
     }
 
     /// Clears up after unwinding.
@@ -137,5 +165,12 @@ impl<'a> Machine<'a> {
             }
         }
         Ok(Flow::Exit)
+    }
+}
+
+fn outside_of_records(flow: Flow) -> Result<Flow> {
+    match flow {
+        Flow::Next | Flow::NextFile => Err(fail!("'next' and 'nextfile' cannot be called from BEGIN or END")),
+        flow => Ok(flow),
     }
 }

@@ -1,17 +1,24 @@
 //! awk: a parser that resolves names as it goes, and a machine that walks the tree.
 
 mod builtins;
+mod calls;
 mod evaluate;
 mod execute;
 mod expression;
+mod fields;
+mod files;
 mod format;
+mod in_place;
 mod input;
 mod lexer;
 mod machine;
+mod order;
 mod output;
 mod parser;
 mod patterns;
 mod record;
+mod source;
+mod statement;
 mod table;
 mod tree;
 mod value;
@@ -19,18 +26,31 @@ mod variables;
 
 use crate::given;
 use crate::prelude::*;
-use machine::Machine;
+use machine::{Machine, Settings};
+use source::Piece;
+use text::bytes::{is_among, span};
+use text::options::Order;
+use tree::Dialect;
+use value::Numerals;
 
 applet! {
     /// Run a program of patterns and actions on each line.
-    /// The first operand is the program, unless there is an -f or -e. An operand NAME=VALUE sets a variable.
-    awk "[PROGRAM] [FILE]..." First, failure 2, like Awk {
+    /// The first operand is the program, unless there is an -f, -e or -E. An operand NAME=VALUE sets a variable.
+    awk "[PROGRAM] [FILE]..." Unparsed, failure 2, like Awk {
         separator: Option<&'a [u8]> = "F", "field-separator=FS", "split fields at FS";
         assignments: Vec<&'a [u8]> = "v", "assign=NAME=VALUE", "set a variable before the program starts";
-        files: Vec<Given<'a>> = "f", "file=FILE", "add the text of FILE to the program";
+        files: Vec<Given<'a>> = "f", "file=FILE", "add the text of FILE, sought along AWKPATH, to the program";
+        last_files: Vec<Given<'a>> = "E", "exec=FILE", "as -f, and take no more options or assignments";
+        libraries: Vec<Given<'a>> = "i", "include=FILE", "add FILE once; with inplace, what is printed replaces each file";
         sources: Vec<Given<'a>> = "e", "source=TEXT", "add TEXT to the program";
         bytes: bool = "b", "characters-as-bytes", "take each byte for a character";
+        traditional: bool = "c", "traditional", "leave out gawk's extensions";
+        posix: bool = "P", "posix", "leave out all that POSIX lacks, as with POSIXLY_CORRECT";
+        non_decimal: bool = "n", "non-decimal-data", "read octal and hexadecimal numbers in data";
+        sandbox: bool = "S", "sandbox", "allow no commands, redirections or further files";
+        _long: Option<&'a [u8]> = "W", "=OPTION", "as --OPTION, but only warn of an unknown one";
         _intervals: bool = "r", "re-interval", "always so: regexes may have {N,M}";
+        _speed: bool = "Os", "optimize|no-optimize", "changes no result";
     }
 }
 
@@ -38,35 +58,123 @@ pub static APPLETS: &[&crate::Applet] = &[&APPLET];
 
 const SYNTAX_ERROR: Status = 1;
 
-fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    if opts.bytes {
+/// The options of gawk that are missing here. They must not pass for operands.
+const MISSING_LETTERS: &[u8] = b"CdDghIlLMNoptV";
+const MISSING_NAMES: &str = "bignum copyright debug dump-variables gen-pot help lint lint-old load pretty-print \
+    profile trace use-lc-numeric version";
+
+fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+    let mut opts = Options::default();
+    standardize_options(cx);
+    opts.fields(|fields| cx.parse_as(Order::First, fields))?;
+    if cx.variable("GAWK_PERSIST_FILE").is_some() {
+        return Err(fail!("GAWK_PERSIST_FILE is set, and persistent memory is not supported"));
+    }
+    let dialect = match opts.posix || cx.variable("POSIXLY_CORRECT").is_some() {
+        true => Dialect::Posix,
+        false if opts.traditional => Dialect::Traditional,
+        false => Dialect::Gawk,
+    };
+    if opts.bytes && dialect != Dialect::Posix {
         cx.charset = Charset::Bytes;
     }
-    let source = gather_program(opts, cx)?;
-    let Ok(program) = parser::parse(source.leak(), cx).map_err(|error| cx.report(error)) else {
+    let pieces = gather_program(&opts, cx)?;
+    let Ok(program) = parser::parse(pieces, dialect, cx).map_err(|error| cx.report(error)) else {
         return Ok(SYNTAX_ERROR);
     };
     if crate::ONLY_PARSES {
         return Ok(0);
     }
-    let mut assignments: Vec<Vec<u8>> = opts.separator.iter().map(|separator| text!("FS={}", separator)).collect();
+
+    let numerals = match dialect {
+        Dialect::Posix => Numerals::Posix,
+        Dialect::Gawk if opts.non_decimal => Numerals::NonDecimal,
+        _ => Numerals::Decimal,
+    };
+    let settings = Settings {
+        is_sandboxed: opts.sandbox,
+        takes_assignments: opts.last_files.is_empty(),
+        read_timeout: cx.variable("GAWK_READ_TIMEOUT").map(value::Value::input),
+    };
+    let mut assignments = Vec::new();
+    match opts.separator {
+        Some(b"t") if dialect == Dialect::Traditional => assignments.push(b"FS=\t".to_vec()),
+        Some(separator) => assignments.push(text!("FS={}", separator)),
+        None => {}
+    }
     opts.assignments.iter().for_each(|each| assignments.push(each.to_vec()));
-    Box::leak(Box::new(Machine::new(program, cx))).run(&assignments)
+    Box::leak(Box::new(Machine::new(program, settings, numerals, cx))).run(&assignments)
 }
 
-fn gather_program(opts: &Options, cx: &mut Context) -> Result<Vec<u8>> {
-    if opts.files.is_empty() && opts.sources.is_empty() {
-        cx.expect_operands(1, usize::MAX)?;
-        return Ok(cx.operands.remove(0).to_vec());
-    }
-    let mut source = Vec::new();
-    for (list, value) in given::in_order(&[&opts.files, &opts.sources]) {
-        let value = value.unwrap_or_default();
-        if list == 0 {
-            given::append_lines(value, &mut source).cannot("read source file", value)?
-        } else {
-            put!(&mut source, "{}\n", value)
+/// Turns `-W name` into `--name`. The options end after `-E`, and at an unknown one once there is a program.
+fn standardize_options(cx: &mut Context) {
+    let given = std::mem::take(&mut cx.operands);
+    let (mut rest, mut has_program) = (&given[..], false);
+    while let [whole @ [b'-', letter, tail @ ..], after @ ..] = rest
+        && *whole != b"--"
+    {
+        let (mut option, mut after) = (*whole, after);
+        if *letter == b'W' {
+            let name = if tail.is_empty() { after.split_off_first().copied().unwrap_or_default() } else { tail };
+            option = text!("--{}", name).leak();
+        }
+        let name = option.strip_prefix(b"--").map(|long| span(long, |byte| byte != b'=').0);
+        let row = cx.applet.declaration.rows().find(|row| match name {
+            Some(name) => row.long_names().any(|each| each.starts_with(name)),
+            None => row.letters.contains(letter),
+        });
+        let is_missing = name.map_or(MISSING_LETTERS.contains(letter), |name| is_among(name, MISSING_NAMES));
+        if row.is_none() && !is_missing && *letter == b'W' {
+            cx.warn(fail!("option '-W {}' unrecognized, ignored", &option[2..]));
+            rest = after;
+            continue;
+        } else if row.is_none() && !is_missing && has_program {
+            cx.operands.push(b"--");
+            break;
+        }
+        cx.operands.push(option);
+        rest = after;
+
+        let Some(row) = row else { continue };
+        if row.value.is_empty() && name.is_none() && !tail.is_empty() {
+            // The rest of a cluster is looked at in its turn.
+            cx.operands.pop();
+            cx.operands.push(&option[..2]);
+            rest = [&[&*text!("-{}", tail).leak()], rest].concat().leak();
+        } else if !row.value.is_empty() && option.len() == 2 + name.map_or(0, <[u8]>::len) {
+            cx.operands.extend(rest.split_off_first());
+        }
+        has_program |= matches!(row.letters, b"f" | b"e");
+        if row.letters == b"E" {
+            cx.operands.push(b"--");
+            break;
         }
     }
-    Ok(source)
+    cx.operands.extend_from_slice(rest);
+}
+
+fn gather_program(opts: &Options, cx: &mut Context) -> Result<Vec<Piece>> {
+    const LIBRARIES: usize = 0;
+    const SOURCES: usize = 1;
+    let mut pieces = Vec::new();
+    for (list, value) in given::in_order(&[&opts.libraries, &opts.sources, &opts.files, &opts.last_files]) {
+        let value = value.unwrap_or_default();
+        let text = match list {
+            LIBRARIES => {
+                pieces.push(Piece::Library(value));
+                continue;
+            }
+            SOURCES => text!("{}\n", value),
+            _ => source::read(value, cx)?,
+        };
+        match pieces.last_mut() {
+            Some(Piece::Text(before)) => before.extend_from_slice(&text),
+            _ => pieces.push(Piece::Text(text)),
+        }
+    }
+    if pieces.len() == opts.libraries.len() {
+        cx.expect_operands(1, usize::MAX)?;
+        pieces.push(Piece::Text(cx.operands.remove(0).to_vec()));
+    }
+    Ok(pieces)
 }

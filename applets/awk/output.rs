@@ -1,9 +1,10 @@
 //! `print`, and the files and commands that a program has open.
 
+use super::format::{self, Style};
 use super::machine::{Machine, Run};
-use super::tree::{Channel, List, Redirection};
+use super::tree::{Channel, Dialect, List, Redirection};
 use super::value::{Text, Value};
-use super::variables::{CONVFMT, ENVIRON, OFMT, OFS, ORS};
+use super::variables::{CONVFMT, ENVIRON, ERRNO, OFMT, OFS, ORS};
 use crate::command;
 use crate::prelude::*;
 use sys::fs::{self, OFlags};
@@ -11,6 +12,9 @@ use sys::process::{self, Change, Pid};
 
 /// Smaller than for standard output, since a program may write to hundreds of files.
 const BUFFERED: usize = 4096;
+
+/// Added to a signal's number in the status of a command.
+const KILLED: i32 = 256;
 
 pub enum End {
     Input(Reader),
@@ -34,19 +38,13 @@ impl Stream {
         pending.clear();
         result.cannot("write to", &self.name)
     }
-
-    /// Returns the status of its command, or 0.
-    fn close(mut self) -> Result<i32> {
-        let flushed = self.flush();
-        drop(self.end);
-        let status = self.child.map_or(0, wait);
-        flushed.map(|()| status)
-    }
 }
 
 fn wait(child: Pid) -> i32 {
     match process::wait_for(child) {
-        Ok(Change::Killed { signal, dumped_core }) => i32::from(signal.0) + if dumped_core { 512 } else { 256 },
+        Ok(Change::Killed { signal, dumped_core }) => {
+            i32::from(signal.0) + if dumped_core { 2 * KILLED } else { KILLED }
+        }
         Ok(change) => change.status().into(),
         Err(_) => -1,
     }
@@ -88,8 +86,8 @@ impl Machine<'_> {
             values.push(self.value(argument)?);
         }
         let start = self.scratch.len();
-        let result =
-            super::format::write(&format, &values, &self.variables[CONVFMT], self.cx.charset, &mut self.scratch);
+        let style = Style { conversion: &self.variables[CONVFMT], charset: self.cx.charset, numerals: self.numerals };
+        let result = format::write(&format, &values, &style, &mut self.scratch);
         self.check(result).map(|()| start)
     }
 
@@ -102,7 +100,8 @@ impl Machine<'_> {
     }
 
     fn write_to(&mut self, channel: Channel, name: Text, start: usize) -> Run {
-        let result = match standard_stream(&name).filter(|_| channel != Channel::Pipe) {
+        self.check_redirection(&name)?;
+        let result = match standard_stream(&name).filter(|_| matches!(channel, Channel::File | Channel::Append)) {
             Some(Fd::STDOUT) => return self.write_out(start),
             Some(fd) => fd.write_all(&self.scratch[start..]).cannot("write to", &name),
             None => {
@@ -113,6 +112,14 @@ impl Machine<'_> {
             }
         };
         self.check(result)
+    }
+
+    pub fn check_redirection(&mut self, name: &[u8]) -> Run {
+        match name {
+            _ if self.settings.is_sandboxed => Err(self.forbid("redirection")),
+            [] => Err(self.fail(fail!("the name in a redirection is empty"))),
+            _ => Ok(()),
+        }
     }
 
     pub fn find_stream(&self, name: &Text, is_pipe: bool, is_output: bool) -> Option<usize> {
@@ -127,6 +134,10 @@ impl Machine<'_> {
     }
 
     fn output_stream(&mut self, mut channel: Channel, name: Text) -> Run<usize> {
+        if channel == Channel::Coprocess {
+            self.start_coprocess(&name)?;
+            return self.check(self.find_stream(&name, true, true).ok_or(Errno::EBADF).cannot("write to", &name));
+        }
         if let Some(index) = self.find_stream(&name, channel == Channel::Pipe, true) {
             if let End::Output(Some(_), _) = self.streams[index].end {
                 return Ok(index);
@@ -176,9 +187,39 @@ impl Machine<'_> {
         Ok(self.with_environment(|env| command::open_pipe(self.cx, command, env, stream)))
     }
 
+    /// Unless it runs already. It has two streams, one for each pipe.
+    pub fn start_coprocess(&mut self, name: &Text) -> Run {
+        if self.streams.iter().any(|each| each.name == *name && each.child.is_some()) {
+            return Ok(());
+        }
+        self.check_redirection(name)?;
+        let started = self.flush(b"").and_then(|_| {
+            // The command inherits standard output, which for that moment is a pipe.
+            let ((answers, theirs), real_output) = (sys::pipe()?, Fd::STDOUT.duplicate(3)?);
+            theirs.move_to(Fd::STDOUT)?;
+            let started = self.with_environment(|env| command::open_pipe(self.cx, name, env, Fd::STDIN));
+            real_output.move_to(Fd::STDOUT)?;
+            Ok((answers, started.cannot("start", name)?))
+        });
+        let (answers, (questions, child)) = self.check(started)?;
+        for end in [End::Input(Reader::owning(answers)), End::Output(Some(questions), Vec::new())] {
+            self.add_stream(Stream { name: name.clone(), child: Some(child), end });
+        }
+        Ok(())
+    }
+
     pub fn system(&mut self, command: &[u8]) -> Result<i32> {
+        if self.settings.is_sandboxed {
+            return Err(fail!("system is not allowed in sandbox mode"));
+        }
         self.flush(b"")?;
-        Ok(self.with_environment(|env| command::start(self.cx, command, env, None)).map_or(-1, wait))
+        let status = self.with_environment(|env| command::start(self.cx, command, env, None)).map_or(-1, wait);
+        Ok(match status {
+            _ if self.program.dialect != Dialect::Posix => status,
+            // As C's `system` gives it.
+            ..KILLED => status << 8,
+            _ => status - KILLED,
+        })
     }
 
     /// Keeps a slow pipeline moving. While a command shares the output, that would change the order of their lines.
@@ -200,18 +241,48 @@ impl Machine<'_> {
         Ok(if is_known { 0 } else { -1 })
     }
 
-    pub fn close(&mut self, name: &[u8]) -> Result<i32> {
+    /// `side` is `to` or `from`, for one pipe of a coprocess.
+    pub fn close(&mut self, name: &[u8], side: Option<&[u8]>) -> Result<i32> {
+        let is_output = match side.map(<[u8]>::to_ascii_lowercase).as_deref() {
+            None => None,
+            Some(side @ (b"to" | b"from")) => Some(side == b"to"),
+            Some(_) => return Err(fail!("the second argument of close must be 'to' or 'from'")),
+        };
+        let is_wanted = |each: &Stream| {
+            each.name[..] == *name && is_output.is_none_or(|is_output| is_output == matches!(each.end, End::Output(..)))
+        };
         self.cx.out.flush()?;
-        match self.streams.iter().rposition(|each| each.name[..] == *name) {
-            Some(index) => self.streams.remove(index).close(),
-            None => Ok(if standard_stream(name).is_some() { 0 } else { -1 }),
+        match self.streams.iter().rposition(is_wanted) {
+            Some(index) => {
+                let status = self.close_stream(index, side.is_none())?;
+                Ok(if self.program.dialect == Dialect::Posix { 0 } else { status })
+            }
+            None if standard_stream(name).is_some() => Ok(0),
+            None => {
+                self.variables[ERRNO] = Value::text(b"close of redirection that was never opened");
+                Ok(-1)
+            }
         }
+    }
+
+    /// Returns the status of its command, or 0. Of a coprocess, it may close `both_pipes`.
+    fn close_stream(&mut self, index: usize, both_pipes: bool) -> Result<i32> {
+        let mut stream = self.streams.remove(index);
+        let flushed = stream.flush();
+        drop(stream.end);
+        let Some(child) = stream.child else { return flushed.map(|()| 0) };
+        let status = match self.streams.iter().position(|each| each.child == Some(child)) {
+            Some(other) if both_pipes => self.close_stream(other, false)?,
+            Some(_) => 0,
+            None => wait(child),
+        };
+        flushed.map(|()| status)
     }
 
     pub fn close_all(&mut self) -> Result {
         let mut result = Ok(());
-        while let Some(stream) = self.streams.pop() {
-            result = result.and(stream.close().map(drop));
+        while let Some(last) = self.streams.len().checked_sub(1) {
+            result = result.and(self.close_stream(last, true).map(drop));
         }
         result
     }

@@ -1,12 +1,13 @@
-//! Reads the rules, functions and statements of a program, and resolves its names.
+//! Reads the rules and functions of a program, and resolves its names.
 
 use super::builtins::Builtin;
-use super::expression::{Level, leak};
-use super::lexer::{Lexer, check_supported, is_among, is_name};
-
-use super::tree::{Block, Channel, Expr, Flow, List, Name, Program, Rule, Statement, Tree, Variable};
-use super::value::Value;
-use super::variables::SPECIAL_NAMES;
+use super::expression::leak;
+use super::in_place::Controls;
+use super::lexer::{Lexer, is_among, is_name, unescape};
+use super::source::{self, Piece};
+use super::tree::{Dialect, Expr, List, Name, Program, Rule, Statement, Tree, Variable};
+use super::variables::{RT, SPECIAL_NAMES};
+use crate::inodes::{Inodes, identity};
 use crate::prelude::*;
 
 const KEYWORDS: &[u8] =
@@ -20,6 +21,16 @@ pub struct Call {
     pub arguments: List,
 }
 
+/// The kind of rule that is being read. Functions count as `Main`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Section {
+    Begin,
+    BeginFile,
+    Main,
+    EndFile,
+    End,
+}
+
 pub struct Parser<'a> {
     pub lexer: Lexer,
     pub program: &'static mut Program,
@@ -28,24 +39,37 @@ pub struct Parser<'a> {
     pub calls: Vec<Call>,
     /// Then `>` and `|` are redirections.
     pub is_in_print: bool,
-    loops: u32,
-    is_in_begin_or_end: bool,
+    pub is_in_loop: bool,
+    pub is_in_switch: bool,
+    pub section: Section,
+    /// The files that have been included.
+    libraries: Inodes,
 }
 
-pub fn parse(source: Arg, cx: &mut Context) -> Result<&'static Program> {
+pub fn parse(pieces: Vec<Piece>, dialect: Dialect, cx: &mut Context) -> Result<&'static Program> {
     let mut parser = Parser {
-        lexer: Lexer::new(source),
-        program: Box::leak(Box::default()),
+        lexer: Lexer::new(b"", dialect),
+        program: Box::leak(Box::new(Program { dialect, ..Program::default() })),
         cx,
         function: None,
         calls: Vec::new(),
         is_in_print: false,
-        loops: 0,
-        is_in_begin_or_end: false,
+        is_in_loop: false,
+        is_in_switch: false,
+        section: Section::Main,
+        libraries: Inodes::default(),
     };
     text::bytes::words(SPECIAL_NAMES).for_each(|name| _ = parser.resolve(name));
     parser.program.named_specials = 0;
-    parser.items().map_err(|error| fail!("line {}: {}", parser.lexer.line(), error))?;
+    for piece in pieces {
+        match piece {
+            Piece::Text(text) => parser.unit(text)?,
+            Piece::Library(name) => parser.include(name)?,
+        }
+    }
+    if dialect != Dialect::Gawk {
+        parser.program.named_specials &= !(1 << RT);
+    }
     parser.link()?;
     Ok(parser.program)
 }
@@ -82,7 +106,7 @@ impl Parser<'_> {
         while self.eat("\n") {}
     }
 
-    fn skip_terminators(&mut self) {
+    pub fn skip_terminators(&mut self) {
         while self.eat("\n") || self.eat(";") {}
     }
 
@@ -91,7 +115,10 @@ impl Parser<'_> {
     }
 
     pub fn name(&mut self) -> Result<Arg> {
-        check_supported(self.lexer.token)?;
+        // They must not pass for plain arrays.
+        if self.program.has_extensions() && is_among(self.lexer.token, b"SYMTAB FUNCTAB") {
+            return Err(fail!("{} is not supported", self.lexer.token));
+        }
         if self.is_at_name() { Ok(self.lexer.advance()) } else { Err(self.unexpected()) }
     }
 
@@ -123,19 +150,23 @@ impl Parser<'_> {
         !std::mem::replace(&mut names[variable.index as usize].is_array, true)
     }
 
-    pub fn array(&mut self) -> Result<Variable> {
+    pub fn array(&mut self) -> Result<Tree> {
         let name = self.name()?;
         let variable = self.resolve(name);
         self.mark_as_array(variable, self.function);
-        Ok(variable)
+        self.subscripts(Expr::Variable(variable)).map(leak)
     }
 
     /// Checks the calls, and finds the variables that are arrays only because of where they are passed.
     fn link(&mut self) -> Result {
         let (calls, mut has_news) = (std::mem::take(&mut self.calls), true);
         for call in &calls {
-            let callee = &self.program.functions[call.callee];
-            if callee.body.is_some() && call.arguments.len() > callee.parameters.len() {
+            let builtin = Builtin::named(call.name).filter(|_| self.program.has_extensions());
+            let callee = &mut self.program.functions[call.callee];
+            if let (None, Some(builtin)) = (callee.body, builtin) {
+                callee.builtin = Some(builtin);
+                self.check_builtin(builtin, call.name, call.arguments, call.caller)?;
+            } else if callee.body.is_some() && call.arguments.len() > callee.parameters.len() {
                 self.cx.warn(fail!("warning: function '{}' is called with more arguments than it takes", call.name));
             }
         }
@@ -149,30 +180,87 @@ impl Parser<'_> {
                 }
             }
         }
-        let is_function = |name: &&Name| self.program.function_names.find(name.text).is_some();
+        let is_function = |name: &&Name| {
+            let index = self.program.function_names.find(name.text);
+            index.is_some_and(|index| self.program.functions[index].builtin.is_none())
+        };
         match self.program.globals.iter().find(is_function) {
             Some(name) => Err(fail!("'{}' is used as a function and as a variable", name.text)),
             None => Ok(()),
         }
     }
 
+    fn unit(&mut self, text: Vec<u8>) -> Result {
+        let outer = std::mem::replace(&mut self.lexer, Lexer::new(text.leak(), self.program.dialect));
+        let result = self.items().map_err(|error| fail!("line {}: {}", self.lexer.line(), error));
+        self.lexer = outer;
+        result
+    }
+
+    /// Reads a file, unless that has been done. `inplace` is built in.
+    fn include(&mut self, name: &[u8]) -> Result {
+        if !self.program.has_extensions() {
+            return Err(fail!("including a file is a gawk extension"));
+        } else if text::bytes::is_among(name, "inplace inplace.awk") {
+            let slot = |name: &'static str| self.resolve(name.as_bytes()).index as usize;
+            let [enable, suffixes @ ..] = ["inplace::enable", "inplace::suffix", "INPLACE_SUFFIX"].map(slot);
+            self.program.in_place = Some(Controls { enable, suffixes });
+            return self.unit(b"BEGIN { inplace::enable = 1 }".to_vec());
+        }
+        let status = sys::fs::status(&source::locate(name, self.cx)).cannot("read source file", name)?;
+        if !self.libraries.insert(identity(&status), b"") {
+            return Ok(());
+        }
+        self.unit(source::read(name, self.cx)?).map_err(|error| fail!("{}: {}", name, error))
+    }
+
     fn items(&mut self) -> Result {
         loop {
             self.skip_terminators();
-            self.is_in_begin_or_end = self.is_at("BEGIN") || self.is_at("END");
+            self.section = match self.lexer.token {
+                b"BEGIN" => Section::Begin,
+                b"END" => Section::End,
+                b"BEGINFILE" if self.program.has_extensions() => Section::BeginFile,
+                b"ENDFILE" if self.program.has_extensions() => Section::EndFile,
+                _ => Section::Main,
+            };
             if self.is_at("") {
                 return Ok(());
-            } else if self.eat("function") || self.eat("func") {
+            } else if self.eat("function") || self.program.dialect != Dialect::Posix && self.eat("func") {
                 self.function_definition()?;
-            } else if self.is_in_begin_or_end {
-                let (is_begin, mut statements) = (self.lexer.advance() == b"BEGIN", Vec::new());
-                self.braces(&mut statements)?;
-                if is_begin { &mut self.program.begin } else { self.program.end.get_or_insert_default() }
-                    .append(&mut statements);
-            } else {
+            } else if self.is_at("@") && is_among(self.lexer.peek(), b"include load namespace") {
+                self.directive()?;
+            } else if self.section == Section::Main {
                 self.rule()?;
+            } else {
+                self.special_rule()?;
             }
         }
+    }
+
+    fn directive(&mut self) -> Result {
+        self.lexer.advance();
+        match (self.lexer.advance(), self.lexer.advance()) {
+            (b"include", [b'"', name @ .., _]) => {
+                let name = unescape(name, self.program.dialect, self.cx);
+                self.include(&name)
+            }
+            (word, name) => Err(fail!("@{} {} is not supported", word, name)),
+        }
+    }
+
+    fn special_rule(&mut self) -> Result {
+        let mut statements = Vec::new();
+        self.lexer.advance();
+        self.braces(&mut statements)?;
+        let rules = match self.section {
+            Section::Begin => &mut self.program.begin,
+            Section::BeginFile => &mut self.program.begin_file,
+            Section::EndFile => &mut self.program.end_file,
+            _ => &mut self.program.end,
+        };
+        rules.get_or_insert_default().append(&mut statements);
+        Ok(())
     }
 
     fn rule(&mut self) -> Result {
@@ -195,7 +283,7 @@ impl Parser<'_> {
     fn function_definition(&mut self) -> Result {
         let name = self.name()?;
         let index = self.resolve_function(name);
-        if self.program.functions[index].body.is_some() || Builtin::named(name).is_some() {
+        if self.program.functions[index].body.is_some() || Builtin::named(name).is_some_and(Builtin::is_standard) {
             return Err(fail!("function '{}' is already defined", name));
         }
         self.expect("(")?;
@@ -214,151 +302,5 @@ impl Parser<'_> {
         self.braces(&mut body)?;
         (self.function, self.program.functions[index].body) = (None, Some(&*body.leak()));
         Ok(())
-    }
-
-    fn braces(&mut self, out: &mut Vec<Statement>) -> Result {
-        self.expect("{")?;
-        loop {
-            self.skip_terminators();
-            if self.eat("}") {
-                return Ok(());
-            }
-            self.statement(out)?;
-        }
-    }
-
-    /// The statement that another one governs.
-    fn body(&mut self) -> Result<Block> {
-        let mut body = Vec::new();
-        self.skip_newlines();
-        if !self.eat(";") {
-            self.statement(&mut body)?;
-        }
-        Ok(body.leak())
-    }
-
-    fn loop_body(&mut self) -> Result<Block> {
-        self.loops += 1;
-        let body = self.body();
-        self.loops -= 1;
-        body
-    }
-
-    fn condition(&mut self) -> Result<Tree> {
-        self.expect("(")?;
-        let test = self.expression()?;
-        self.expect(")").map(|()| test)
-    }
-
-    pub fn is_at_end_of_statement(&self) -> bool {
-        matches!(self.lexer.token, b"" | b"\n" | b";" | b"}")
-    }
-
-    fn end_of_statement(&mut self) -> Result {
-        if self.is_at_end_of_statement() { Ok(()) } else { Err(self.unexpected()) }
-    }
-
-    fn statement(&mut self, out: &mut Vec<Statement>) -> Result {
-        self.check_depth()?;
-        let statement = if self.is_at("{") {
-            return self.braces(out);
-        } else if self.eat("if") {
-            let (test, then) = (self.condition()?, self.body()?);
-            let after_then = self.lexer;
-            self.skip_terminators();
-            if !self.is_at("else") {
-                self.lexer = after_then;
-            }
-            Statement::If(test, then, if self.eat("else") { self.body()? } else { &[] })
-        } else if self.eat("while") {
-            Statement::Loop { test: Some(self.condition()?), step: None, body: self.loop_body()?, is_do: false }
-        } else if self.eat("do") {
-            let body = self.loop_body()?;
-            self.skip_terminators();
-            self.expect("while")?;
-            Statement::Loop { test: Some(self.condition()?), step: None, body, is_do: true }
-        } else if self.eat("for") {
-            self.for_loop(out)?
-        } else {
-            let statement = self.simple_statement()?;
-            self.end_of_statement().map(|()| statement)?
-        };
-        out.push(statement);
-        Ok(())
-    }
-
-    /// The first part of the loop's head goes to `out`.
-    fn for_loop(&mut self, out: &mut Vec<Statement>) -> Result<Statement> {
-        self.expect("(")?;
-        if !self.is_at(";") {
-            match self.simple_statement()? {
-                Statement::Evaluate(&Expr::In(key @ Expr::Variable(_), array)) if self.eat(")") => {
-                    return Ok(Statement::ForIn(key, array, self.loop_body()?));
-                }
-                start => out.push(start),
-            }
-        }
-        let mut part = |end| {
-            self.expect(";")?;
-            self.skip_newlines();
-            if self.is_at(end) { Ok(None) } else { self.expression().map(Some) }
-        };
-        let (test, step) = (part(";")?, part(")")?);
-        self.expect(")")?;
-        Ok(Statement::Loop { test, step, body: self.loop_body()?, is_do: false })
-    }
-
-    fn simple_statement(&mut self) -> Result<Statement> {
-        let (flow, is_allowed) = match self.lexer.token {
-            b"print" | b"printf" => return self.print(),
-            b"delete" => return self.delete(),
-            b"break" => (Flow::Break, self.loops > 0),
-            b"continue" => (Flow::Continue, self.loops > 0),
-            b"next" => (Flow::Next, !self.is_in_begin_or_end),
-            b"nextfile" => (Flow::NextFile, !self.is_in_begin_or_end),
-            b"return" => (Flow::Return, self.function.is_some()),
-            b"exit" => (Flow::Exit, true),
-            _ => return Ok(Statement::Evaluate(self.expression()?)),
-        };
-        if !is_allowed {
-            return Err(fail!("'{}' is not allowed here", self.lexer.token));
-        }
-        self.lexer.advance();
-        let has_value = matches!(flow, Flow::Return | Flow::Exit) && !self.is_at_end_of_statement();
-        Ok(Statement::Jump(flow, if has_value { Some(self.expression()?) } else { None }))
-    }
-
-    fn delete(&mut self) -> Result<Statement> {
-        self.lexer.advance();
-        let has_parentheses = self.eat("(");
-        let statement = Statement::Delete(self.array()?, if self.eat("[") { Some(self.enclosed("]")?) } else { None });
-        if has_parentheses { self.expect(")").map(|()| statement) } else { Ok(statement) }
-    }
-
-    pub fn channel(&self) -> Option<Channel> {
-        match self.lexer.token {
-            b">" => Some(Channel::File),
-            b">>" => Some(Channel::Append),
-            b"|" => Some(Channel::Pipe),
-            _ => None,
-        }
-    }
-
-    fn print(&mut self) -> Result<Statement> {
-        let has_format = self.lexer.advance() == b"printf";
-        self.is_in_print = true;
-        let mut items = if self.is_at_end_of_statement() || self.channel().is_some() { &[] } else { self.list()? };
-        match items {
-            [Expr::List(inner)] => items = inner,
-            [] if has_format => items = vec![leak(Expr::Text(Value::text(b"")))].leak(),
-            _ => {}
-        }
-        let mut to = None;
-        if let Some(channel) = self.channel() {
-            self.lexer.advance();
-            to = Some((channel, self.binary(Level::Concatenation)?));
-        }
-        self.is_in_print = false;
-        Ok(Statement::Print { items, has_format, to })
     }
 }

@@ -1,17 +1,19 @@
 //! Regexes, and the functions that take one.
 
+use super::fields::Splitter;
 use super::machine::{Machine, Run};
-use super::record::Splitter;
 use super::table::Table;
-use super::tree::{Expr, List, Tree};
+use super::tree::{Dialect, Expr, List, RECORD, Tree};
 use super::value::Value;
-use super::variables::{FS, RLENGTH, RSTART, SUBSEP};
+use super::variables::{FPAT, FS, RLENGTH, RSTART, SUBSEP};
 use crate::prelude::*;
 use std::ops::Range;
 use std::rc::Rc;
 use text::regex::{Flags, Groups, Regex, Syntax};
 
 const MOST_CACHED: usize = 500;
+/// After a backslash.
+const GNU_OPERATORS: &[u8] = b"wWsSyB<>`'";
 
 /// The regexes that were made from text.
 #[derive(Default)]
@@ -20,8 +22,16 @@ pub struct RegexCache {
     compiled: Vec<Rc<Regex>>,
 }
 
-pub fn compile(source: &[u8], charset: Charset, ignore_case: bool) -> Result<Rc<Regex>> {
-    let regex = Regex::new(source, Flags { syntax: Syntax::Awk, charset, ignore_case, ..Flags::default() });
+pub fn compile(source: &[u8], dialect: Dialect, charset: Charset, ignore_case: bool) -> Result<Rc<Regex>> {
+    let (mut rest, mut pattern) = (source, Vec::new());
+    while let Some(&byte) = rest.split_off_first() {
+        match if byte == b'\\' { rest.split_off_first() } else { None } {
+            Some(letter) if dialect != Dialect::Gawk && GNU_OPERATORS.contains(letter) => pattern.push(*letter),
+            Some(letter) => pattern.extend_from_slice(&[byte, *letter]),
+            None => pattern.push(byte),
+        }
+    }
+    let regex = Regex::new(&pattern, Flags { syntax: Syntax::Awk, charset, ignore_case, ..Flags::default() });
     regex.map(Rc::new).map_err(|problem| fail!("{}: /{}/", problem, source))
 }
 
@@ -62,7 +72,7 @@ impl Machine<'_> {
         } else if self.regexes.compiled.len() == MOST_CACHED {
             self.regexes = RegexCache::default();
         }
-        let regex = self.check(compile(source, self.cx.charset, self.ignores_case))?;
+        let regex = self.check(compile(source, self.program.dialect, self.cx.charset, self.ignores_case))?;
         self.regexes.sources.entry(source);
         self.regexes.compiled.push(regex.clone());
         Ok(regex)
@@ -77,24 +87,44 @@ impl Machine<'_> {
         })
     }
 
-    pub fn split(&mut self, arguments: List) -> Run<usize> {
+    /// `split`, or `patsplit`, which goes `by_content`.
+    pub fn split(&mut self, arguments: List, by_content: bool) -> Run<usize> {
         let text = self.text(arguments[0])?;
-        let splitter = match arguments.get(2) {
-            Some(pattern @ Expr::Regex(_, source)) if !source.bytes().is_empty() => {
-                Splitter::Regex(self.regex(pattern)?)
-            }
-            Some(Expr::Regex(..)) => Splitter::Characters,
-            Some(separator) => self.text(separator).and_then(|separator| self.splitter(&separator))?,
-            None => self.splitter(self.variables[FS].clone().bytes())?,
+        let rule = match arguments.get(2) {
+            Some(Expr::Regex(_, source)) => source.clone(),
+            Some(rule) => self.value(rule)?,
+            None => self.variables[if by_content { FPAT } else { FS }].clone(),
         };
-        let (array, mut at) = (self.array_argument(arguments[1])?, 0);
-        let mut table = array.borrow_mut();
-        table.clear();
-        while let Some(field) = splitter.next(&text, &mut at, self.cx.charset) {
-            let index = table.len() + 1;
-            table.set_nth(index, Value::input(&text[field]));
+        let (is_regex, rule) = (matches!(rule, Value::Pattern(_)), self.text_of(rule));
+        let splitter = match by_content {
+            true => Splitter::Pattern(self.regex_from(&rule)?),
+            false if is_regex && !rule.is_empty() => Splitter::Regex(self.regex_from(&rule)?),
+            false => self.splitter(&rule)?,
+        };
+        let (array, separators) = (self.array(arguments[1])?, arguments.get(3).map(|it| self.array(it)).transpose()?);
+        if separators.as_ref().is_some_and(|separators| Rc::ptr_eq(separators, &array)) {
+            return Err(self.fail(fail!("the fields and the separators need an array each")));
         }
-        Ok(table.len())
+
+        let (mut table, mut separators) = (array.borrow_mut(), separators.as_ref().map(|it| it.borrow_mut()));
+        table.clear();
+        if let Some(separators) = &mut separators {
+            separators.clear();
+        }
+        let (mut at, mut end) = (0, 0);
+        loop {
+            let count = table.len();
+            let field = splitter.next(&text, &mut at, count, self.cx.charset);
+            if let Some(separators) = &mut separators {
+                let between = &text[end..field.as_ref().map_or(text.len(), |field| field.start)];
+                if !between.is_empty() || count > 0 && field.is_some() || by_content && !text.is_empty() {
+                    separators.set_nth(count, Value::input(between));
+                }
+            }
+            let Some(field) = field else { return Ok(count) };
+            end = field.end;
+            table.set_nth(count + 1, Value::input(&text[field]));
+        }
     }
 
     pub fn find_match(&mut self, arguments: List) -> Run<f64> {
@@ -105,7 +135,7 @@ impl Machine<'_> {
         let [start, len] = regex.find(&text, 0).map_or([0.0, -1.0], measure);
         (self.variables[RSTART], self.variables[RLENGTH]) = (Value::Number(start), Value::Number(len));
         if let Some(argument) = arguments.get(2) {
-            let (array, mut groups) = (self.array_argument(argument)?, Groups::new());
+            let (array, mut groups) = (self.array(argument)?, Groups::new());
             let mut table = array.borrow_mut();
             table.clear();
             regex.captures(&text, 0, &mut groups);
@@ -122,7 +152,8 @@ impl Machine<'_> {
 
     /// `sub` and `gsub`
     pub fn substitute(&mut self, arguments: List, is_global: bool) -> Run<f64> {
-        let (regex, replacement, target) = (self.regex(arguments[0])?, self.text(arguments[1])?, arguments[2]);
+        let (regex, replacement) = (self.regex(arguments[0])?, self.text(arguments[1])?);
+        let (target, is_posix) = (*arguments.get(2).unwrap_or(&RECORD), self.program.dialect == Dialect::Posix);
         let place = target.is_place().then(|| self.place(target)).transpose()?;
         let old = if let Some(place) = &place { self.load(place) } else { self.value(target) }?;
         let text = self.text_of(old);
@@ -132,6 +163,7 @@ impl Machine<'_> {
                 let (piece, len): (&[u8], _) = match rest {
                     [b'&', ..] => (&text[found.clone()], 1),
                     [b'\\', b'&', ..] => (b"&", 2),
+                    [b'\\', b'\\', ..] if is_posix => (b"\\", 2),
                     [b'\\', b'\\', b'&', ..] | [b'\\', b'\\', b'\\', b'&', ..] => (b"\\", 2),
                     [b'\\', b'\\', b'\\', b'\\', ..] => (b"\\\\", 4),
                     _ => (&rest[..1], 1),
@@ -150,7 +182,8 @@ impl Machine<'_> {
     pub fn general_substitute(&mut self, arguments: List) -> Run<Vec<u8>> {
         let (regex, replacement, how) =
             (self.regex(arguments[0])?, self.text(arguments[1])?, self.value(arguments[2])?);
-        let (text, nth, mut groups) = (self.text(arguments[3])?, (how.number() as usize).max(1), Groups::new());
+        let text = self.text(arguments.get(3).unwrap_or(&RECORD))?;
+        let (nth, mut groups) = ((how.number(self.numerals) as usize).max(1), Groups::new());
         let wanted = if let [b'g' | b'G', ..] = how.bytes() { 0..usize::MAX } else { nth - 1..nth };
         let mut expand = |found: Range<usize>, out: &mut Vec<u8>| {
             regex.groups_of(&text, found, &mut groups);

@@ -1,88 +1,11 @@
 //! The current record. It is split only as far as is needed, and joined again only when it is read.
 
+use super::fields::{DONE, Splitter};
 use super::value::{Text, Value};
 use super::variables::{CONVFMT, OFS};
 use crate::prelude::*;
 use std::ops::Range;
 use std::rc::Rc;
-use text::bytes::find_byte;
-use text::regex::Regex;
-
-pub enum Splitter {
-    Blanks,
-    Byte(u8),
-    ByteOrNewline(u8),
-    Characters,
-    Regex(Rc<Regex>),
-}
-
-/// Where splitting has got to, once nothing is left.
-const DONE: usize = usize::MAX;
-
-fn is_blank(byte: u8) -> bool {
-    byte <= b' ' && matches!(byte, b' ' | b'\t' | b'\n')
-}
-
-/// The end of the run of other bytes than blanks at `at`. It tests eight at a time for being too large for one.
-#[inline]
-fn word_end(text: &[u8], mut at: usize) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    while at < text.len() {
-        if let Some(&bytes) = text[at..].first_chunk() {
-            let word = u64::from_le_bytes(bytes);
-            let small = word.wrapping_sub(ONES * 0x21) & !word & (ONES * 0x80);
-            at += small.trailing_zeros() as usize / 8;
-            if small == 0 {
-                continue;
-            }
-        }
-        if is_blank(text[at]) {
-            break;
-        }
-        at += 1;
-    }
-    at
-}
-
-impl Splitter {
-    /// The field at `at`, which moves on to the next.
-    #[inline]
-    pub fn next(&self, text: &[u8], at: &mut usize, charset: Charset) -> Option<Range<usize>> {
-        let (mut start, rest) = (*at, text.get(*at..).filter(|_| !text.is_empty())?);
-        *at = DONE;
-        let separator = match *self {
-            Splitter::Blanks => {
-                while is_blank(*text.get(start)?) {
-                    start += 1;
-                }
-                *at = word_end(text, start);
-                return Some(start..*at);
-            }
-            Splitter::Byte(byte) => find_byte(rest, byte).map(|len| start + len..start + len + 1),
-            Splitter::ByteOrNewline(byte) => {
-                rest.iter().position(|&each| each == byte || each == b'\n').map(|len| start + len..start + len + 1)
-            }
-            Splitter::Characters => {
-                Some(start + charset.first_len(rest)).filter(|&end| end < text.len()).map(|end| end..end)
-            }
-            Splitter::Regex(ref regex) => find_separator(regex, text, start),
-        };
-        let separator = separator.unwrap_or(text.len()..DONE);
-        *at = separator.end;
-        Some(start..separator.start)
-    }
-}
-
-/// The first match that is not empty.
-pub fn find_separator(regex: &Regex, text: &[u8], mut from: usize) -> Option<Range<usize>> {
-    loop {
-        let found = regex.find(text, from)?;
-        if !found.is_empty() {
-            return Some(found);
-        }
-        from = found.end + regex.flags().charset.first_len(&text[found.end..]).max(1);
-    }
-}
 
 pub struct Record {
     text: Text,
@@ -92,6 +15,8 @@ pub struct Record {
     unsplit: usize,
     /// Whether `text` lags behind the fields.
     is_stale: bool,
+    /// Text that the program has made compares as a string, whatever it looks like.
+    is_string: bool,
     pub splitter: Splitter,
     charset: Charset,
 }
@@ -105,6 +30,7 @@ impl Record {
             assigned,
             unsplit: DONE,
             is_stale: false,
+            is_string: false,
             splitter: Splitter::Blanks,
             charset,
         }
@@ -113,12 +39,13 @@ impl Record {
     fn reset(&mut self) {
         self.fields.clear();
         self.assigned.clear();
-        (self.unsplit, self.is_stale) = (0, false);
+        (self.unsplit, self.is_stale, self.is_string) = (0, false, false);
     }
 
-    pub fn set(&mut self, text: Text) {
+    pub fn set(&mut self, text: Text, is_string: bool) {
         self.text = text;
         self.reset();
+        self.is_string = is_string;
     }
 
     /// Takes the text of `buffer`, and leaves there a buffer to use again.
@@ -136,7 +63,7 @@ impl Record {
 
     fn split(&mut self, count: usize) {
         while self.fields.len() < count
-            && let Some(field) = self.splitter.next(&self.text, &mut self.unsplit, self.charset)
+            && let Some(field) = self.splitter.next(&self.text, &mut self.unsplit, self.fields.len(), self.charset)
         {
             self.fields.push(field);
         }
@@ -151,7 +78,7 @@ impl Record {
         self.count();
         self.fields.resize(count, 0..0);
         self.assigned.truncate(count);
-        self.is_stale = true;
+        (self.unsplit, self.is_stale, self.is_string) = (DONE, true, true);
     }
 
     pub fn set_field(&mut self, index: usize, value: Value) {
@@ -200,7 +127,8 @@ impl Record {
 
     pub fn value(&mut self, index: usize, variables: &[Value]) -> Value {
         if index == 0 {
-            return Value::Input(self.whole(variables).clone());
+            let text = self.whole(variables).clone();
+            return if self.is_string { Value::Text(text) } else { Value::Input(text) };
         }
         self.field(index, variables).map_or_else(Value::clone, Value::input)
     }

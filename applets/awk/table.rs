@@ -1,6 +1,6 @@
 //! Associative arrays. Entries are numbered in the order in which they were made.
 
-use super::value::{Text, Value, shared};
+use super::value::{Array, Text, Value, shared};
 use crate::prelude::*;
 use text::bytes::hash;
 
@@ -17,11 +17,21 @@ pub struct Table {
     /// The numbers of entries, by hash.
     index: Vec<u32>,
     len: usize,
+    may_be_scalar: bool,
 }
 
 const FREE: u32 = u32::MAX;
 
 impl Table {
+    /// Stands for an unset argument, which the function may use as an array or as a scalar.
+    pub fn tentative() -> Array {
+        Array::new(Table { may_be_scalar: true, ..Table::default() }.into())
+    }
+
+    pub fn is_tentative(&self) -> bool {
+        self.may_be_scalar && self.index.is_empty()
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }
@@ -83,6 +93,10 @@ impl Table {
         &mut self.entries[number].value
     }
 
+    pub fn key(&self, number: usize) -> Value {
+        self.entries[number].key.clone().map_or(Value::Unset, Value::Text)
+    }
+
     pub fn set(&mut self, key: &[u8], value: Value) {
         let number = self.entry(key);
         *self.value(number) = value;
@@ -101,7 +115,7 @@ impl Table {
 
     pub fn clear(&mut self) {
         self.entries.clear();
-        (self.index, self.len) = (Vec::new(), 0);
+        (self.index, self.len, self.may_be_scalar) = (Vec::new(), 0, false);
     }
 
     /// Each key with its value.

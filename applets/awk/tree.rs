@@ -1,6 +1,7 @@
 //! A parsed program. It lives as long as the process, so its parts are plain references.
 
 use super::builtins::Builtin;
+use super::in_place::Controls;
 use super::table::Table;
 use super::value::Value;
 use crate::prelude::*;
@@ -10,6 +11,15 @@ use text::regex::Regex;
 pub type Tree = &'static Expr;
 pub type List = &'static [Tree];
 pub type Block = &'static [Statement];
+
+/// Each has less than the one before.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Dialect {
+    #[default]
+    Gawk,
+    Traditional,
+    Posix,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Variable {
@@ -37,7 +47,8 @@ pub enum Expr {
     /// `NF`
     FieldCount,
     Field(Tree),
-    Element(Variable, Tree),
+    /// Here and elsewhere, an array is a variable or an element.
+    Element(Tree, Tree),
     /// Subscripts, or the arguments of `print` in parentheses.
     List(List),
     Assign(Tree, Tree),
@@ -51,15 +62,20 @@ pub enum Expr {
     And(Tree, Tree),
     Or(Tree, Tree),
     Not(Tree),
-    In(Tree, Variable),
+    In(Tree, Tree),
     Matches(Tree, Tree),
     Compare(u8, Tree, Tree),
     Concatenate(List),
     Arithmetic(u8, Tree, Tree),
     Call(usize, List),
+    /// `@name(...)`
+    CallNamed(Tree, List),
     Builtin(Builtin, List),
     Getline(Option<Redirection>, Option<Tree>),
 }
+
+/// `$0`
+pub const RECORD: Tree = &Expr::Field(&Expr::Number(0.0));
 
 impl Expr {
     pub fn is_place(&self) -> bool {
@@ -72,6 +88,8 @@ pub enum Channel {
     File,
     Append,
     Pipe,
+    /// `|&`: a command with a pipe in each direction.
+    Coprocess,
 }
 
 pub type Redirection = (Channel, Tree);
@@ -104,10 +122,19 @@ pub enum Statement {
         body: Block,
         is_do: bool,
     },
-    ForIn(Tree, Variable, Block),
-    Delete(Variable, Option<Tree>),
+    ForIn(Tree, Tree, Block),
+    Switch(Tree, &'static [Case], Block),
+    /// An element, or all of a variable.
+    Delete(Tree),
     /// With the value of `return` or `exit`.
     Jump(Flow, Option<Tree>),
+}
+
+pub struct Case {
+    /// `None` for the default.
+    pub label: Option<Tree>,
+    /// Among the statements of the `switch`.
+    pub start: usize,
 }
 
 pub struct Rule {
@@ -122,6 +149,8 @@ pub struct Function {
     /// `None` until it is defined.
     pub body: Option<Block>,
     pub parameters: Vec<Name>,
+    /// The function of gawk that has this name, unless the program defines its own.
+    pub builtin: Option<Builtin>,
 }
 
 #[derive(Clone, Copy)]
@@ -133,10 +162,14 @@ pub struct Name {
 
 #[derive(Default)]
 pub struct Program {
-    pub begin: Vec<Statement>,
+    pub dialect: Dialect,
+    pub begin: Option<Vec<Statement>>,
     pub rules: Vec<Rule>,
     /// `None` if there is no `END`, not even an empty one.
     pub end: Option<Vec<Statement>>,
+    pub begin_file: Option<Vec<Statement>>,
+    pub end_file: Option<Vec<Statement>>,
+    pub in_place: Option<Controls>,
     pub functions: Vec<Function>,
     pub function_names: Table,
     pub globals: Vec<Name>,
@@ -146,6 +179,15 @@ pub struct Program {
 }
 
 impl Program {
+    pub fn has_extensions(&self) -> bool {
+        self.dialect == Dialect::Gawk
+    }
+
+    pub fn reads_input(&self) -> bool {
+        let has_file_rules = self.begin_file.is_some() || self.end_file.is_some() || self.in_place.is_some();
+        !self.rules.is_empty() || self.end.is_some() || has_file_rules
+    }
+
     /// Whether a special variable appears in the program. One that does not need not be kept up to date.
     pub fn names(&self, special: usize) -> bool {
         self.named_specials >> special & 1 == 1

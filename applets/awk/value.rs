@@ -1,5 +1,6 @@
 //! Values, which are numbers and text at once.
 
+use super::format::Style;
 use super::table::Table;
 use crate::prelude::*;
 use std::cell::RefCell;
@@ -19,7 +20,20 @@ pub enum Value {
     Text(Text),
     /// Text from outside the program, which compares as a number if it looks like one.
     Input(Text),
+    /// The source of a regex, as in `@/a/`.
+    Pattern(Text),
     Array(Array),
+}
+
+/// How numbers may be written in text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Numerals {
+    /// `inf` and `nan` need a sign.
+    Decimal,
+    /// As for C's `strtod`.
+    Posix,
+    /// Whole numbers may also be octal or hexadecimal, as in C.
+    NonDecimal,
 }
 
 #[inline(never)]
@@ -41,33 +55,46 @@ impl Value {
     }
 
     #[inline(always)]
-    pub fn number(&self) -> f64 {
+    pub fn number(&self, numerals: Numerals) -> f64 {
         match self {
             Value::Number(number) => *number,
-            Value::Text(text) | Value::Input(text) => read_number(text).0,
+            Value::Text(text) | Value::Input(text) | Value::Pattern(text) => read_number(text, numerals).0,
             _ => 0.0,
         }
     }
 
     /// The number, if the value compares as one.
-    pub fn numeric(&self) -> Option<f64> {
+    pub fn numeric(&self, numerals: Numerals) -> Option<f64> {
         match self {
             Value::Number(number) => Some(*number),
-            Value::Input(text) => numeric(text),
-            Value::Text(_) => None,
+            Value::Input(text) => numeric(text, numerals),
+            Value::Text(_) | Value::Pattern(_) => None,
             _ => Some(0.0),
         }
     }
 
-    pub fn is_true(&self) -> bool {
-        self.numeric().map_or_else(|| !self.bytes().is_empty(), |number| number != 0.0)
+    pub fn is_true(&self, numerals: Numerals) -> bool {
+        self.numeric(numerals).map_or_else(|| !self.bytes().is_empty(), |number| number != 0.0)
+    }
+
+    /// Unless it is only tentative.
+    pub fn array(&self) -> Option<&Array> {
+        match self {
+            Value::Array(array) if !array.borrow().is_tentative() => Some(array),
+            _ => None,
+        }
+    }
+
+    /// For a value that is no real array.
+    pub fn into_scalar(self) -> Value {
+        if let Value::Array(_) = self { Value::Unset } else { self }
     }
 
     /// The text, of which a number has none.
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         match self {
-            Value::Text(text) | Value::Input(text) => text,
+            Value::Text(text) | Value::Input(text) | Value::Pattern(text) => text,
             _ => &[],
         }
     }
@@ -82,14 +109,22 @@ impl Value {
     }
 }
 
-/// The number that `text` starts with, and its length. Hexadecimal is none, and `inf` and `nan` need a sign.
-pub fn read_number(text: &[u8]) -> (f64, usize) {
+/// The number that `text` starts with, and its length.
+pub fn read_number(text: &[u8], numerals: Numerals) -> (f64, usize) {
     if let Some(whole) = text::number::parse_canonical(text) {
         return (whole as f64, text.len());
     }
     let signed = span(text, is_space).1;
     let unsigned = if let [b'+' | b'-', rest @ ..] = signed { rest } else { signed };
+    if numerals == Numerals::NonDecimal && unsigned.starts_with(b"0") {
+        let whole = text::printf::read_unsigned(unsigned);
+        let len = text.len() - whole.rest.len();
+        if len >= read_number(text, Numerals::Decimal).1 && !whole.overflowed {
+            return (if signed[0] == b'-' { -(whole.value as f64) } else { whole.value as f64 }, len);
+        }
+    }
     match unsigned {
+        _ if numerals == Numerals::Posix => text::float::parse_double(text),
         [b'0', b'x' | b'X', ..] => (0.0, text.len() - unsigned.len() + 1),
         [b'0'..=b'9' | b'.', ..] => text::float::parse_double(text),
         _ if unsigned.len() < signed.len() && unsigned.trim_ascii_end().len() == 3 => text::float::parse_double(text),
@@ -98,8 +133,8 @@ pub fn read_number(text: &[u8]) -> (f64, usize) {
 }
 
 /// The number that is all of `text`, but for white space.
-pub fn numeric(text: &[u8]) -> Option<f64> {
-    let (number, len) = read_number(text);
+pub fn numeric(text: &[u8], numerals: Numerals) -> Option<f64> {
+    let (number, len) = read_number(text, numerals);
     (len > 0 && text[len..].iter().all(|&byte| is_space(byte))).then_some(number)
 }
 
@@ -111,6 +146,7 @@ pub fn write_number(number: f64, format: &[u8], out: &mut Vec<u8>) {
         spec.float(number.into(), out);
     } else {
         // A format that wants more than the number prints as much as it can.
-        let _ = super::format::write(format, &[Value::Number(number)], &Value::text(b"%.6g"), Charset::Bytes, out);
+        let style = Style { conversion: &Value::text(b"%.6g"), charset: Charset::Bytes, numerals: Numerals::Decimal };
+        let _ = super::format::write(format, &[Value::Number(number)], &style, out);
     }
 }

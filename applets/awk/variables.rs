@@ -1,12 +1,13 @@
 //! Variables, the special ones among them, and the other places that can be assigned to.
 
+use super::fields::Splitter;
 use super::input::RecordSeparator;
-use super::lexer::{check_supported, is_name, unescape};
+use super::lexer::{is_name, unescape};
 use super::machine::{Machine, Run, Stop};
-use super::record::Splitter;
 use super::tree::{Expr, Tree, Variable};
-use super::value::{Array, Value};
+use super::value::{Array, Text, Value, shared};
 use crate::prelude::*;
+use sys::process;
 use text::bytes::split_once;
 
 macro_rules! specials {
@@ -24,7 +25,11 @@ macro_rules! specials {
 }
 
 // The first globals. Assigning to those before `NR` has further effects.
-specials!(FS RS OFS IGNORECASE NF NR FNR ORS OFMT CONVFMT SUBSEP FILENAME RT RSTART RLENGTH ERRNO ARGC ARGIND ARGV ENVIRON PROCINFO);
+specials!(FS FPAT FIELDWIDTHS RS OFS IGNORECASE NF NR FNR ORS OFMT CONVFMT SUBSEP FILENAME RT RSTART RLENGTH ERRNO ARGC ARGIND ARGV ENVIRON PROCINFO);
+
+pub const USUAL_TIME: &str = "%a %b %e %H:%M:%S %Z %Y";
+/// Of the gawk whose language this is. Programs test it before they use an extension.
+const GAWK_VERSION: &str = "5.2.1";
 
 /// More fields than this come only from a mistake.
 const MOST_FIELDS: f64 = 1e8;
@@ -35,6 +40,8 @@ pub enum Place {
     FieldCount,
     /// With the number of the entry.
     Element(Array, usize),
+    /// An element that is found again by its key, because the program may run before it is stored to.
+    Key(Array, Text),
 }
 
 impl Machine<'_> {
@@ -58,20 +65,64 @@ impl Machine<'_> {
         {
             environment.borrow_mut().set(name, Value::input(value));
         }
+        if self.program.has_extensions() {
+            self.variables[FPAT] = Value::text(b"[^[:space:]]+");
+            self.describe_process()?;
+        }
         for assignment in assignments {
-            if !self.assign_operand(assignment)? {
+            if !self.assign(assignment)? {
                 return Err(self.fail(fail!("'{}' is not of the form NAME=VALUE", assignment)));
             }
         }
         Ok(())
     }
 
-    /// Carries out `NAME=VALUE`. Returns false if the text is something else.
+    fn describe_process(&mut self) -> Run {
+        if !self.program.names(PROCINFO) {
+            return Ok(());
+        }
+        self.array_at(PROCINFO)?;
+        for (key, id) in [
+            ("pid", process::id() as u32),
+            ("ppid", process::parent_id() as u32),
+            ("pgrpid", process::group() as u32),
+            ("uid", process::user()),
+            ("euid", process::effective_user()),
+            ("gid", process::real_group()),
+            ("egid", process::effective_group()),
+        ] {
+            self.inform(key, Value::Number(id.into()));
+        }
+        for (key, text) in [("FS", "FS"), ("platform", "posix"), ("strftime", USUAL_TIME), ("version", GAWK_VERSION)] {
+            self.inform(key, Value::text(text.as_bytes()));
+        }
+        Ok(())
+    }
+
+    /// Sets an element of `PROCINFO`, if the program has that.
+    #[inline(never)]
+    pub fn inform(&self, key: &str, value: Value) {
+        if let Value::Array(array) = &self.variables[PROCINFO] {
+            array.borrow_mut().set(key.as_bytes(), value);
+        }
+    }
+
+    pub fn information(&self, key: &str) -> Option<Value> {
+        self.variables[PROCINFO].array()?.borrow().get(key.as_bytes()).cloned()
+    }
+
     pub fn assign_operand(&mut self, text: &[u8]) -> Run<bool> {
+        if self.settings.takes_assignments { self.assign(text) } else { Ok(false) }
+    }
+
+    /// Carries out `NAME=VALUE`. Returns false if the text is something else.
+    fn assign(&mut self, text: &[u8]) -> Run<bool> {
         let Some((name, value)) = split_once(text, b'=').filter(|(name, _)| is_name(name)) else { return Ok(false) };
-        self.check(check_supported(name))?;
         if let Some(slot) = self.program.global_names.find(name) {
-            let value = Value::input(&unescape(value, self.cx));
+            let value = match value {
+                [b'@', b'/', source @ .., b'/'] if self.program.has_extensions() => Value::Pattern(shared(source)),
+                _ => Value::input(&unescape(value, self.program.dialect, self.cx)),
+            };
             self.store(&if slot == NF { Place::FieldCount } else { Place::Slot(slot) }, value)?;
         }
         Ok(true)
@@ -90,33 +141,56 @@ impl Machine<'_> {
 
     #[inline]
     pub fn scalar(&mut self, slot: usize) -> Run<&Value> {
-        match self.variables[slot] {
-            Value::Array(_) => Err(self.misused(slot, "array", "a scalar")),
-            _ => Ok(&self.variables[slot]),
+        if let Value::Array(_) = self.variables[slot] {
+            self.make_scalar(slot)?;
         }
+        Ok(&self.variables[slot])
     }
 
-    /// An unset variable becomes an array.
-    pub fn array_at(&mut self, slot: usize) -> Run<Array> {
-        match &mut self.variables[slot] {
-            Value::Array(array) => Ok(array.clone()),
-            unset @ Value::Unset => {
-                let array = Array::default();
-                *unset = Value::Array(array.clone());
-                Ok(array)
-            }
-            _ => Err(self.misused(slot, "scalar", "an array")),
+    #[cold]
+    fn make_scalar(&mut self, slot: usize) -> Run {
+        if self.variables[slot].array().is_some() {
+            return Err(self.misused(slot, "array", "a scalar"));
         }
+        self.variables[slot] = Value::Unset;
+        Ok(())
+    }
+
+    /// Fails unless the element's array is only tentative.
+    #[cold]
+    fn check_scalar(&mut self, array: &Array, entry: usize) -> Run {
+        let is_array = array.borrow_mut().value(entry).array().is_some();
+        if is_array { Err(self.misused_element(array, entry, "array", "a scalar")) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn misused_element(&mut self, array: &Array, entry: usize, kind: &str, wanted: &str) -> Stop {
+        self.fail(fail!("attempt to use the {} at index '{}' as {}", kind, array.borrow().key(entry).bytes(), wanted))
+    }
+
+    pub fn array_at(&mut self, slot: usize) -> Run<Array> {
+        make_array(&mut self.variables[slot]).ok_or_else(|| self.misused(slot, "scalar", "an array"))
     }
 
     #[inline]
-    pub fn array(&mut self, variable: Variable) -> Run<Array> {
-        self.array_at(self.slot(variable))
+    pub fn array(&mut self, array: Tree) -> Run<Array> {
+        match *array {
+            Expr::Variable(variable) => self.array_at(self.slot(variable)),
+            _ => self.inner_array(array),
+        }
+    }
+
+    #[inline(never)]
+    fn inner_array(&mut self, element: Tree) -> Run<Array> {
+        self.check_depth()?;
+        let Place::Element(outer, entry) = self.place(element)? else { return Ok(Array::default()) };
+        let inner = make_array(outer.borrow_mut().value(entry));
+        inner.ok_or_else(|| self.misused_element(&outer, entry, "scalar", "an array"))
     }
 
     /// The array, and the number of the entry, which is made if it is missing.
-    pub fn element(&mut self, variable: Variable, subscript: Tree) -> Run<(Array, usize)> {
-        let (start, array) = (self.push(subscript)?, self.array(variable)?);
+    pub fn element(&mut self, array: Tree, subscript: Tree) -> Run<(Array, usize)> {
+        let (array, start) = (self.array(array)?, self.push(subscript)?);
         let entry = array.borrow_mut().entry(&self.scratch[start..]);
         self.scratch.truncate(start);
         Ok((array, entry))
@@ -144,12 +218,30 @@ impl Machine<'_> {
         })
     }
 
+    pub fn lasting_place(&mut self, target: Tree) -> Run<Place> {
+        Ok(match self.place(target)? {
+            Place::Element(array, entry) => {
+                let key = self.text_of(array.borrow().key(entry));
+                Place::Key(array, key)
+            }
+            place => place,
+        })
+    }
+
     pub fn load(&mut self, place: &Place) -> Run<Value> {
         Ok(match *place {
             Place::Slot(slot) => self.scalar(slot)?.clone(),
             Place::Field(index) => self.record.value(index, &self.variables),
             Place::FieldCount => Value::count(self.record.count()),
-            Place::Element(ref array, entry) => array.borrow_mut().value(entry).clone(),
+            Place::Element(ref array, entry) => {
+                let value = array.borrow_mut().value(entry).clone();
+                if let Value::Array(_) = value {
+                    self.check_scalar(array, entry).map(|()| Value::Unset)?
+                } else {
+                    value
+                }
+            }
+            Place::Key(ref array, ref key) => array.borrow().get(key).cloned().unwrap_or_default(),
         })
     }
 
@@ -160,14 +252,23 @@ impl Machine<'_> {
                 self.scalar(slot)?;
                 self.variables[slot] = value;
             }
-            Place::Element(ref array, entry) => *array.borrow_mut().value(entry) = value,
+            Place::Element(ref array, entry) => {
+                if matches!(array.borrow_mut().value(entry), Value::Array(_)) {
+                    self.check_scalar(array, entry)?;
+                }
+                *array.borrow_mut().value(entry) = value;
+            }
+            Place::Key(ref array, ref key) => {
+                let entry = array.borrow_mut().entry(key);
+                self.store(&Place::Element(array.clone(), entry), value)?;
+            }
             Place::Field(0) => {
-                let text = self.text_of(value);
-                self.record.set(text);
+                let is_string = matches!(value, Value::Text(_));
+                self.record.set(self.text_of(value), is_string);
             }
             Place::Field(index) if index as f64 > MOST_FIELDS => return Err(self.bad_field(index as f64)),
             Place::Field(index) => self.record.set_field(index, value),
-            Place::FieldCount => match value.number() {
+            Place::FieldCount => match value.number(self.numerals) {
                 count @ 0.0..MOST_FIELDS => self.record.set_count(count as usize),
                 count => return Err(self.bad_field(count)),
             },
@@ -178,24 +279,49 @@ impl Machine<'_> {
     /// The current record stays as the old separators made it.
     #[inline(never)]
     fn store_special(&mut self, slot: usize, value: Value) -> Run {
+        let has_extensions = self.program.has_extensions();
+        if !has_extensions && matches!(slot, FPAT | FIELDWIDTHS | IGNORECASE) {
+            self.variables[slot] = value;
+            return Ok(());
+        }
         self.record.count();
         self.record.whole(&self.variables);
         if slot == IGNORECASE {
-            (self.ignores_case, self.regexes) = (value.is_true(), Default::default());
+            (self.ignores_case, self.regexes) = (value.is_true(self.numerals), Default::default());
             self.variables[slot] = value;
         } else {
             self.variables[slot] = Value::Text(self.text_of(value));
         }
-        let (records, fields) = (self.variables[RS].clone(), self.variables[FS].clone());
+        if let FS | FPAT | FIELDWIDTHS = slot {
+            self.field_rule = slot;
+            self.inform("FS", Value::text(self.program.globals[slot].text));
+        }
+
+        let (records, fields) = (self.variables[RS].clone(), self.variables[self.field_rule].clone());
         self.separator = match records.bytes() {
             [] => RecordSeparator::Paragraph(self.regex_from(b"\n\n+")?),
-            &[byte] => RecordSeparator::Byte(byte),
+            source if source.len() == 1 || !has_extensions => RecordSeparator::Byte(source[0]),
             source => RecordSeparator::Regex(self.regex_from(source)?),
         };
-        self.record.splitter = match self.splitter(fields.bytes())? {
-            Splitter::Byte(byte) if records.bytes().is_empty() => Splitter::ByteOrNewline(byte),
-            splitter => splitter,
+        self.record.splitter = match self.field_rule {
+            FPAT => Splitter::Pattern(self.regex_from(fields.bytes())?),
+            FIELDWIDTHS => Splitter::columns(fields.bytes())
+                .ok_or_else(|| self.fail(fail!("invalid FIELDWIDTHS value '{}'", fields.bytes())))?,
+            _ => match self.splitter(fields.bytes())? {
+                Splitter::Byte(byte) if records.bytes().is_empty() => Splitter::ByteOrNewline(byte),
+                Splitter::Characters if !has_extensions => Splitter::Byte(0),
+                splitter => splitter,
+            },
         };
         Ok(())
     }
+}
+
+/// What is unset becomes an array.
+#[inline(always)]
+fn make_array(value: &mut Value) -> Option<Array> {
+    if let Value::Unset = value {
+        *value = Value::Array(Array::default());
+    }
+    if let Value::Array(array) = value { Some(array.clone()) } else { None }
 }
