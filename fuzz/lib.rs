@@ -82,7 +82,7 @@ pub fn has_large_number(format: &[u8]) -> bool {
 pub struct Script<'a>(pub &'a [u8]);
 
 impl Host for Script<'_> {
-    fn read_line(&mut self, line: &mut Vec<u8>, _: bool) -> bool {
+    fn read_line(&mut self, line: &mut Vec<u8>, _: syntax::Line) -> bool {
         let Some(next) = self.0.split_inclusive(|&byte| byte == b'\n').next() else { return false };
         line.extend(next.iter().filter(|&&byte| byte != 0));
         self.0 = &self.0[next.len()..];

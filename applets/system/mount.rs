@@ -149,7 +149,7 @@ fn run_helper(helper: &[u8], entry: &Entry, cx: &mut Context) -> Result {
     let options = options.strip_suffix(b",").unwrap_or(&options);
     let args = [helper, entry.source, entry.target, b"-o", options, b"-t", entry.kind];
     let args = sys::program::Strings::of(&args[..if entry.kind.contains(&b'.') { 7 } else { 5 }]);
-    let child = sys::program::spawn(helper, &args, &sys::program::Strings::of(&cx.env), [None; 2]).about(helper)?;
+    let child = sys::program::spawn(helper, &args, &sys::program::Strings::of(&cx.env), &[]).about(helper)?;
     match process::wait_for(child)?.status() {
         0 => Ok(()),
         status => Err(fail!("{} failed with status {}", helper, u32::from(status))),

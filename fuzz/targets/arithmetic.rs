@@ -3,13 +3,18 @@
 #![no_main]
 
 use fuzz::{Choices, Script};
-use syntax::{Dialect, Parser, Progress, Tree, arithmetic};
+use syntax::arithmetic::{self, Expression};
+use syntax::{Dialect, Parser, Progress, Tree};
 
 fuzz::target!(check);
 
 fn check(expression: &[u8], mut choices: Choices) {
-    if let Err(error) = arithmetic::parse(expression, &mut Tree::default(), &mut Script(b"")) {
-        assert!(error.at <= expression.len());
+    let mut tree = Tree::default();
+    let root = arithmetic::parse(expression, &mut tree, &mut Script(b""));
+    if let Expression::Binary(_, _, last, _) = tree[root]
+        && let Expression::Invalid { token, .. } = tree[last]
+    {
+        assert!(expression.ends_with(&tree[token]));
     }
     let (before, after) = choices.among(&[
         ("((", "))"),

@@ -112,6 +112,7 @@ const SPECIAL: Keys = keys! {
     "[A OA" PreviousHistory "[B OB" NextHistory "[C OC" ForwardChar "[D OD" BackwardChar
     "[H OH [1~ [7~" BeginningOfLine "[F OF [4~ [8~" EndOfLine "[3~" DeleteChar "[3;5~" KillWord
     "[1;3C [1;5C" ForwardWord "[1;3D [1;5D" BackwardWord "[200~" Paste
+    "[5~" PrefixSearchBackward "[6~" PrefixSearchForward
 };
 
 fn rows((keys, commands): Keys) -> impl Iterator<Item = (&'static [u8], Option<Action>)> {

@@ -156,7 +156,12 @@ impl Editor<'_> {
         let result = match action {
             Action::Command(command) => self.perform(command),
             Action::Program(program) => {
-                self.step_aside(&mut |editor| editor.host.run(&program, &mut editor.line, count))
+                let was_vi = self.host.settings().is_vi;
+                let result = self.step_aside(&mut |editor| editor.host.run(&program, &mut editor.line, count));
+                if self.host.settings().is_vi != was_vi {
+                    self.keymap = if was_vi { Keymap::Emacs } else { Keymap::ViInsert };
+                }
+                result
             }
             Action::Macro(_) => Ok(()),
         };

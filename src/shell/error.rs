@@ -108,20 +108,37 @@ impl Shell {
         }
     }
 
+    /// Whether `set -e` is in force.
+    pub fn exits_on_error(&self) -> bool {
+        self.is(Opt::Errexit) && !self.context.suspends_errexit
+    }
+
+    /// Runs `eval`, `source` or `command`. While one is being tested, no kind of error makes `set -e` end the shell.
+    pub fn shield_if_tested(&mut self, work: &mut dyn FnMut(&mut Shell) -> Result) -> Result {
+        let outer = self.context.suspends_errexit;
+        self.context.suspends_errexit |= self.context.ignores_errors;
+        let result = work(self);
+        self.context.suspends_errexit = outer;
+        result
+    }
+
     /// How to unwind after a failed expansion or assignment.
     pub fn abandon(&mut self) -> Unwind {
+        if self.is(Opt::Posix) && self.options.level > 43 { self.fatal() } else { self.abandon_even_in_posix_mode() }
+    }
+
+    pub fn abandon_even_in_posix_mode(&mut self) -> Unwind {
         self.status = 1;
-        if self.is(Opt::Errexit) {
-            return Unwind::Exit;
-        }
-        if self.is(Opt::Posix) && self.options.level > 43 { self.fatal() } else { Unwind::Abandon }
+        if self.exits_on_error() { self.exit_in_place() } else { Unwind::Abandon }
     }
 
     /// How to unwind after an error that ends a script.
     pub fn fatal(&mut self) -> Unwind {
-        let is_top_of_string = self.is(Opt::CommandString) && !self.context.is_subshell && !self.is(Opt::Errexit);
-        self.status = if is_top_of_string && !self.is(Opt::Interactive) { 127 } else { 1 };
-        if self.is(Opt::Interactive) && !self.is(Opt::Errexit) { Unwind::Abandon } else { Unwind::Exit }
+        if self.exits_on_error() || self.is(Opt::Interactive) {
+            return self.abandon_even_in_posix_mode();
+        }
+        self.status = if self.is(Opt::CommandString) && !self.context.is_subshell { 127 } else { 1 };
+        Unwind::Exit
     }
 
     /// Makes a plain failure abandon the command.

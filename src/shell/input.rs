@@ -4,7 +4,7 @@ use crate::exec::{Callee, Frame, Position};
 use crate::prelude::*;
 use crate::vars::Hold;
 use syntax::tree::{Command, Kind};
-use syntax::{Fault, Host, Parser, Progress};
+use syntax::{Dialect, Fault, Host, Line, Parser, Progress};
 use text::bytes::find_byte;
 use text::script;
 
@@ -66,7 +66,7 @@ fn line_len(text: &[u8]) -> Option<usize> {
 }
 
 impl Host for Reading<'_, '_> {
-    fn read_line(&mut self, line: &mut Vec<u8>, continues: bool) -> bool {
+    fn read_line(&mut self, line: &mut Vec<u8>, kind: Line) -> bool {
         let (shell, start) = (&mut *self.shell, line.len());
         match &mut self.input.source {
             Source::Text(rest) => {
@@ -96,23 +96,27 @@ impl Host for Reading<'_, '_> {
                     // Its lines do not end at a newline byte, so no command could share the input.
                     let _ = Fd::STDIN.read_to_end(&mut text);
                     self.input.source = Source::Script(script::clean(text), 0);
-                    return self.read_line(line, continues);
+                    return self.read_line(line, kind);
                 }
                 if *ends == LineEnds::Unknown {
                     *ends = if text.ends_with(b"\r\n") { LineEnds::Dos } else { LineEnds::Unix };
                 }
                 line.append(&mut script::clean(text));
             }
-            Source::Prompted => shell.read_prompted_line(line, continues),
+            Source::Prompted => shell.read_prompted_line(line, kind != Line::First),
         }
         let has_line = line.len() > start;
+        // The last line of a script counts as ended, so a backslash there joins it to nothing.
+        if has_line && line.ends_with(b"\\") && !matches!(self.input.source, Source::Text(_)) {
+            line.push(b'\n');
+        }
         if find_byte(&line[start..], 0).is_some() {
             let mut added = line.split_off(start);
             added.retain(|&byte| byte != 0);
             line.append(&mut added);
         }
         if has_line && self.input.is_recorded && shell.is(Opt::History) {
-            shell.record_line(line, start, continues);
+            shell.record_line(line, start, kind);
         }
         if has_line && self.input.echoes && shell.is(Opt::Verbose) {
             shell.write_error(&text!("{}{}", &line[start..], if line.ends_with(b"\n") { "" } else { "\n" }));
@@ -162,9 +166,10 @@ impl Shell {
         &mut self,
         input: &mut Input,
         progress: &mut Progress,
+        dialect: Dialect,
         parse: impl FnOnce(Parser) -> Parsed<T>,
     ) -> (Code, Parsed<T>) {
-        let (mut tree, dialect) = (self.scratch.tree(), self.dialect());
+        let mut tree = self.scratch.tree();
         let nodes = Rc::get_mut(&mut tree).expect("a fresh tree");
         let mut holds = std::mem::take(&mut nodes.holds);
         let mut host = Reading { shell: self, input, holds: Some(&mut holds) };
@@ -175,7 +180,8 @@ impl Shell {
 
     /// Parses part of a command. An error abandons the command.
     pub fn parse_fragment<T>(&mut self, text: &[u8], parse: fn(Parser) -> Parsed<T>) -> Result<(Code, T)> {
-        match self.parse(&mut Input::fragment(text), &mut Progress::after_line(self.line.saturating_sub(1)), parse) {
+        let mut progress = Progress::after_line(self.line.saturating_sub(1));
+        match self.parse(&mut Input::fragment(text), &mut progress, self.dialect(), parse) {
             (tree, Ok(parsed)) => Ok((tree, parsed)),
             (_, Err(error)) => {
                 self.report(error.message);
@@ -185,17 +191,15 @@ impl Shell {
     }
 
     /// Parses all of `text`, which starts on `line`. `None` if it has a syntax error.
-    pub fn parse_program(&mut self, text: &[u8], line: u32) -> Option<(Code, Id<Command>)> {
-        let (tree, parsed) =
-            self.parse(&mut Input::fragment(text), &mut Progress::after_line(line.saturating_sub(1)), |parser| {
-                parser.program()
-            });
+    pub fn parse_program(&mut self, text: &[u8], line: u32, dialect: Dialect) -> Option<(Code, Id<Command>)> {
+        let mut progress = Progress::after_line(line.saturating_sub(1));
+        let (tree, parsed) = self.parse(&mut Input::fragment(text), &mut progress, dialect, |parser| parser.program());
         parsed.ok().map(|root| (tree, root))
     }
 
     /// Reads one complete command. After a syntax error, yields [`Unwind::Misused`].
     pub fn next_command(&mut self, input: &mut Input, progress: &mut Progress) -> Result<Option<(Code, Id<Command>)>> {
-        match self.parse(input, progress, |parser| parser.complete_command()) {
+        match self.parse(input, progress, self.dialect(), |parser| parser.complete_command()) {
             _ if let Some(unwind) = self.session.cancellation.take() => Err(unwind),
             (tree, Ok(Some(root))) => Ok(Some((tree, root))),
             (tree, Ok(None)) => {
@@ -207,14 +211,13 @@ impl Shell {
                     put!(&mut error.message, "; a line of this command ends in \r");
                 }
                 self.report_at(input.origin, error.line, &error.message);
-                if let Some(context) = error.context.as_ref().filter(|_| !matches!(input.source, Source::Prompted)) {
+                if let Some(context) =
+                    error.context.as_ref().filter(|_| !self.is(Opt::Interactive) || self.is_sourcing())
+                {
                     self.report_at(input.origin, error.line, &text!("`{}'", context));
                 }
                 match error.fault {
-                    Fault::ArrayLiteral if !self.is(Opt::Posix) => {
-                        self.status = 1;
-                        Err(if self.is(Opt::Errexit) { Unwind::Exit } else { Unwind::Abandon })
-                    }
+                    Fault::ArrayLiteral if !self.is(Opt::Posix) => Err(self.abandon()),
                     // After an error in `[[ ]]`, bash 5.2 ends a script as if its end had been reached.
                     Fault::Condition
                         if matches!(input.source, Source::Script(..) | Source::Standard(_)) || input.origin == "-c" =>
@@ -235,7 +238,11 @@ impl Shell {
         self.check_stack()?;
         let (line, builtin) = (self.line, std::mem::take(&mut self.context.builtin));
         let is_commanded = std::mem::take(&mut self.context.is_commanded);
+        let current = self.traps.current.clone();
         let result = self.run_commands(input, &mut Progress::after_line(after), position);
+        if result != Err(Unwind::Exit) {
+            self.traps.current = current;
+        }
         (self.line, self.context.builtin, self.context.is_commanded) = (line, builtin, is_commanded);
         result
     }
@@ -257,6 +264,7 @@ impl Shell {
             let is_blank = matches!(tree[root].kind, Kind::List(links) if links.is_empty());
             if is_main {
                 self.note_line_read();
+                self.context.keeps_input = false;
             }
             if !is_blank && !self.is(Opt::Noexec) {
                 has_run = true;
@@ -294,17 +302,24 @@ impl Shell {
         Ok(content)
     }
 
-    /// Runs a file's content as `source` does.
-    pub fn run_sourced(&mut self, path: &[u8], content: &[u8]) -> Result {
-        let mut frame = Frame::new(Callee::Sourced(path.into()), self.line);
-        frame.arguments = Some(Box::new(Fields::of(&[path])));
-        self.frames.push(frame);
+    fn is_sourcing(&self) -> bool {
+        self.frames.iter().any(|frame| !matches!(frame.callee, Callee::Function(_)))
+    }
+
+    /// Runs a file's content as `source` does. With `has_arguments`, the positional parameters are the file's own.
+    pub fn run_sourced(&mut self, path: &[u8], content: &[u8], has_arguments: bool) -> Result {
+        let recorded = self.record_sourcing(path, has_arguments);
+        self.frames.push(Frame::new(Callee::Sourced(path.into()), self.line));
         self.context.trace_depth += 1;
         let suspended = self.traps.suspend_hooks(false, !self.is(Opt::Functrace), false);
         let result = self.run_input(&mut Input::new(Source::Text(content), ""), 0, Position::Inner);
         self.context.trace_depth -= 1;
         self.frames.pop();
-        let result = if matches!(result, Ok(()) | Err(Unwind::Return)) { self.run_return_trap() } else { result };
+        self.specials.calls.pop_if(recorded);
+        let result = match result {
+            Ok(()) | Err(Unwind::Return) => self.run_return_trap(result.is_err()),
+            _ => result,
+        };
         self.traps.resume_hooks(suspended);
         result
     }

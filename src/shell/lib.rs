@@ -3,6 +3,7 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod aliases;
 mod builtins;
 mod error;
 mod exec;
@@ -69,7 +70,7 @@ struct Shell {
     descriptors: exec::Descriptors,
     /// Where commands were found on `PATH`.
     hashed: table::Table<exec::Hashed>,
-    aliases: table::Table<Vec<u8>>,
+    aliases: aliases::Aliases,
     builtins: builtins::State,
     traps: traps::Traps,
     jobs: jobs::Jobs,
@@ -100,7 +101,7 @@ impl Shell {
             frames: Vec::new(),
             descriptors: Default::default(),
             hashed: table::Table::new(256),
-            aliases: table::Table::new(64),
+            aliases: Default::default(),
             builtins: Default::default(),
             traps: Default::default(),
             jobs: Default::default(),

@@ -40,7 +40,7 @@ options! {
         ShiftVerbose "shift_verbose" Sourcepath "sourcepath" VarredirClose "varredir_close" XpgEcho "xpg_echo"
     }
     // `Applets` belongs to `shopt` too, but only by name, so that listings stay as bash prints them.
-    other { Applets Interactive Restricted CommandString StandardInput }
+    other { Applets Ash Interactive Restricted CommandString StandardInput }
 }
 
 /// In the order of `$-`.
@@ -221,6 +221,16 @@ impl Shell {
         }
     }
 
+    /// POSIX mode has held for one command or function. Gives back what it changed besides itself.
+    pub fn undo_posix_mode(&mut self, before: &Options) {
+        if !before.has(Opt::Posix) && !self.is(Opt::Posix) {
+            use Opt::*;
+            for option in [ExpandAliases, ShiftVerbose, InheritErrexit, Sourcepath, Comments] {
+                self.set_option(option, before.has(option));
+            }
+        }
+    }
+
     fn set_level(&mut self, level: u8) {
         self.options.level = level;
         LEVELS.iter().for_each(|&(each, option)| self.options.put(option, each == level));
@@ -276,6 +286,7 @@ impl Shell {
             no_comments: self.is(Opt::Interactive) && !self.is(Opt::Comments) && self.frames.is_empty(),
             no_extquote: !self.is(Opt::Extquote),
             keeps_translations: self.is(Opt::NoexpandTranslation),
+            simple_functions: self.is(Opt::Ash),
             compatibility: Some(self.options.level).filter(|&level| level < CURRENT_LEVEL),
         }
     }

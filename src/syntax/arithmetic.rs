@@ -1,7 +1,7 @@
 //! Arithmetic expressions and their parser.
 
 use crate::tree::Arithmetic;
-use crate::{Host, Id, Name, Run, Text, Tree, is_name_byte, name_len, subscript_len};
+use crate::{Host, Id, Name, Run, Text, Tree, brackets_len, is_name_byte, name_len, subscript_len};
 use std::prelude::v1::*;
 use text::bytes::span;
 
@@ -26,6 +26,11 @@ pub enum Expression {
         target: Id<Expression>,
         by: i8,
         yields_old: bool,
+    },
+    /// A syntax error. As in bash, what comes before it is evaluated first.
+    Invalid {
+        problem: Text,
+        token: Text,
     },
 }
 
@@ -101,12 +106,6 @@ fn assignment_operator(text: &[u8]) -> Option<(Option<Binary>, usize)> {
     }
 }
 
-pub struct Error {
-    pub problem: &'static str,
-    /// Where the offending token starts.
-    pub at: usize,
-}
-
 /// What stands at an offset of the text in place of the `0` or `[]` that is written there.
 #[derive(Clone, Copy)]
 pub(crate) enum Mark {
@@ -126,29 +125,33 @@ pub(crate) struct Compiler<'a> {
     /// The marks that have not been met yet.
     pub marks: &'a [(usize, Mark)],
     pub writes: usize,
+    /// The node of the first error, which ends the parse.
+    pub error: Option<Id<Expression>>,
 }
 
-type Parsed = Result<Id<Expression>, Error>;
+/// An error is an [`Expression::Invalid`].
+type Parsed<T = Id<Expression>> = Result<T, Id<Expression>>;
 
 /// Parses text that has already been expanded.
-pub fn parse(text: &[u8], tree: &mut Tree, host: &mut dyn Host) -> Parsed {
+pub fn parse(text: &[u8], tree: &mut Tree, host: &mut dyn Host) -> Id<Expression> {
     Compiler::new(text, &[], tree, host).compile()
 }
 
 impl<'a> Compiler<'a> {
     pub fn new(text: &'a [u8], marks: &'a [(usize, Mark)], tree: &'a mut Tree, host: &'a mut dyn Host) -> Self {
-        Compiler { stored: tree.add_all(text), tree, host, text, at: 0, token: 0, marks, writes: 0 }
+        Compiler { stored: tree.add_all(text), tree, host, text, at: 0, token: 0, marks, writes: 0, error: None }
     }
 
-    pub fn compile(&mut self) -> Parsed {
+    pub fn compile(&mut self) -> Id<Expression> {
         if self.rest().is_empty() {
-            return Ok(self.tree.add(Expression::Number(0)));
+            return self.tree.add(Expression::Number(0));
         }
-        let root = self.expression(COMMA)?;
-        match self.rest() {
-            [] => Ok(root),
-            [next, ..] if is_name_byte(*next) || b"()!~:".contains(next) => self.fail("syntax error in expression"),
-            _ => self.fail("syntax error: invalid arithmetic operator"),
+        let (Ok(root) | Err(root)) = self.expression(COMMA);
+        let ending = if self.rest().is_empty() { Ok(()) } else { self.fail("syntax error in expression") };
+        // The error may also lie in a branch that is not taken.
+        match ending.err().or(self.error) {
+            Some(error) => self.tree.add(Expression::Binary(Binary::Comma, root, error, Text::default())),
+            None => root,
         }
     }
 
@@ -166,8 +169,10 @@ impl<'a> Compiler<'a> {
         Run::of(self.stored.range().start + start..self.stored.range().start + end)
     }
 
-    fn fail<T>(&self, problem: &'static str) -> Result<T, Error> {
-        Err(Error { problem, at: self.token })
+    fn fail<T>(&mut self, problem: &str) -> Parsed<T> {
+        let (problem, token) = (self.tree.add_all(problem.as_bytes()), self.stored(self.token, self.text.len()));
+        self.at = self.text.len();
+        Err(*self.error.get_or_insert(self.tree.add(Expression::Invalid { problem, token })))
     }
 
     fn take_mark(&mut self) -> Option<Mark> {
@@ -190,15 +195,19 @@ impl<'a> Compiler<'a> {
                     return self.fail("attempted assignment to non-variable");
                 }
                 self.writes += 1;
-                let (right, text) = self.operand(len, ASSIGNMENT)?;
+                let (right, text) = self.operand(len, ASSIGNMENT);
                 Expression::Assign(operator, left, right, text)
             } else if rest.starts_with(b"?") && lowest <= CONDITIONAL {
                 self.conditional(left)?
             } else if let Some((operator, len, precedence)) = binary_operator(rest)
                 && precedence >= lowest
             {
-                let (right, text) = self.operand(len, precedence + u8::from(precedence != POWER))?;
+                let (right, text) = self.operand(len, precedence + u8::from(precedence != POWER));
                 Expression::Binary(operator, left, right, text)
+            } else if rest.first().is_some_and(|&next| !is_name_byte(next) && !b"()!~:?".contains(&next))
+                && binary_operator(rest).is_none()
+            {
+                return self.fail("syntax error: invalid arithmetic operator");
             } else {
                 return Ok(left);
             };
@@ -207,13 +216,14 @@ impl<'a> Compiler<'a> {
     }
 
     /// Skips an operator and parses its right operand.
-    fn operand(&mut self, operator_len: usize, lowest: u8) -> Result<(Id<Expression>, Text), Error> {
+    fn operand(&mut self, operator_len: usize, lowest: u8) -> (Id<Expression>, Text) {
         self.at += operator_len;
         let start = self.text.len() - self.rest().len();
-        Ok((self.expression(lowest)?, self.stored(start, self.text.len())))
+        let (Ok(operand) | Err(operand)) = self.expression(lowest);
+        (operand, self.stored(start, self.text.len()))
     }
 
-    fn conditional(&mut self, condition: Id<Expression>) -> Result<Expression, Error> {
+    fn conditional(&mut self, condition: Id<Expression>) -> Parsed<Expression> {
         self.at += 1;
         if matches!(self.rest(), [] | [b':', ..]) {
             return self.fail("expression expected");
@@ -290,7 +300,9 @@ impl<'a> Compiler<'a> {
         if !rest.starts_with(b"[") {
             return Ok(self.tree.add(Expression::Variable(name)));
         }
-        let Some(len) = subscript_len(rest) else { return self.fail("bad array subscript") };
+        let Some(len) = subscript_len(rest).or_else(|| brackets_len(rest, false)) else {
+            return self.fail("bad array subscript");
+        };
         let index = match self.take_mark() {
             Some(Mark::Subscript(subscript)) => Index::Parsed(subscript),
             _ => Index::Raw(self.stored(self.at + 1, self.at + len - 1)),

@@ -11,7 +11,7 @@ pub mod print;
 pub mod tree;
 
 pub use arena::{Id, Run, Span, Text, Tree};
-pub use parse::{Dialect, Error, Fault, Host, Parser, Progress, is_keyword, keywords};
+pub use parse::{Dialect, Error, Fault, Host, Line, Parser, Progress, is_keyword, keywords};
 
 /// A variable's or command's name, as the [`Host`] interned it.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -33,6 +33,11 @@ pub fn is_name(text: &[u8]) -> bool {
 
 /// The length of the `[...]` that `text` starts with, skipping over what is quoted or nested.
 pub fn subscript_len(text: &[u8]) -> Option<usize> {
+    brackets_len(text, true)
+}
+
+/// The same, where quotes only count if it `has_quotes`. Then each has to be closed.
+fn brackets_len(text: &[u8], has_quotes: bool) -> Option<usize> {
     let (mut at, mut depth) = (0, 0);
     loop {
         match *text.get(at)? {
@@ -40,6 +45,8 @@ pub fn subscript_len(text: &[u8]) -> Option<usize> {
             _ if depth == 0 => return None,
             b']' if depth == 1 => return Some(at + 1),
             b']' => depth -= 1,
+            _ if !has_quotes => {}
+            b'\'' | b'"' | b'`' => at += quoted_len(&text[at..]).checked_sub(1)?,
             _ => at += quoted_len(&text[at..]).max(1) - 1,
         }
         at += 1;
@@ -97,12 +104,21 @@ impl<'a> Reference<'a> {
         Reference::split(text).filter(|(_, rest)| rest.is_empty()).map(|(reference, _)| reference)
     }
 
-    /// `name[key]`, also with a key that is not well formed as shell text, such as one with a lone quote.
+    /// `name[key]` with a key that is data, and so may have a lone quote or bracket.
     pub fn loose_element(text: &'a [u8]) -> Option<Reference<'a>> {
         match text.split_at(name_len(text)) {
             (name @ [_, ..], [b'[', key @ .., b']']) => Some(Reference { name, subscript: Some(key) }),
             _ => None,
         }
+    }
+
+    /// `name[key]=value` or `name[key]+=value`, with a key that is data. The flag says whether it appends.
+    pub fn loose_assignment(text: &'a [u8]) -> Option<(Reference<'a>, bool, &'a [u8])> {
+        (0..text.len()).find_map(|end| match text.split_at(end) {
+            (target, [b'=', value @ ..]) => Some((Reference::loose_element(target)?, false, value)),
+            (target, [b'+', b'=', value @ ..]) => Some((Reference::loose_element(target)?, true, value)),
+            _ => None,
+        })
     }
 
     /// Takes `name=value` or `name+=value` apart. The flag says whether it appends.

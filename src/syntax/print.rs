@@ -14,6 +14,14 @@ pub fn command(tree: &Tree, command: Id<Command>) -> Vec<u8> {
     printer.out
 }
 
+/// The commands of a substitution, as bash keeps them until they run.
+pub fn substitution(tree: &Tree, body: Id<Command>) -> Vec<u8> {
+    let mut printer = Printer::new(tree, Layout::Substitution);
+    printer.command(body);
+    printer.flush_documents();
+    printer.out
+}
+
 /// The first line of a `for`, `select` or `case`.
 pub fn header(tree: &Tree, kind: &Kind) -> Vec<u8> {
     let mut printer = Printer::new(tree, Layout::Plain);
@@ -58,7 +66,7 @@ struct Printer<'a> {
     is_posix: bool,
     /// Here-documents whose bodies are due at the next line break.
     documents: Vec<Id<HereDocument>>,
-    /// A body stood in the middle of the current command, so bash puts no `;` after it on its line.
+    /// A body stood within the current command of a list, so bash puts no `;` after that.
     follows_document: bool,
 }
 
@@ -85,6 +93,7 @@ impl<'a> Printer<'a> {
         let (tree, any) = (self.tree, !self.documents.is_empty());
         if any {
             self.put("\n");
+            self.follows_document = self.layout == Layout::Function;
         }
         for document in self.documents.drain(..) {
             put!(&mut self.out, "{}{}\n", &tree[tree[document].body], &tree[tree[document].delimiter]);
@@ -102,8 +111,7 @@ impl<'a> Printer<'a> {
 
     /// Ends a command with `;`, unless something else has ended it.
     fn terminate(&mut self) {
-        let had_document = self.flush_documents() | std::mem::take(&mut self.follows_document);
-        if !had_document && !self.out.ends_with(b" &") {
+        if !self.flush_documents() && !self.out.ends_with(b" &") {
             self.put(";");
         }
     }
@@ -142,10 +150,14 @@ impl<'a> Printer<'a> {
                     self.put(")");
                 }
                 Form::Command(body) => {
-                    let mut nested = Printer::new(tree, Layout::Substitution);
-                    nested.command(body);
-                    nested.flush_documents();
-                    put!(&mut self.out, "({}{})", if nested.out.starts_with(b"(") { " " } else { "" }, nested.out);
+                    let list = substitution(tree, body);
+                    put!(&mut self.out, "({}{})", if list.starts_with(b"(") { " " } else { "" }, list);
+                }
+                Form::Inline(body, yields_reply) => {
+                    self.put(if yields_reply { "{|" } else { "{" });
+                    let list = substitution(tree, body);
+                    let is_ended = list.is_empty() || list.ends_with(b"\n") || list.ends_with(b" &");
+                    put!(&mut self.out, " {}{} }", list, if is_ended { "" } else { ";" });
                 }
             }
         }
@@ -258,7 +270,6 @@ impl<'a> Printer<'a> {
     fn condition(&mut self, opener: &str, condition: Id<Command>, closer: &str) {
         self.put(opener);
         self.command(condition);
-        self.follows_document = false;
         self.terminate();
         self.put(closer);
     }
@@ -305,7 +316,10 @@ impl<'a> Printer<'a> {
                     continue;
                 }
                 Joint::Semicolon | Joint::Newline => {
-                    self.terminate();
+                    if !self.follows_document || !self.documents.is_empty() {
+                        self.terminate();
+                    }
+                    self.follows_document = false;
                     if self.layout == Layout::Function {
                         self.new_line("")
                     } else {
@@ -317,7 +331,6 @@ impl<'a> Printer<'a> {
             self.put(operator);
             if index + 1 < links.len() {
                 let had_document = self.flush_documents();
-                self.follows_document |= had_document && self.layout == Layout::Function;
                 self.put(if had_document { "  " } else { " " });
             }
         }
@@ -359,6 +372,7 @@ impl<'a> Printer<'a> {
         }
         self.new_line("}");
         self.redirects(redirects, true);
+        self.follows_document = false;
         self.layout = layout;
     }
 
@@ -401,6 +415,7 @@ impl<'a> Printer<'a> {
         for (index, redirect) in tree[redirects].iter().enumerate() {
             self.put(if index > 0 || follows_text { " " } else { "" });
             self.redirect(redirect);
+            self.follows_document = false;
         }
     }
 

@@ -1,8 +1,8 @@
 //! The nodes of the tree. Whatever can be decided without running the script is decided here, once.
 
 use crate::arithmetic::Expression;
-use crate::{Id, Name, Run, Span, Text, Tree};
-use std::cell::{Cell, OnceCell};
+use crate::{Dialect, Id, Name, Run, Span, Text, Tree};
+use std::cell::Cell;
 use std::prelude::v1::*;
 use std::rc::Rc;
 
@@ -299,6 +299,13 @@ pub enum Part {
     Command(Id<Substitution>),
     Process {
         writes: bool,
+        substitution: Id<Substitution>,
+        /// With the `<` or `>`.
+        source: Span,
+    },
+    /// `${ list; }`, or with `yields_reply` `${| list; }`.
+    Inline {
+        yields_reply: bool,
         body: Id<Command>,
     },
     /// The `[...]` after a name in arithmetic.
@@ -391,17 +398,31 @@ pub struct CompiledPattern {
     pub glob: text::glob::Pattern,
 }
 
+/// bash reads the commands of a substitution anew whenever it runs them.
 pub struct Substitution {
     pub body: Body,
-    pub line: u32,
+    /// The shell's latest reading of the body.
+    pub reading: Cell<Option<Box<Reading>>>,
     /// The shell's note that the body has once needed a process of its own.
     pub needs_process: Cell<bool>,
 }
 
+#[derive(Clone, Copy)]
 pub enum Body {
-    Parsed(Id<Command>),
-    /// Parsed when first run, as bash does. `None` if that failed.
-    Backquoted(Text, OnceCell<Option<(Rc<Tree>, Id<Command>)>>),
+    Parsed {
+        command: Id<Command>,
+        /// Its line, if it has only one.
+        line: Option<u32>,
+        dialect: Dialect,
+    },
+    Backquoted(Text),
+}
+
+pub struct Reading {
+    pub tree: Rc<Tree>,
+    pub command: Id<Command>,
+    /// What it depends on: the first line's number, the options, and how often the aliases had changed.
+    pub circumstances: (u32, Dialect, u32),
 }
 
 /// Arithmetic, or a subscript, which is arithmetic unless the array turns out to be associative.
@@ -426,6 +447,8 @@ pub(crate) enum Form {
     /// Not parsed to its end.
     Unfinished,
     Command(Id<Command>),
+    /// What follows the `$` of `${ list; }`, with whether it is `${| list; }`.
+    Inline(Id<Command>, bool),
     Array(Run<Element>),
     SingleQuoted(Text),
     Bare(Text),

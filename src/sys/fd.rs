@@ -143,6 +143,11 @@ impl Fd {
         Ok(rustix::io::fcntl_setfd(self.borrow(), if closes { FdFlags::CLOEXEC } else { FdFlags::empty() })?)
     }
 
+    /// Makes every write go to the end.
+    pub fn set_appending(self) -> Result<()> {
+        Ok(rustix::fs::fcntl_setfl(self.borrow(), rustix::fs::OFlags::APPEND)?)
+    }
+
     /// A copy with the lowest free number from `lowest` up.
     pub fn duplicate(self, lowest: i32) -> Result<File> {
         Ok(rustix::io::fcntl_dupfd_cloexec(self.borrow(), lowest)?.into())

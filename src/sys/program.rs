@@ -2,7 +2,8 @@
 
 use crate::interpreter::{Interpreter, start_of};
 use crate::process::{self, Pid};
-use crate::{Errno, Fd, Result, fs, raw, runtime};
+use crate::signal::Blocked;
+use crate::{Errno, Fd, File, Result, fs, raw, runtime};
 use std::ffi::CStr;
 use std::mem::MaybeUninit;
 use std::prelude::v1::*;
@@ -57,28 +58,56 @@ impl Strings {
     }
 }
 
-/// What a new process gets as standard input and output, in place of this one's.
-pub type Streams = [Option<Fd>; 2];
+/// What a new process does to its descriptors before it runs its program.
+pub enum Setup {
+    Copy {
+        from: Fd,
+        to: Fd,
+    },
+    Close(Fd),
+    /// This fails for a file whose opening could block, since the parent sleeps until the program runs.
+    Open {
+        path: Vec<u8>,
+        flags: fs::OFlags,
+        to: Fd,
+    },
+}
+
+impl Setup {
+    fn apply(&self) -> Result<()> {
+        match *self {
+            Setup::Copy { from, to } => from.copy_to(to),
+            Setup::Close(fd) => {
+                fd.close();
+                Ok(())
+            }
+            Setup::Open { ref path, mut flags, to } => {
+                if fs::StandIn::named(path).is_some() {
+                    flags -= fs::OFlags::CREATE;
+                }
+                if path != b"/dev/null" && fs::status(path).is_ok_and(|status| !status.is_regular()) {
+                    return Err(Errno::EAGAIN);
+                }
+                let mode = rustix::fs::Mode::from_bits_retain(0o666);
+                File::from(fs::with_path(path, |path| rustix::fs::openat(Fd::CWD.borrow(), path, flags, mode))?)
+                    .move_to(to)
+            }
+        }
+    }
+}
 
 struct Launch<'a> {
     path: &'a CStr,
     args: Vec<*const u8>,
     env: Vec<*const u8>,
-    streams: Streams,
-    error: Option<Errno>,
 }
 
 impl<'a> Launch<'a> {
-    fn new(path: &'a CStr, args: &Strings, env: &Strings, streams: Streams) -> Launch<'a> {
-        Launch { path, args: args.pointers(), env: env.pointers(), streams, error: None }
+    fn new(path: &'a CStr, args: &Strings, env: &Strings) -> Launch<'a> {
+        Launch { path, args: args.pointers(), env: env.pointers() }
     }
 
     fn exec(&self) -> Errno {
-        for (stream, target) in self.streams.iter().zip(0..) {
-            if let Some(Err(error)) = stream.map(|fd| fd.copy_to(Fd(target))) {
-                return error;
-            }
-        }
         // SAFETY: both lists end in null, and point into `Strings` that outlive this.
         unsafe { runtime::execve(self.path, self.args.as_ptr(), self.env.as_ptr()) }.into()
     }
@@ -86,33 +115,43 @@ impl<'a> Launch<'a> {
 
 /// Replaces this process with the file at `path`. Returns only if that fails.
 pub fn exec(path: &[u8], args: &Strings, env: &Strings) -> Errno {
-    let launch = |path: &CStr| Err(Launch::new(path, args, env, [None; 2]).exec());
+    let launch = |path: &CStr| Err(Launch::new(path, args, env).exec());
     let Err(error) = fs::with_path::<std::convert::Infallible, Errno>(path, launch);
     error
 }
 
 /// Runs the file at `path` in a new process, more cheaply than a fork and an exec.
 #[inline(never)]
-pub fn spawn(path: &[u8], args: &Strings, env: &Strings, streams: Streams) -> Result<Pid> {
-    /// Large enough for a signal frame with the widest vector registers.
+pub fn spawn(path: &[u8], args: &Strings, env: &Strings, setup: &[Setup]) -> Result<Pid> {
     #[repr(align(16))]
     struct Stack([MaybeUninit<u8>; 16 << 10]);
 
-    unsafe extern "C" fn child(launch: *mut u8) -> ! {
-        // SAFETY: the parent passed its `Launch`, and sleeps until this process execs or exits.
-        let launch = unsafe { &mut *launch.cast::<Launch>() };
-        launch.error = Some(launch.exec());
+    struct Task<'a> {
+        launch: Launch<'a>,
+        setup: &'a [Setup],
+        blocked: Blocked,
+        error: Option<Errno>,
+    }
+
+    unsafe extern "C" fn child(task: *mut u8) -> ! {
+        // SAFETY: the parent passed its `Task`, and sleeps until this process execs or exits.
+        let task = unsafe { &mut *task.cast::<Task>() };
+        task.error = task.setup.iter().try_for_each(Setup::apply).err();
+        if task.error.is_none() {
+            task.blocked.release_in_child();
+            task.error = Some(task.launch.exec());
+        }
         process::exit(127)
     }
 
     process::keep_statuses();
     fs::with_path(path, |path| {
-        let mut launch = Launch::new(path, args, env, streams);
+        let mut task = Task { launch: Launch::new(path, args, env), setup, blocked: Blocked::all(), error: None };
         let mut stack = Stack([MaybeUninit::uninit(); _]);
         let top = stack.0.as_mut_ptr_range().end.cast();
         // SAFETY: nothing else uses that stack.
-        let pid = unsafe { raw::clone_sharing_memory(top, child, (&raw mut launch).cast()) }? as Pid;
-        launch.error.map_or(Ok(pid), |error| process::wait_for(pid).and(Err(error)))
+        let pid = unsafe { raw::clone_sharing_memory(top, child, (&raw mut task).cast()) }? as Pid;
+        task.error.map_or(Ok(pid), |error| process::wait_for(pid).and(Err(error)))
     })
 }
 

@@ -254,6 +254,24 @@ impl Blocked {
         Blocked(set_mask(&KernelSigSet::all()))
     }
 
+    /// Sleeps until a signal comes, and takes it without its action. The flag says that a terminal sent it.
+    pub fn receive(&self) -> Option<(Signal, bool)> {
+        // SAFETY: no libc has reserved any signal.
+        let info = unsafe { runtime::kernel_sigwaitinfo(&KernelSigSet::all()) }.ok()?;
+        // SAFETY: the kernel fills in the number and the code for every signal.
+        let head = unsafe { info.__bindgen_anon_1.__bindgen_anon_1 };
+        Some((Signal(head.si_signo as u8), head.si_code == linux_raw_sys::general::SI_KERNEL as i32))
+    }
+
+    /// For a child that shares this memory: drops the handlers, which would note its signals as the parent's, and then
+    /// lets signals in. The parent's records stay as they are.
+    pub(crate) fn release_in_child(&self) {
+        for signal in Signal::all().filter(|signal| signal.is_caught()) {
+            let _ = signal.exchange_action(Some(KernelSigaction::default()));
+        }
+        set_mask(&self.0);
+    }
+
     /// Sleeps until a handler has run.
     pub fn wait(&self) {
         self.wait_readable(None, None);

@@ -119,6 +119,14 @@ test_bind() {
     run 'echo alive' alive
 }
 
+test_a_bound_command_sets_the_point_and_the_mode() {
+    start
+    run $'bind -x \'"\\C-o": READLINE_LINE=found READLINE_POINT=0x7fffffff\''
+    edits_to 'foundX' C-o X
+    run $'bind -x \'"\\C-o": set -o vi\''
+    edits_to 'Xab' ab C-o Escape 0 i X
+}
+
 test_inputrc() {
     printf '\xef\xbb\xbf' >.inputrc
     printf '%s\r\n' '$if Bash' '"\e[A": history-search-backward' '$else' '"\e[A": "wrong"' '$endif' \

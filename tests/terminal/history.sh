@@ -11,6 +11,15 @@ test_recall() {
     sees 'one 1' '$ echo two 2'
 }
 
+test_page_keys_search_by_prefix() {
+    start
+    run 'echo apple' apple
+    run ': other'
+    run 'echo pear' pear
+    edits_to 'echo apple' ec PPage PPage
+    edits_to 'echo pear' ec PPage PPage NPage
+}
+
 test_incremental_search() {
     start
     run 'echo apple' apple

@@ -42,7 +42,7 @@ fn alias(shell: &mut Shell, opts: &AliasOptions, operands: Args) -> Result<Statu
             fail!(shell, "`{}': invalid alias name", name)
         }
         Some((name @ [_, ..], text)) => {
-            *shell.aliases.entry(name) = text.to_vec();
+            *shell.aliases.change().entry(name) = text.to_vec();
             Ok(())
         }
         _ => print(shell, operand, as_command),
@@ -51,12 +51,12 @@ fn alias(shell: &mut Shell, opts: &AliasOptions, operands: Args) -> Result<Statu
 
 fn unalias(shell: &mut Shell, opts: &UnaliasOptions, names: Args) -> Result<Status> {
     if opts.all {
-        shell.aliases.clear();
+        shell.aliases.change().clear();
         return Ok(0);
     } else if names.is_empty() {
         return Err(shell.usage());
     }
     shell.for_each(names, &mut |shell, name| {
-        shell.aliases.remove(name).map_or_else(|| fail!(shell, "{}: not found", name), |_| Ok(()))
+        shell.aliases.change().remove(name).map_or_else(|| fail!(shell, "{}: not found", name), |_| Ok(()))
     })
 }

@@ -159,6 +159,7 @@ fn cd(shell: &mut Shell, opts: &CdOptions, operands: Args) -> Result<Status> {
         [] => shell.text_of(known::HOME).ok_or("HOME not set"),
         [b"-"] => shell.text_of(known::OLDPWD).ok_or("OLDPWD not set"),
         [name] => Ok(name.to_vec()),
+        [name, ..] if shell.is(Opt::Ash) => Ok(name.to_vec()),
         _ => Err("too many arguments"),
     };
     let target = target.or_else(|problem| fail!(shell, "{}", problem))?;

@@ -197,10 +197,10 @@ fn command(shell: &mut Shell, opts: &CommandOptions, words: Args) -> Result<Stat
         return Ok((found == 0).into());
     }
     let outer = std::mem::replace(&mut shell.context.is_commanded, true);
-    let result = match shell.builtin_named(name) {
+    let result = shell.shield_if_tested(&mut |shell| match shell.builtin_named(name) {
         Some(builtin) => shell.run_builtin(builtin, args),
         None => shell.run_program(words, path, None, shell.builtins.position),
-    };
+    });
     shell.context.is_commanded = outer;
     result.map(|()| shell.status)
 }

@@ -12,7 +12,9 @@ builtin! {
 builtin! {
     /// Run the commands of a file in this shell.
     /// A name without a slash is looked for on PATH first. Any arguments become the positional parameters meanwhile.
-    SOURCE "source" "FILE [ARGUMENT]..." {} => source
+    SOURCE "source" "FILE [ARGUMENT]..." Builtin SourceOptions {
+        path: Option<&'a [u8]> = "p", "=PATH", "look in these directories instead, and nowhere else";
+    } => source
 }
 
 builtin! {
@@ -37,26 +39,30 @@ fn eval(shell: &mut Shell, args: Args) -> Result<Status> {
     }
     text.pop();
     shell.context.trace_depth += 1;
-    let result = shell.run_text(&text, "eval");
+    let result = shell.shield_if_tested(&mut |shell| shell.run_text(&text, "eval"));
     shell.context.trace_depth -= 1;
     shell.scratch.recycle(text);
     result.map(|()| shell.status)
 }
 
-fn source(shell: &mut Shell, args: Args) -> Result<Status> {
-    let [name, arguments @ ..] = shell.operands(args)? else {
+fn source(shell: &mut Shell, opts: &SourceOptions, operands: Args) -> Result<Status> {
+    let [name, arguments @ ..] = operands else {
         complain!(shell, "filename argument required");
         return Err(shell.usage());
     };
     let mut path = Some(name.to_vec());
+    if opts.path.is_some() {
+        shell.check_unrestricted(b"-p")?;
+    }
     if name.contains(&b'/') {
         shell.check_unrestricted(name)?;
-    } else if shell.is(Opt::Sourcepath) {
+    } else if shell.is(Opt::Sourcepath) || opts.path.is_some() {
         let is_readable = |path: &Vec<u8>| {
             sys::fs::status(path).is_ok_and(|status| !status.is_directory())
                 && sys::fs::check_access(path, sys::fs::Access::READ_OK).is_ok()
         };
-        path = shell.candidates(name, None).into_iter().find(is_readable).or(path.filter(|_| !shell.is(Opt::Posix)));
+        let here = path.filter(|_| !shell.is(Opt::Posix) && opts.path.is_none());
+        path = shell.candidates(name, opts.path).into_iter().find(is_readable).or(here);
     }
     let content = path.as_ref().map_or(Err(Errno::ENOENT), |path| shell.read_script(path));
     let (path, content) = match (path, content) {
@@ -74,7 +80,7 @@ fn source(shell: &mut Shell, args: Args) -> Result<Status> {
     };
     let saved = (!arguments.is_empty()).then(|| std::mem::replace(&mut shell.arguments, Fields::of(arguments)));
     let replacements = shell.builtins.argument_changes;
-    let result = shell.run_sourced(&path, &content);
+    let result = shell.shield_if_tested(&mut |shell| shell.run_sourced(&path, &content, !arguments.is_empty()));
     // Outside functions, parameters that the file has set stay.
     if let Some(saved) =
         saved.filter(|_| replacements == shell.builtins.argument_changes || shell.vars.function_scope() > 0)
@@ -89,7 +95,7 @@ fn source(shell: &mut Shell, args: Args) -> Result<Status> {
 
 fn exec(shell: &mut Shell, opts: &ExecOptions, operands: Args) -> Result<Status> {
     let [name, arguments @ ..] = operands else {
-        shell.context.keeps_redirections = true;
+        shell.context.keeps_redirections = shell.context.is_in_redirected_call;
         return Ok(0);
     };
     if shell.is(Opt::Restricted) {
@@ -112,7 +118,7 @@ fn exec(shell: &mut Shell, opts: &ExecOptions, operands: Args) -> Result<Status>
         status
     };
     let survives = shell.is(Opt::Interactive) || shell.is(Opt::Execfail) && !shell.context.is_subshell;
-    if survives { Ok(shell.status) } else { Err(Unwind::Exit) }
+    if survives { Ok(shell.status) } else { Err(shell.exit_in_place()) }
 }
 
 fn let_(shell: &mut Shell, args: Args) -> Result<Status> {

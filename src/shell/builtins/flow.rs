@@ -106,16 +106,16 @@ fn chosen_status(shell: &mut Shell, args: Args, default: Status) -> Result<Statu
 
 impl Shell {
     pub fn can_return(&self) -> bool {
-        self.frames.last().is_some_and(|frame| !matches!(frame.callee, Callee::Script(_)))
+        self.context.is_in_inline || self.frames.last().is_some_and(|frame| !matches!(frame.callee, Callee::Script(_)))
     }
 }
 
 fn return_(shell: &mut Shell, args: Args) -> Result<Status> {
-    let status = chosen_status(shell, args, shell.traps.status_for_return(shell.frames.len()).unwrap_or(shell.status))?;
+    let status = chosen_status(shell, args, shell.traps.status_for_return().unwrap_or(shell.status))?;
     if !shell.can_return() {
         return misuse!(shell, "can only `return' from a function or sourced script");
     }
-    shell.status = status;
+    shell.context.status_before_return = std::mem::replace(&mut shell.status, status);
     Err(Unwind::Return)
 }
 
@@ -128,7 +128,9 @@ fn exit(shell: &mut Shell, args: Args) -> Result<Status> {
     shell.run_logout_files();
     shell.status = status;
     // The trap sees the local variables and the redirections that are in force here.
-    shell.run_exit_trap();
+    if !shell.unwinds_before_exit() {
+        shell.run_exit_trap();
+    }
     Err(Unwind::Exit)
 }
 

@@ -37,7 +37,8 @@ fn mapfile(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> 
     } else if !syntax::is_name(name) {
         return shell.not_an_identifier(name);
     }
-    let name = shell.place_named(name)?.name;
+    let name = shell.vars.intern(name);
+    let name = shell.resolve_whole(name)?;
     if origin.is_none() || shell.is_associative(name) {
         shell.set_list(name, Fields::default())?;
     }

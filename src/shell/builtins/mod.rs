@@ -183,17 +183,21 @@ impl Shell {
     /// The enabled builtin of that name.
     #[inline]
     pub fn builtin_for(&mut self, name: Name) -> Option<&'static Builtin> {
-        let slot = self.vars.slot_mut(name);
-        if let Lookup::Unknown = slot.builtin {
-            slot.builtin = index_of(&slot.text).map_or(Lookup::Absent, |index| Lookup::At(index as u8));
+        if let Lookup::Unknown = self.vars.slot(name).builtin {
+            let index = self.index_of_builtin(self.vars.text(name));
+            self.vars.slot_mut(name).builtin = index.map_or(Lookup::Absent, |index| Lookup::At(index as u8));
         }
-        if let Lookup::At(index) = slot.builtin { ALL.get(usize::from(index)) } else { None }
+        if let Lookup::At(index) = self.vars.slot(name).builtin { ALL.get(usize::from(index)) } else { None }
+    }
+
+    fn index_of_builtin(&self, name: &[u8]) -> Option<usize> {
+        index_of(if self.is(Opt::Ash) && name == b"chdir" { b"cd" } else { name })
     }
 
     pub fn builtin_named(&self, name: &[u8]) -> Option<&'static Builtin> {
         let is_disabled =
             self.vars.find(name).is_some_and(|name| matches!(self.vars.slot(name).builtin, Lookup::Disabled));
-        index_of(name).filter(|_| !is_disabled).map(|index| &ALL[index])
+        self.index_of_builtin(name).filter(|_| !is_disabled).map(|index| &ALL[index])
     }
 
     pub fn run_builtin(&mut self, builtin: &'static Builtin, args: Args) -> Result {

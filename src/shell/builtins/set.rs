@@ -143,6 +143,9 @@ fn shopt(shell: &mut Shell, opts: &ShoptOptions, names: Args) -> Result<Status> 
         shell.list_options(family, opts.print, &|is_on| if is_on { !opts.off } else { !opts.on });
     }
     shell.for_each(names, &mut |shell, name| {
+        if opts.on && name == b"extdebug" {
+            shell.record_script_arguments();
+        }
         if opts.on || opts.off {
             return shell.set_named_option(family, name, opts.on);
         }

@@ -13,6 +13,7 @@ builtin! {
     TRAP "trap" "[[COMMAND] SIGNAL...]" Builtin Options {
         list: bool = "l", "", "list the signals' names and numbers";
         print: bool = "p", "", "print the traps of each SIGNAL as commands";
+        actions: bool = "P", "", "print just the COMMAND of each SIGNAL";
     } => trap
 }
 
@@ -40,10 +41,26 @@ fn print(shell: &mut Shell, event: Event, shows_default: bool) {
     }
 }
 
+fn print_actions(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
+    if opts.print {
+        return misuse!(shell, "cannot specify both -p and -P");
+    } else if names.is_empty() {
+        return misuse!(shell, "-P requires at least one signal name");
+    }
+    shell.for_each(names, &mut |shell, name| {
+        let event = event_named(shell, name)?;
+        if let Some(command) = shell.traps.listed(event) {
+            put!(&mut shell.out, "{}\n", &command[..]);
+        }
+        Ok(())
+    })
+}
+
 fn trap(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
     let shows_default = opts.print && shell.is(Opt::Posix);
     let (command, events) = match *operands {
         _ if opts.list => return super::kill::list_signals(shell, false),
+        _ if opts.actions => return print_actions(shell, opts, operands),
         [] => {
             (EXIT..=RETURN).for_each(|event| print(shell, event, shows_default));
             return Ok(0);

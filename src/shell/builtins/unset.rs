@@ -18,29 +18,22 @@ fn unset(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
     if opts.functions && opts.variables {
         return fail!(shell, "cannot simultaneously unset a function and a variable");
     }
-    shell.for_each(names, &mut |shell, text| match shell
-        .parse_reference(text)
-        .or_else(|| Reference::loose_element(text))
-    {
+    shell.for_each(names, &mut |shell, text| match shell.parse_reference(text) {
         _ if opts.functions => unset_function(shell, text),
-        None if opts.variables => shell.not_an_identifier(text),
+        None | Some(Reference { subscript: Some([]), .. }) if opts.variables => shell.not_an_identifier(text),
         None => unset_function(shell, text),
         Some(reference) => match shell.vars.find(reference.name).filter(|&name| shell.vars.get(name).is_some()) {
-            Some(name) => unset_variable(shell, opts, name, text, reference),
+            Some(name) => unset_variable(shell, opts, name, reference),
             None if opts.variables => Ok(()),
             None => unset_function(shell, text),
         },
     })
 }
 
-fn unset_variable(shell: &mut Shell, opts: &Options, name: Name, text: &[u8], reference: Reference) -> Result {
+fn unset_variable(shell: &mut Shell, opts: &Options, name: Name, reference: Reference) -> Result {
     let place = match reference.subscript {
         Some([]) => return Ok(()),
-        Some(subscript) => shell.element_by_text(
-            name,
-            subscript,
-            !shell.is(Opt::AssocExpandOnce) && Reference::parse(text).is_some(),
-        )?,
+        Some(subscript) => shell.element_by_text(name, subscript, !shell.is(Opt::AssocExpandOnce))?,
         None if opts.nameref && !shell.vars.attributes(name).has(Attributes::NAMEREF) => return Ok(()),
         None if opts.nameref => name.into(),
         None => shell.resolve_to_read(name)?,

@@ -47,7 +47,11 @@ impl Shell {
 
     #[inline(never)]
     pub(super) fn run_while(&mut self, tree: &Code, until: bool, condition: Id<Command>, body: Id<Command>) -> Result {
-        self.repeat(|shell, status| Ok(shell.holds(tree, condition)? != until && shell.run_body(tree, body, status)?))
+        self.repeat(|shell, status| match shell.holds(tree, condition) {
+            // The status of a `continue` in the condition counts like any other.
+            Err(Unwind::Continue) if shell.context.loops_to_leave == 1 && (shell.status == 0) == until => Ok(false),
+            holds => Ok(holds? != until && shell.run_body(tree, body, status)?),
+        })
     }
 
     /// The variable and the items of a `for` or `select`. `None`, with a status, if the name is not valid.
@@ -60,19 +64,18 @@ impl Shell {
         }
         let mut items = self.scratch.fields();
         match iteration.words {
-            Some(words) => tree[words].iter().try_for_each(|word| self.expand_word(tree, word, &mut items))?,
+            Some(words) => self
+                .untested(|shell| tree[words].iter().try_for_each(|word| shell.expand_word(tree, word, &mut items)))?,
             None => self.arguments.iter().for_each(|argument| items.push(argument)),
         }
         Ok(Some((self.vars.intern(variable), items)))
     }
 
-    /// Returns false, with a status, if the variable cannot be assigned.
+    /// Returns false, with a status, if the loop's variable could not be assigned.
     #[inline]
-    fn set_loop_variable(&mut self, name: Name, item: &[u8], status: &mut Status) -> Result<bool> {
-        // A nameref is pointed at each item in turn.
-        let is_nameref = self.vars.attributes(name).has(Attributes::NAMEREF);
-        match if is_nameref { self.assign(&name.into(), item, false) } else { self.set(name, item) } {
-            Err(Unwind::Failed) if self.is(Opt::Posix) || self.is(Opt::Errexit) => Err(self.abandon()),
+    fn check_loop_variable(&mut self, assigned: Result, status: &mut Status) -> Result<bool> {
+        match assigned {
+            Err(Unwind::Failed) if self.is(Opt::Posix) || self.exits_on_error() => Err(self.abandon()),
             Err(Unwind::Failed) => {
                 *status = 1;
                 Ok(false)
@@ -90,7 +93,10 @@ impl Shell {
             if !shell.announce_header(tree, id)? {
                 return Ok(true);
             }
-            Ok(shell.set_loop_variable(name, item, status)? && shell.run_body(tree, iteration.body, status)?)
+            // A nameref is pointed at each item in turn.
+            let is_nameref = shell.vars.attributes(name).has(Attributes::NAMEREF);
+            let assigned = if is_nameref { shell.assign(&name.into(), item, false) } else { shell.set(name, item) };
+            Ok(shell.check_loop_variable(assigned, status)? && shell.run_body(tree, iteration.body, status)?)
         });
         drop(rest);
         self.scratch.recycle_fields(items);
@@ -142,11 +148,10 @@ impl Shell {
     /// `(( ))`. `None` after an error.
     pub(super) fn arithmetic_command(&mut self, tree: &Code, expression: Id<Arithmetic>) -> Result<Option<i64>> {
         self.context.builtin = "((";
-        let value = if self.is(Opt::Xtrace) {
-            self.trace_arithmetic(tree, expression)
-        } else {
-            self.arithmetic(tree, expression)
-        };
+        let value = self.untested(|shell| match shell.is(Opt::Xtrace) {
+            true => shell.trace_arithmetic(tree, expression),
+            false => shell.arithmetic(tree, expression),
+        });
         self.context.builtin = "";
         match value {
             Err(Unwind::Failed) => Ok(None),
@@ -167,7 +172,7 @@ impl Shell {
             self.status = 0;
             return Ok(());
         }
-        let (subject, flags) = (self.word_text(tree, subject)?, self.match_flags());
+        let (subject, flags) = (self.untested(|shell| shell.word_text(tree, subject))?, self.match_flags());
         let (mut is_chosen, mut has_run) = (false, false);
         let mut result = Ok(());
         for arm in arms {
@@ -219,8 +224,9 @@ impl Shell {
             }
             let choice = text::number::parse_signed(&reply)
                 .and_then(|number| items.get(usize::try_from(number).ok()?.checked_sub(1)?));
-            let goes_on = shell.set_loop_variable(name, choice.unwrap_or_default(), status)?
-                && shell.run_body(tree, iteration.body, status)?;
+            let assigned = shell.set(name, choice.unwrap_or_default());
+            let goes_on =
+                shell.check_loop_variable(assigned, status)? && shell.run_body(tree, iteration.body, status)?;
             shows_menu = shell.lookup(known::REPLY).is_some_and(|reply| reply.is_empty());
             Ok(goes_on)
         })

@@ -2,7 +2,7 @@
 
 use crate::options::Family;
 use crate::prelude::*;
-use syntax::tree::{Arithmetic, Comparison, Part, Pattern, Shape, Simple, Test, Word};
+use syntax::tree::{Arithmetic, Comparison, Part, Pattern, Simple, Test, Word};
 use sys::fs::{self, Access, FileType};
 use text::number::parse_signed;
 
@@ -42,7 +42,7 @@ impl Shell {
         Ok(match operator {
             b'n' => !operand.is_empty(),
             b'z' => operand.is_empty(),
-            b'v' => self.is_set(operand)?,
+            b'v' => self.is_set(operand, !self.is(Opt::AssocExpandOnce))?,
             b'R' => self
                 .vars
                 .find(operand)
@@ -100,7 +100,8 @@ impl Shell {
                     self.word_text(tree, &tree[operand])?
                 };
                 self.trace_test(is_negated, None, &[b'-', operator], &text);
-                let holds = self.test_unary(operator, &text)?;
+                let holds =
+                    if operator == b'v' { self.is_set(&text, true)? } else { self.test_unary(operator, &text)? };
                 self.scratch.recycle(text);
                 holds
             }
@@ -112,24 +113,6 @@ impl Shell {
             }
         };
         Ok((!holds).into())
-    }
-
-    /// Expands a word that names a variable, so that a key in it is not expanded a second time.
-    pub fn reference_text(&mut self, tree: &Code, word: &Word) -> Result<Vec<u8>> {
-        let text = self.word_text(tree, word)?;
-        let source = &tree[word.source];
-        let source = source.strip_prefix(b"\"").and_then(|inner| inner.strip_suffix(b"\"")).unwrap_or(source);
-        let is_element = syntax::Reference::parse(source).is_some_and(|reference| reference.subscript.is_some());
-        Ok(match text.split_at(syntax::name_len(&text)) {
-            (name, [b'[', key @ .., b']'])
-                if is_element && !matches!(word.shape, Shape::Literal(_)) && !self.is(Opt::AssocExpandOnce) =>
-            {
-                let mut protected = text!("{}[", name);
-                text::quote::backslash_before(b"[]$`~\\'\"@*", key, &mut protected);
-                text!("{}]", protected)
-            }
-            _ => text,
-        })
     }
 
     fn test_match(

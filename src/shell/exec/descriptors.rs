@@ -20,7 +20,6 @@ struct Saved {
 #[derive(Clone, Copy)]
 pub struct Mark {
     saved: usize,
-    is_input_redirected: bool,
 }
 
 /// What is known of the input that a descriptor still holds. It tells how much can be read without passing a
@@ -43,19 +42,19 @@ pub struct Descriptors {
     pub output: Option<File>,
     /// Where `set -x` writes, if not to standard error.
     pub trace: Option<Fd>,
-    /// Standard input was redirected around the running command, so background jobs keep it.
-    pub is_input_redirected: bool,
+    /// The files that hold the output of the running `${ list; }`, innermost last.
+    collections: Vec<Option<File>>,
     preview: Preview,
 }
 
 impl Descriptors {
     pub fn mark(&self) -> Mark {
-        Mark { saved: self.saved.len(), is_input_redirected: self.is_input_redirected }
+        Mark { saved: self.saved.len() }
     }
 
     /// The shell's own descriptor with that number.
     fn private(&mut self, fd: Fd) -> Option<&mut File> {
-        let copies = self.saved.iter_mut().map(|saved| &mut saved.copy);
+        let copies = self.saved.iter_mut().map(|saved| &mut saved.copy).chain(&mut self.collections);
         copies.chain([&mut self.script, &mut self.terminal]).flatten().find(|file| file.fd() == fd)
     }
 
@@ -67,7 +66,6 @@ impl Descriptors {
     /// Gets ready to replace or close `fd`. With `is_undone`, logs how to bring it back.
     pub fn claim(&mut self, fd: Fd, is_undone: bool) -> sys::Result<()> {
         self.forget_preview_of(fd);
-        self.is_input_redirected |= fd == Fd::STDIN;
         if let Some(file) = self.private(fd) {
             *file = file.duplicate(FIRST_PRIVATE)?;
         }
@@ -99,18 +97,38 @@ impl Descriptors {
                 None => fd.close(),
             }
         }
-        self.is_input_redirected = mark.is_input_redirected;
     }
 
     /// Lets the redirections since `mark` stay.
     pub fn forget(&mut self, mark: Mark) {
         self.saved.truncate(mark.saved);
-        self.is_input_redirected = mark.is_input_redirected;
+    }
+
+    /// Sends standard output to a new file in memory. Even after a failure, [`Descriptors::end_collection`] must follow.
+    pub fn collect_output(&mut self) -> sys::Result<()> {
+        self.collections.push(None);
+        self.claim(Fd::STDOUT, true)?;
+        let file = sys::fs::memory_file()?.duplicate(FIRST_PRIVATE)?;
+        // `>/dev/stdout` opens the file anew, and must not be overwritten from the old offset.
+        file.set_appending()?;
+        file.copy_to(Fd::STDOUT)?;
+        self.collections.pop();
+        self.collections.push(Some(file));
+        Ok(())
+    }
+
+    /// Undoes the redirections since `mark`, and appends what was collected.
+    pub fn end_collection(&mut self, mark: Mark, out: &mut Vec<u8>) {
+        self.restore(mark);
+        if let Some(file) = self.collections.pop().flatten() {
+            let _ = file.seek(Whence::Start, 0).and_then(|_| file.read_to_end(out));
+        }
     }
 
     /// A subshell never undoes its parent's redirections, and the copies could hold pipes open.
     pub fn enter_subshell(&mut self) {
         self.saved.clear();
+        self.collections.clear();
         (self.script, self.output) = (None, None);
     }
 

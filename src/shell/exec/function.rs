@@ -32,15 +32,13 @@ pub enum Callee {
 pub struct Frame {
     pub callee: Callee,
     pub call_line: u32,
-    /// Recorded for `BASH_ARGV`.
-    pub arguments: Option<Box<Fields>>,
     /// What `local -` saved.
     pub options: Option<Box<Options>>,
 }
 
 impl Frame {
     pub fn new(callee: Callee, call_line: u32) -> Frame {
-        Frame { callee, call_line, arguments: None, options: None }
+        Frame { callee, call_line, options: None }
     }
 
     pub fn name(&self) -> &[u8] {
@@ -122,7 +120,7 @@ impl Shell {
     /// Defines a function from the environment. Anything but the one definition is refused, so nothing ever runs.
     pub fn import_function(&mut self, name: &[u8], definition: &[u8]) {
         if !name.contains(&b'/')
-            && let Some((tree, id)) = self.parse_program(&text!("{} {}", name, definition), 0)
+            && let Some((tree, id)) = self.parse_program(&text!("{} {}", name, definition), 0, self.dialect())
             && let Kind::Function { name: parsed, body } = tree[id].kind
             && tree[tree[parsed].source] == *name
         {
@@ -139,13 +137,15 @@ impl Shell {
             self.check_nesting(&function)?;
         }
         // The function may change its arguments, and `$_` is to be the last of those that it was given.
-        let mut last = std::mem::take(&mut self.last_argument);
-        last.set(words.last().unwrap_or_default());
+        let mut last = self.scratch.buffer();
+        last.extend_from_slice(words.last().unwrap_or_default());
         words.shift(1);
         std::mem::swap(&mut self.arguments, words);
-        let mut frame = Frame::new(Callee::Function(function.clone()), self.line);
-        frame.arguments = self.is(Opt::Extdebug).then(|| Box::new(self.arguments.clone()));
-        self.frames.push(frame);
+        let is_recorded = self.is(Opt::Extdebug);
+        if is_recorded {
+            self.specials.calls.push(self.arguments.clone());
+        }
+        self.frames.push(Frame::new(Callee::Function(function.clone()), self.line));
         self.vars.push_scope(ScopeKind::Function);
         let (line, loop_depth) = (self.line, self.context.loop_depth);
         self.context.loop_depth *= u32::from(self.options.level <= 43);
@@ -157,11 +157,12 @@ impl Shell {
         if let Some(saved) = self.frames.pop().and_then(|frame| frame.options) {
             self.restore_set_options(&saved);
         }
+        self.specials.calls.pop_if(is_recorded);
         std::mem::swap(&mut self.arguments, words);
         if words.last() != Some(&last) {
             words.push(&last);
         }
-        self.last_argument = last;
+        self.scratch.recycle(last);
         result.map(|()| self.set_status(self.status))
     }
 
@@ -170,9 +171,9 @@ impl Shell {
         match self.run(&function.tree, function.body, Position::Inner) {
             Ok(()) if self.traps.has_hooks() => {
                 self.line = function.tree[function.body].line;
-                self.run_return_trap()
+                self.run_return_trap(false)
             }
-            Err(Unwind::Return) if self.traps.has_hooks() => self.run_return_trap(),
+            Err(Unwind::Return) if self.traps.has_hooks() => self.run_return_trap(true),
             Err(Unwind::Return) => Ok(()),
             result => result,
         }
@@ -208,10 +209,14 @@ impl Shell {
     }
 
     fn restore_set_options(&mut self, saved: &Options) {
+        let was_posix = self.is(Opt::Posix);
         for (option, _) in crate::options::Family::Set.members() {
             if self.is(option) != saved.has(option) {
                 self.set_option(option, saved.has(option));
             }
+        }
+        if was_posix {
+            self.undo_posix_mode(saved);
         }
     }
 }

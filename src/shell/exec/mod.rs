@@ -1,10 +1,12 @@
 //! Running the tree. Each function leaves its command's status in `$?`.
 
+mod assignment;
 mod compound;
 mod condition;
 mod descriptors;
 mod function;
 mod pipeline;
+mod prefix;
 mod program;
 mod redirect;
 mod simple;
@@ -16,6 +18,7 @@ pub use descriptors::Descriptors;
 pub use function::{Callee, Frame, Function};
 pub use pipeline::Ending;
 pub use program::Hashed;
+use program::Origin;
 
 use crate::prelude::*;
 use syntax::tree::{Command, Joint, Kind, Link};
@@ -38,6 +41,16 @@ impl Position {
     }
 }
 
+/// What a process was made for, until its simple command turns out to be a program or the shell's own.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Stage {
+    #[default]
+    None,
+    Piped,
+    /// In the background without job control.
+    Detached,
+}
+
 /// What a command inherits from those around it.
 #[derive(Clone, Copy, Default)]
 pub struct Context {
@@ -48,6 +61,19 @@ pub struct Context {
     /// The status is being tested, so a failure neither exits nor runs the `ERR` trap.
     pub ignores_errors: bool,
     pub is_in_tested_substitution: bool,
+    /// An `eval`, `source` or `command` is being tested, so not even an error in an expansion exits.
+    pub suspends_errexit: bool,
+    /// A function or a builtin that has redirections is running.
+    pub is_in_redirected_call: bool,
+    /// `set -e` is ending the shell, once that call has been left.
+    pub exits_outside_call: bool,
+    /// Background jobs share standard input, because the latest compound command with redirections had one for input.
+    pub keeps_input: bool,
+    pub stage: Stage,
+    /// `$?` for the `RETURN` trap.
+    pub status_before_return: Status,
+    /// A `${ list; }` is running, which `return` can leave.
+    pub is_in_inline: bool,
     /// The builtin was started by `command`, so its errors are not fatal in POSIX mode.
     pub is_commanded: bool,
     /// A builtin is running as a program, with no script around it.
@@ -71,7 +97,9 @@ impl Shell {
         let command = &tree[id];
         let pipes = self.substitutions.pipes.len();
         let result = match &command.kind {
-            Kind::Simple(simple) => self.run_simple(tree, id, command, simple, position).and_then(|()| self.conclude()),
+            Kind::Simple(simple) => {
+                self.run_simple(tree, id, command, simple, position).and_then(|()| self.conclude(true))
+            }
             _ if command.redirects.is_empty() => self.run_kind(tree, id, command, position),
             _ => self.run_redirected(tree, id, command, position),
         };
@@ -83,14 +111,20 @@ impl Shell {
 
     #[inline(never)]
     fn run_redirected(&mut self, tree: &Code, id: Id<Command>, command: &Command, position: Position) -> Result {
+        if matches!(command.kind, Kind::Subshell(_)) {
+            return self.run_kind(tree, id, command, position);
+        }
         self.line = command.line;
+        if position != Position::Alone {
+            self.context.keeps_input = redirect::has_input(tree, id);
+        }
         let mark = self.descriptors.mark();
         let result = match self.redirect(tree, command.redirects, position == Position::Alone) {
             Ok(()) => self.run_kind(tree, id, command, position),
             Err(Unwind::Failed) => {
                 self.descriptors.restore(mark);
                 self.set_status(1);
-                return self.conclude();
+                return self.conclude(false);
             }
             Err(unwind) => Err(unwind),
         };
@@ -115,7 +149,11 @@ impl Shell {
                 };
             }
             Kind::Not(body) => {
-                self.status = self.holds(tree, body)?.into();
+                let holds = self.holds(tree, body);
+                if matches!(holds, Ok(_) | Err(Unwind::Break | Unwind::Continue)) {
+                    self.status = (self.status == 0).into();
+                }
+                holds?;
                 // For these two, bash inverts `PIPESTATUS` as well.
                 if matches!(tree[body].kind, Kind::Arithmetic(_) | Kind::Test(_)) {
                     self.set_status(self.status);
@@ -146,7 +184,18 @@ impl Shell {
                 }
             }
         }
-        self.conclude()
+        self.conclude(false)
+    }
+
+    /// Expands something of a compound command or a redirection. Unlike those in the words of a simple command, its
+    /// substitutions do not know whether the command is being tested.
+    #[inline]
+    fn untested<T>(&mut self, expand: impl FnOnce(&mut Shell) -> T) -> T {
+        let ignored = self.context.ignores_errors;
+        self.context.ignores_errors &= self.context.is_in_tested_substitution;
+        let expanded = expand(self);
+        self.context.ignores_errors = ignored;
+        expanded
     }
 
     /// Runs a command whose status is being tested.
@@ -197,9 +246,9 @@ impl Shell {
 
     /// Ends a command that has a status of its own: acts on signals, and on its failure.
     #[inline(always)]
-    fn conclude(&mut self) -> Result {
+    fn conclude(&mut self, is_simple: bool) -> Result {
         self.check_signals()?;
-        if self.status != 0 && !self.context.ignores_errors { self.heed_failure() } else { Ok(()) }
+        if self.status != 0 && !self.context.ignores_errors { self.heed_failure(is_simple) } else { Ok(()) }
     }
 
     /// Does what is due before a command. Returns false if the `DEBUG` trap wants it skipped.

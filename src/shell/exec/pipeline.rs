@@ -1,11 +1,14 @@
 //! Commands that run in subshells: pipelines, `( )`, `&` and coprocesses.
 
-use super::Position;
+use super::redirect::has_input;
+use super::{Position, Stage};
+use crate::builtins::Builtin;
 use crate::expand::move_up;
 use crate::jobs::Job;
 use crate::prelude::*;
 use syntax::print;
 use syntax::tree::{Command, Kind, Link, Word};
+use sys::signal::{Action, Signal};
 
 /// What becomes of a pipeline once its stages have started.
 pub enum Ending<'a> {
@@ -51,7 +54,8 @@ impl Shell {
         }
         let (Ok(Some(input)), [.., last]) = (&started, stages) else {
             let (status, waited) = (self.status, self.wait_in_foreground(job, &texts));
-            return started.inspect_err(|_| self.status = status).and(waited);
+            started.inspect_err(|_| self.status = status).and(waited)?;
+            return self.conclude_last_stage(tree, stages);
         };
         let mark = self.descriptors.mark();
         self.jobs.suspend_wait(job);
@@ -68,6 +72,17 @@ impl Shell {
             self.status = status;
         }
         result.and(waited)
+    }
+
+    /// bash acts on the failure of a last stage in parentheses by itself, and then again for the pipeline.
+    fn conclude_last_stage(&mut self, tree: &Code, stages: &[Link]) -> Result {
+        match stages.last().map(|last| last.command) {
+            Some(last) if self.traps.has_hooks() && matches!(tree[last].kind, Kind::Subshell(_)) => {
+                self.note_command(tree, last, None);
+                self.conclude(false)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Starts a process for each stage. If the last one is kept, returns its input.
@@ -89,7 +104,7 @@ impl Shell {
             let is_simple = matches!(tree[stage.command].kind, Kind::Simple(_));
             if is_simple && sink.is_none() {
                 self.line = tree[stage.command].line;
-                self.announce(tree, stage.command)?;
+                self.announce_stage(tree, stage.command, job, in_background)?;
             }
             let (next_input, output) = if is_last { None } else { Some(self.pipe()?) }.unzip();
             let streams = [input.as_ref(), output.as_ref().or(sink.as_ref().map(|(_, writer)| writer))];
@@ -99,18 +114,20 @@ impl Shell {
             {
                 drop(next_input);
                 let output = output.or(sink.take().map(|(_, writer)| writer));
-                if input.is_none() && in_background && !self.descriptors.is_input_redirected {
-                    input = self.detached_input();
-                } else {
-                    self.descriptors.is_input_redirected |= input.is_some();
+                self.context.keeps_input |= input.is_some();
+                if in_background && stages.len() == 1 {
+                    input = self.detached_input(tree, stage.command);
                 }
                 input.into_iter().for_each(|input| _ = input.move_to(Fd::STDIN));
                 output.into_iter().for_each(|output| _ = output.move_to(Fd::STDOUT));
-                if is_simple {
-                    self.traps.suspend_hooks(false, true, false);
+                if !is_simple {
+                    self.traps.leave_running_trap();
+                } else if !in_background {
                     // bash only counts a simple command as a subshell once it turns out to run shell code.
-                    self.specials.subshell_depth -=
-                        i64::from(!self.names_function(tree, stage.command) && !in_background);
+                    self.specials.subshell_depth -= 1;
+                    self.context.stage = Stage::Piped;
+                } else if !self.jobs.has_own_group {
+                    self.context.stage = Stage::Detached;
                 }
                 let result = self.run_stage(tree, stage.command, Position::Alone);
                 self.exit_subshell(result)
@@ -120,8 +137,31 @@ impl Shell {
         Ok(None)
     }
 
-    fn names_function(&self, tree: &Code, id: Id<Command>) -> bool {
-        matches!(tree[id].kind, Kind::Simple(simple) if simple.name.is_some_and(|name| self.vars.slot(name).function.is_some()))
+    /// The `DEBUG` trap may wait for commands of its own, and so reap the stages that have started.
+    fn announce_stage(&mut self, tree: &Code, id: Id<Command>, job: &mut Job, in_background: bool) -> Result {
+        if !self.context.is_observed {
+            return Ok(());
+        }
+        self.jobs.suspend_wait(std::mem::take(job));
+        let result = self.observe(tree, id, None);
+        *job = self.jobs.resume_wait();
+        if job.group != 0 && !in_background {
+            self.give_terminal(job.group);
+        }
+        result.map(drop)
+    }
+
+    /// The simple command that this process was made for is a function, or the `builtin`.
+    #[cold]
+    pub(super) fn keep_stage(&mut self, builtin: Option<&Builtin>) {
+        if builtin.is_some_and(|builtin| builtin.name() == "command") {
+            return;
+        }
+        match std::mem::take(&mut self.context.stage) {
+            Stage::Piped => self.specials.subshell_depth += 1,
+            Stage::Detached => self.traps.set_fallback(Signal::INT, Action::Default),
+            Stage::None => {}
+        }
     }
 
     /// The failure of a stage that is a simple command only counts through the pipeline's status.
@@ -132,9 +172,11 @@ impl Shell {
         }
     }
 
-    /// What a background job reads: nothing, unless job control can stop it from taking the terminal's input.
-    fn detached_input(&mut self) -> Option<File> {
-        if self.jobs.has_own_group { None } else { sys::fs::open(b"/dev/null").ok() }
+    /// What a background command reads: nothing, unless the script has given it input or job control can stop it from
+    /// taking the terminal's.
+    fn detached_input(&mut self, tree: &Code, id: Id<Command>) -> Option<File> {
+        let keeps_input = self.jobs.has_own_group || self.context.keeps_input || has_input(tree, id);
+        if keeps_input { None } else { sys::fs::open(b"/dev/null").ok() }
     }
 
     #[inline(never)]
@@ -155,7 +197,9 @@ impl Shell {
         }
         self.jobs.forget_inherited();
         self.context.loop_depth *= u32::from(self.options.level <= 44);
-        let result = self.run(tree, body, Position::Last);
+        self.traps.leave_running_trap();
+        self.context.keeps_input = has_input(tree, id) || position == Position::Alone && self.context.keeps_input;
+        let result = self.redirect(tree, tree[id].redirects, true).and_then(|()| self.run(tree, body, Position::Last));
         self.exit_subshell(result)
     }
 
@@ -182,6 +226,8 @@ impl Shell {
         if self.fork_member(&mut job, true)? {
             drop((from_child, to_child));
             let _ = (input.move_to(Fd::STDIN), output.move_to(Fd::STDOUT));
+            self.traps.leave_running_trap();
+            self.context.keeps_input = true;
             let result = self.run(tree, body, Position::Alone);
             self.exit_subshell(result)
         }

@@ -1,11 +1,21 @@
 //! Finding and starting programs.
 
-use super::Position;
+use super::{Position, Stage};
 use crate::jobs::Job;
 use crate::prelude::*;
 use syntax::tree::Command;
 use sys::fs;
 use sys::program::{self, Multicall, Strings};
+use sys::signal::{Action, Signal};
+
+/// The command that names a program.
+#[derive(Clone, Copy)]
+pub struct Origin<'a> {
+    pub tree: &'a Code,
+    pub id: Id<Command>,
+    /// The innermost scope holds the assignments before its name.
+    pub has_assignments: bool,
+}
 
 #[derive(Default)]
 pub struct Hashed {
@@ -45,8 +55,8 @@ impl Shell {
         if name.contains(&b'/') {
             return Some(name.to_vec());
         }
-        let hashes = self.is(Opt::Hashall) && search_path.is_none();
-        if let Some(hashed) = self.hashed.get(name).filter(|_| hashes) {
+        let hashes = self.is(Opt::Hashall);
+        if let Some(hashed) = self.hashed.get(name).filter(|_| hashes && search_path.is_none()) {
             let is_checked = self.is(Opt::Checkhash) || self.is(Opt::Posix) || hashed.path.starts_with(b"./");
             if !is_checked || program::is_executable(&hashed.path) {
                 let hashed = self.hashed.entry(name);
@@ -66,9 +76,17 @@ impl Shell {
         Some(path.clone())
     }
 
-    /// Whether an applet stands in for a program that is not on `PATH`.
+    /// Whether an applet stands in for a program that is not on `PATH`. A script that has a handler for such names
+    /// wants to see them all, as a dry run does.
     pub fn provides(&self, name: &[u8]) -> bool {
-        self.is(Opt::Applets) && !self.is(Opt::Restricted) && (self.multicall.provides)(name)
+        self.is(Opt::Applets)
+            && !self.is(Opt::Restricted)
+            && (self.multicall.provides)(name)
+            && self.missing_command_handler().is_none()
+    }
+
+    fn missing_command_handler(&self) -> Option<Rc<super::Function>> {
+        self.function_named(b"command_not_found_handle")
     }
 
     /// What may stand in for a script's missing interpreter.
@@ -88,12 +106,12 @@ impl Shell {
         Ok(())
     }
 
-    /// Runs a program or an applet. `command` is what job listings show.
+    /// Runs a program or an applet. The redirections of its `origin` are made in its own process.
     pub fn run_program(
         &mut self,
         words: &[&[u8]],
         search_path: Option<&[u8]>,
-        command: Option<(&Code, Id<Command>)>,
+        origin: Option<Origin>,
         position: Position,
     ) -> Result {
         self.need_process()?;
@@ -118,36 +136,61 @@ impl Shell {
         {
             return self.change_to_named_directory(name);
         }
-        let handler = self.function_named(b"command_not_found_handle");
-        if path.is_none() && !self.provides(name) && handler.is_none() {
-            report!(self, "{}: command not found", name);
-            self.set_status(127);
+        let redirected = origin.filter(|origin| !origin.tree[origin.id].redirects.is_empty());
+        if path.is_none() && !self.provides(name) && redirected.is_none() && self.missing_command_handler().is_none() {
+            let status = self.report_missing(name);
+            self.set_status(status);
             return Ok(());
         }
-        let describe = || command.map_or_else(|| words.join(&b' '), |(tree, id)| syntax::print::command(tree, id));
-        let mut job = Job::default();
-        if position != Position::Inner && !self.traps.has_actions() {
-            if position == Position::Last {
-                self.adjust_level(-1);
-            }
-        } else if let Some(path) = path.as_deref().filter(|_| !self.is(Opt::Monitor))
-            && let env = self.environment(path)
-            && let Some(pid) = self.spawn(path, &Strings::of(words), &env, [None; 2])
-        {
-            job.add(pid);
-            return self.wait_in_foreground(job, &describe);
-        } else if !self.fork_member(&mut job, false)? {
-            return self.wait_in_foreground(job, &describe);
+
+        let is_last = position != Position::Inner && !self.traps.has_actions();
+        if is_last && position == Position::Last {
+            self.adjust_level(-1);
         }
-        let result = match handler.filter(|_| path.is_none() && !self.provides(name)) {
-            Some(handler) => self.call(handler, &mut Fields::of(&[&[&b""[..]], words].concat())),
-            None => {
-                let env = self.environment(path.as_deref().unwrap_or(name));
-                self.status = self.replace_process(name, path.as_deref(), words, env);
-                Ok(())
+        // PID 1 stays, to reap orphans and because the kernel would drop the signals that the program does not catch.
+        if !is_last || self.is_init() {
+            self.traps.is_at_last_command = is_last;
+            let mut job = Job::default();
+            let spawned = path.as_deref().and_then(|path| self.spawn_redirected(path, words, redirected));
+            spawned.into_iter().for_each(|pid| job.add(pid));
+            if spawned.is_some() || !self.fork_member(&mut job, false)? {
+                let describe = || {
+                    origin.map_or_else(|| words.join(&b' '), |origin| syntax::print::command(origin.tree, origin.id))
+                };
+                return self.wait_in_foreground(job, &describe);
             }
-        };
+            self.specials.subshell_depth -= 1;
+        }
+        let result = self.become_program(words, path.as_deref(), redirected);
         self.exit_subshell(result)
+    }
+
+    fn report_missing(&mut self, name: &[u8]) -> Status {
+        report!(self, "{}: command not found", name);
+        127
+    }
+
+    /// Returns only if there is no program to become.
+    fn become_program(&mut self, words: &[&[u8]], path: Option<&[u8]>, redirected: Option<Origin>) -> Result {
+        if let Some(origin) = redirected {
+            self.beneath_assignments(origin.has_assignments, &mut |shell| {
+                shell.redirect(origin.tree, origin.tree[origin.id].redirects, true)
+            })?;
+        }
+        let name = words[0];
+        if path.is_some() || self.provides(name) {
+            if self.context.stage == Stage::Detached {
+                [Signal::INT, Signal::QUIT].into_iter().for_each(|signal| _ = signal.set_action(Action::Ignore));
+            }
+            let env = self.environment(path.unwrap_or(name));
+            self.status = self.replace_process(name, path, words, env);
+        } else if let Some(handler) = self.missing_command_handler() {
+            self.context.stage = Stage::None;
+            self.call(handler, &mut Fields::of(&[&[&b""[..]], words].concat()))?;
+        } else {
+            self.status = self.report_missing(name);
+        }
+        Ok(())
     }
 
     /// Becomes the program at `path`, or without one the applet `name`. Returns a status if that fails.

@@ -2,8 +2,9 @@
 
 use super::descriptors::FIRST_PRIVATE;
 use crate::prelude::*;
-use syntax::tree::{Redirect, Redirection, Subject};
+use syntax::tree::{Command, Kind, Redirect, Redirection, Subject};
 use sys::fs::{self, OFlags};
+use sys::program::Setup;
 use text::number::parse_unsigned;
 
 /// Every pipe holds this much without a reader.
@@ -16,6 +17,33 @@ enum Source {
     /// With whether the original is closed.
     Copy(Fd, bool),
     Closed,
+}
+
+/// The host and the service in `/dev/tcp/HOST/SERVICE` or its like for UDP.
+fn network_address(path: &[u8]) -> Option<(&[u8], &[u8])> {
+    text::bytes::split_once(path.strip_prefix(b"/dev/tcp/").or_else(|| path.strip_prefix(b"/dev/udp/"))?, b'/')
+}
+
+/// What the word after an operator stands for.
+enum Target {
+    Descriptor(Source),
+    /// With whether standard error goes there too.
+    File(OFlags, bool),
+}
+
+/// Whether bash takes the command's redirections as giving it input. A file that is read counts on any descriptor.
+pub(super) fn has_input(tree: &Tree, id: Id<Command>) -> bool {
+    if let Kind::Not(body) = tree[id].kind {
+        return has_input(tree, body);
+    }
+    tree[tree[id].redirects].iter().any(|redirect| match (redirect.operator, redirect.subject) {
+        (_, Subject::Variable(_)) => false,
+        (Redirection::CopyInput, Subject::Number(number)) => number == 0,
+        (operator, _) => matches!(
+            operator,
+            Redirection::Read | Redirection::ReadWrite | Redirection::HereString | Redirection::HereDocument(_)
+        ),
+    })
 }
 
 /// A descriptor from which `content` can be read. It needs no file system.
@@ -45,6 +73,48 @@ impl Shell {
                     self.attach(source, Fd(number), !permanent).or_else(|error| fail!(self, "{}: {}", label, error))?;
                 }
                 Subject::Variable(name) => self.attach_to_variable(source, &tree[name])?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Turns plain redirections into steps for a new process. `documents` must stay open until it has started.
+    pub(super) fn plan(
+        &mut self,
+        tree: &Code,
+        redirects: Run<Redirect>,
+        setup: &mut Vec<Setup>,
+        documents: &mut Vec<File>,
+    ) -> Result {
+        if self.context.always_forks || self.is(Opt::Noclobber) {
+            return Err(Unwind::NeedsProcess);
+        }
+        for redirect in &tree[redirects] {
+            let Subject::Number(number @ ..FIRST_PRIVATE) = redirect.subject else { return Err(Unwind::NeedsProcess) };
+            let (to, mut path) = (Fd(number), Vec::new());
+            let target = match redirect.operator {
+                Redirection::HereDocument(_) | Redirection::HereString => {
+                    Target::Descriptor(self.source_in_command(tree, redirect)?)
+                }
+                _ => {
+                    self.untested(|shell| shell.expand_target(tree, redirect, &mut path))?;
+                    self.target(redirect, &path)?
+                }
+            };
+            match target {
+                Target::File(flags, joins_errors) if network_address(&path).is_none() => {
+                    setup.push(Setup::Open { path, flags, to });
+                    setup.extend(joins_errors.then_some(Setup::Copy { from: to, to: Fd::STDERR }));
+                }
+                Target::Descriptor(Source::Opened(file, _)) if let Ok(file) = file.duplicate(FIRST_PRIVATE) => {
+                    setup.push(Setup::Copy { from: file.fd(), to });
+                    documents.push(file);
+                }
+                Target::Descriptor(Source::Copy(from, false)) if from.0 < FIRST_PRIVATE && from != to => {
+                    setup.push(Setup::Copy { from, to })
+                }
+                Target::Descriptor(Source::Closed) => setup.push(Setup::Close(to)),
+                _ => return Err(Unwind::NeedsProcess),
             }
         }
         Ok(())
@@ -94,11 +164,11 @@ impl Shell {
             Source::Copy(original, moves) => {
                 self.descriptors.claim(target, is_undone)?;
                 original.copy_to(target)?;
-                if moves { self.attach(Source::Closed, original, is_undone) } else { Ok(()) }
+                if moves { self.attach(Source::Closed, original, false) } else { Ok(()) }
             }
             Source::Closed => {
                 self.descriptors.claim(target, is_undone)?;
-                self.jobs.note_closed(target);
+                self.note_closed(target);
                 target.close();
                 Ok(())
             }
@@ -130,12 +200,7 @@ impl Shell {
     }
 
     fn source_in_command(&mut self, tree: &Code, redirect: &Redirect) -> Result<Source> {
-        // Only the substitutions in a command's words know that it is being tested, and pass that on.
-        let ignored = self.context.ignores_errors;
-        self.context.ignores_errors &= self.context.is_in_tested_substitution;
-        let source = self.source(tree, redirect);
-        self.context.ignores_errors = ignored;
-        source
+        self.untested(|shell| shell.source(tree, redirect))
     }
 
     fn source(&mut self, tree: &Code, redirect: &Redirect) -> Result<Source> {
@@ -175,17 +240,17 @@ impl Shell {
         Ok(())
     }
 
-    fn named_source(&mut self, redirect: &Redirect, target: &[u8]) -> Result<Source> {
+    fn target(&mut self, redirect: &Redirect, target: &[u8]) -> Result<Target> {
         use Redirection::*;
         let write = OFlags::WRONLY | OFlags::CREATE;
         let flags = match redirect.operator {
             CopyInput | CopyOutput => {
                 let number = target.strip_suffix(b"-").unwrap_or(target);
                 if target == b"-" {
-                    return Ok(Source::Closed);
+                    return Ok(Target::Descriptor(Source::Closed));
                 } else if number.iter().all(u8::is_ascii_digit) {
                     return match parse_unsigned(number) {
-                        Some(fd) => Ok(Source::Copy(Fd(fd), number.len() < target.len())),
+                        Some(fd) => Ok(Target::Descriptor(Source::Copy(Fd(fd), number.len() < target.len()))),
                         None => fail!(self, "{}: {}", target, Errno::EBADF),
                     };
                 } else if !matches!((redirect.operator, redirect.subject), (CopyOutput, Subject::Number(1))) {
@@ -201,23 +266,30 @@ impl Shell {
         if flags != OFlags::RDONLY && self.is(Opt::Restricted) {
             return fail!(self, "{}: restricted: cannot redirect output", target);
         }
-        let protects =
-            self.is(Opt::Noclobber) && flags.contains(OFlags::TRUNC) && !matches!(redirect.operator, Clobber);
+        Ok(Target::File(flags, matches!(redirect.operator, WriteBoth | AppendBoth | CopyOutput)))
+    }
+
+    fn named_source(&mut self, redirect: &Redirect, target: &[u8]) -> Result<Source> {
+        let (flags, joins_errors) = match self.target(redirect, target)? {
+            Target::Descriptor(source) => return Ok(source),
+            Target::File(flags, joins_errors) => (flags, joins_errors),
+        };
+        let protects = self.is(Opt::Noclobber)
+            && flags.contains(OFlags::TRUNC)
+            && !matches!(redirect.operator, Redirection::Clobber);
         let flags = match protects.then(|| fs::status(target)) {
             Some(Ok(status)) if status.is_regular() => {
                 return fail!(self, "{}: cannot overwrite existing file", target);
             }
             Some(Ok(_)) => OFlags::WRONLY,
-            Some(Err(_)) => write | OFlags::EXCL,
+            Some(Err(_)) => OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL,
             None => flags,
         };
-        Ok(Source::Opened(self.open(target, flags)?, matches!(redirect.operator, WriteBoth | AppendBoth | CopyOutput)))
+        Ok(Source::Opened(self.open(target, flags)?, joins_errors))
     }
 
     fn open(&mut self, path: &[u8], flags: OFlags) -> Result<File> {
-        if let Some(address) = path.strip_prefix(b"/dev/tcp/").or_else(|| path.strip_prefix(b"/dev/udp/"))
-            && let Some((host, service)) = text::bytes::split_once(address, b'/')
-        {
+        if let Some((host, service)) = network_address(path) {
             return sys::net::connect(host, service, path[5] == b'u')
                 .or_else(|error| fail!(self, "{}: {}", path, error));
         }

@@ -1,11 +1,11 @@
-//! Simple commands: expansion, assignments, and finding what to run.
+//! Simple commands: expanding their words, and finding what to run.
 
-use super::Position;
+use super::{Origin, Position};
 use crate::builtins::Builtin;
 use crate::prelude::*;
-use crate::vars::{Compound, ScopeKind, Variable};
+use crate::vars::Compound;
 use syntax::Reference;
-use syntax::tree::{Assignment, Command, Element, Part, Shape, Simple, Word};
+use syntax::tree::{Command, Element, Shape, Simple, Word};
 
 impl Shell {
     pub(super) fn run_simple(
@@ -17,13 +17,13 @@ impl Shell {
         position: Position,
     ) -> Result {
         self.line = command.line;
-        if !self.announce(tree, id)? {
+        if self.context.is_observed && !self.announce_simple(tree, id, position)? {
             self.status = 0;
             return Ok(());
         }
         self.substitutions.status = None;
         if simple.words.is_empty() {
-            return self.run_assignments(tree, command, simple);
+            return self.run_assignments(tree, command, simple, &[]);
         }
         if let Some(operator) = simple.comparison
             && let Some(holds) = self.compare_directly(tree, simple, operator)?
@@ -36,6 +36,13 @@ impl Shell {
         let result = self.expand_and_run(tree, id, command, simple, &mut words, position);
         self.scratch.recycle_fields(words);
         result
+    }
+
+    /// For a command with a process of its own, the parent has run the `DEBUG` trap.
+    #[inline(never)]
+    fn announce_simple(&mut self, tree: &Code, id: Id<Command>, position: Position) -> Result<bool> {
+        self.note_command(tree, id, None);
+        if position == Position::Alone { Ok(true) } else { self.run_debug_trap() }
     }
 
     #[inline(always)]
@@ -55,10 +62,10 @@ impl Shell {
             self.expand_word(tree, word, words)?;
         }
         if words.is_empty() {
-            return self.run_assignments(tree, command, simple);
+            return self.run_assignments(tree, command, simple, &[]);
         }
         if simple.assignments.is_empty() && command.redirects.is_empty() && !self.is(Opt::Xtrace) {
-            return self.dispatch(simple.name, words, (tree, id), position);
+            return self.dispatch(simple.name, words, Origin { tree, id, has_assignments: false }, position);
         }
         self.run_in_environment(tree, id, simple, &[], words, position)
     }
@@ -80,15 +87,14 @@ impl Shell {
                     arrays.push((words.len(), self.expand_array_argument(tree, reference, appends, elements, words)?));
                 }
                 (_, Some(_)) if self.is(Opt::Keyword) => keywords.push(word),
-                // The key of an element that is written out is only expanded once.
                 _ if words.get(0) == Some(b"unset") && Reference::parse(&tree[word.source]).is_some() => {
-                    words.push(&self.reference_text(tree, word)?);
+                    self.expand_element_to_unset(tree, word, words)?
                 }
                 _ => self.expand_word(tree, word, words)?,
             }
         }
         if words.is_empty() {
-            return self.run_assignments(tree, &tree[id], simple);
+            return self.run_assignments(tree, &tree[id], simple, &keywords);
         }
         arrays.iter_mut().for_each(|(position, _)| *position = words.len() - *position);
         let ends_in_array = arrays.last().is_some_and(|(distance, _)| *distance == 1);
@@ -99,6 +105,24 @@ impl Shell {
             self.last_argument.set(&last[..syntax::name_len(last)]);
         }
         result
+    }
+
+    /// The key of an element that is written out is only expanded once, so this quotes it against the builtin.
+    fn expand_element_to_unset(&mut self, tree: &Code, word: &Word, words: &mut Fields) -> Result {
+        let mut fields = self.scratch.fields();
+        self.expand_word(tree, word, &mut fields)?;
+        for field in fields.iter() {
+            match Reference::loose_element(field).filter(|_| fields.len() == 1 && !self.is(Opt::AssocExpandOnce)) {
+                Some(Reference { name, subscript: Some(key) }) => {
+                    put!(&mut words.bytes, "{}[", name);
+                    crate::expand::protect_key(key, &mut words.bytes);
+                    words.push(b"]");
+                }
+                _ => words.push(field),
+            }
+        }
+        self.scratch.recycle_fields(fields);
+        Ok(())
     }
 
     /// `name=(...)` after `declare` and its kin. The builtin gets `name=`, and finds the items in the shell.
@@ -127,256 +151,36 @@ impl Shell {
         Ok(compound)
     }
 
-    /// Runs a command that has assignments before it, redirections, or both.
-    #[inline(never)]
-    fn run_in_environment(
-        &mut self,
-        tree: &Code,
-        id: Id<Command>,
-        simple: &Simple,
-        keywords: &[&Word],
-        words: &mut Fields,
-        position: Position,
-    ) -> Result {
-        let has_assignments = !simple.assignments.is_empty() || !keywords.is_empty();
-        let is_special = self.is(Opt::Posix)
-            && words.get(0).and_then(|name| self.builtin_named(name)).is_some_and(Builtin::is_special);
-        let mark = self.descriptors.mark();
-        let is_function = simple
-            .name
-            .or_else(|| self.vars.find(words.get(0)?))
-            .is_some_and(|name| self.vars.slot(name).function.is_some());
-        let is_printer = !has_assignments && simple.name.is_some_and(|name| self.names_printer(name));
-        if has_assignments {
-            self.vars.push_scope(match words.get(0) {
-                _ if is_function => ScopeKind::BeforeFunction,
-                Some(b"eval" | b"source" | b".") => ScopeKind::BeforeEvaluation,
-                _ => ScopeKind::BeforeCommand,
-            });
-        }
-        let mut result = self.assign_temporarily(tree, simple, keywords, is_special);
-        if result.is_ok() {
-            self.trace_words(words);
-            result = match is_printer {
-                true => self.redirect_printer(tree, tree[id].redirects),
-                false => self.redirect_beneath(tree, &tree[id], has_assignments, position),
-            };
-            // bash expands a program's redirections in the child, so an error there only fails the command.
-            if matches!(result, Err(Unwind::Exit | Unwind::Abandon))
-                && !is_function
-                && words.get(0).and_then(|name| self.builtin_named(name)).is_none()
-            {
-                result = Err(Unwind::Failed);
-            }
-        }
-        result = match result {
-            Ok(()) => self.dispatch(simple.name, words, (tree, id), position),
-            Err(Unwind::Failed) => {
-                self.set_status(1);
-                if is_special && !self.is(Opt::Interactive) { Err(Unwind::Exit) } else { Ok(()) }
-            }
-            Err(unwind) => Err(unwind),
-        };
-        if is_printer {
-            self.descriptors.output = None;
-        }
-        if std::mem::take(&mut self.context.keeps_redirections) {
-            self.descriptors.forget(mark)
-        } else {
-            self.descriptors.restore(mark)
-        }
-        if is_special {
-            tree[simple.assignments].iter().for_each(|assignment| self.keep_temporary(assignment.name));
-        }
-        if has_assignments {
-            self.pop_scope();
-        }
-        result
-    }
-
-    /// Whether the name is that of `echo` or `printf`, which run nothing else and read no input.
-    pub(super) fn names_printer(&mut self, name: Name) -> bool {
-        self.vars.slot(name).function.is_none()
-            && self.builtin_for(name).is_some_and(|builtin| matches!(builtin.name(), "echo" | "printf"))
-    }
-
-    /// A command's own assignments are not visible in its redirections.
-    fn redirect_beneath(
-        &mut self,
-        tree: &Code,
-        command: &Command,
-        has_assignments: bool,
-        position: Position,
-    ) -> Result {
-        if command.redirects.is_empty() {
-            return Ok(());
-        }
-        let flip = |shell: &mut Shell| has_assignments.then(|| shell.vars.flip_scope());
-        flip(self);
-        let result = self.redirect(tree, command.redirects, position == Position::Alone);
-        flip(self);
-        result
-    }
-
-    fn assign_temporarily(&mut self, tree: &Code, simple: &Simple, keywords: &[&Word], is_special: bool) -> Result {
-        for assignment in &tree[simple.assignments] {
-            if let Some(index) = assignment.index {
-                report!(
-                    self,
-                    "`{}[{}]': not a valid identifier",
-                    self.vars.text(assignment.name),
-                    &tree[tree[index].source]
-                );
-                continue;
-            }
-            let value = self.word_text(tree, &assignment.value)?;
-            self.bind_temporary(assignment.name, &value, assignment.appends, is_special)?;
-            self.scratch.recycle(value);
-        }
-        for word in keywords {
-            let text = self.word_text(tree, word)?;
-            if let Some((reference, appends, value)) = Reference::assignment(&text) {
-                let name = self.vars.intern(reference.name);
-                self.bind_temporary(name, value, appends, is_special)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn bind_temporary(&mut self, name: Name, value: &[u8], appends: bool, is_special: bool) -> Result {
-        let name = match self.resolve_to_read(name)? {
-            Place { name: target, key: Key::None } if target != known::NOTHING => target,
-            _ => name,
-        };
-        if self.vars.attributes(name).has(Attributes::READONLY) {
-            report!(self, "{}: readonly variable", self.vars.text(name));
-            return match self.is(Opt::Posix) {
-                _ if is_special || self.is(Opt::Errexit) => Err(self.abandon()),
-                true => Err(Unwind::Abandon),
-                false => Ok(()),
-            };
-        }
-        let scope = self.vars.depth();
-        let mut variable =
-            Variable { value: Value::Unset, attributes: Attributes::EXPORT | Attributes::TEMPORARY, scope };
-        if appends {
-            variable.value = self.read(&name.into()).map(|old| Value::from(&*old)).unwrap_or_default();
-            if self.vars.attributes(name).has(Attributes::INTEGER) {
-                variable.attributes.insert(Attributes::INTEGER);
-            }
-        }
-        if self.vars.get(name).is_none_or(|old| old.scope != scope) {
-            self.vars.shadow(name, variable);
-        }
-        self.trace_assignment(&self.vars.slot(name).text.clone(), appends, value);
-        self.assign(&name.into(), value, appends)
-    }
-
-    /// A command with no name.
-    fn run_assignments(&mut self, tree: &Code, command: &Command, simple: &Simple) -> Result {
-        for assignment in &tree[simple.assignments] {
-            self.run_assignment(tree, assignment).map_err(|unwind| self.escalate(unwind))?;
-        }
-        let mut is_redirected = true;
-        if !command.redirects.is_empty() {
-            let mark = self.descriptors.mark();
-            let result = self.redirect(tree, command.redirects, false);
-            self.descriptors.restore(mark);
-            is_redirected = crate::error::succeeded(result)?;
-        }
-        self.last_argument.clear();
-        self.set_status(if is_redirected { self.substitutions.status.unwrap_or(0) } else { 1 });
-        Ok(())
-    }
-
-    #[inline]
-    fn run_assignment(&mut self, tree: &Code, assignment: &Assignment) -> Result {
-        let Assignment { name, index, appends, value, .. } = assignment;
-        if let Shape::Array(_) = value.shape {
-            return self.assign_array(tree, assignment);
-        }
-        let is_plain = index.is_none() && !self.is(Opt::Xtrace);
-        if is_plain
-            && !appends
-            && let [Part::Arithmetic(expression)] = tree[value.parts]
-        {
-            let number = self.expand_arithmetic(tree, expression)?;
-            return self.set_integer(*name, number);
-        }
-        if is_plain
-            && !appends
-            && let Shape::Literal(text) = value.shape
-        {
-            return self.set(*name, &tree[text]);
-        }
-        let text = self.word_text(tree, value)?;
-        if is_plain && !appends {
-            self.set(*name, &text)?;
-        } else if is_plain && let Some(Value::Text(old)) = self.plain_mut(*name, Attributes::NONE) {
-            old.append(&text);
-        } else {
-            self.assign_in_general(tree, assignment, &text)?;
-        }
-        self.scratch.recycle(text);
-        Ok(())
-    }
-
-    fn assign_in_general(&mut self, tree: &Code, assignment: &Assignment, text: &[u8]) -> Result {
-        let subscript = assignment.index.map(|index| &tree[tree[index].source]);
-        if self.is(Opt::Xtrace) {
-            let subscript = subscript.map(|subscript| text!("[{}]", subscript)).unwrap_or_default();
-            self.trace_assignment(&text!("{}{}", self.vars.text(assignment.name), subscript), assignment.appends, text);
-        }
-        let place = match (assignment.index, subscript) {
-            (_, Some(all @ (b"@" | b"*"))) => self.element_by_text(assignment.name, all, false)?,
-            (_, Some([])) => return Err(self.bad_subscript(&assignment.name.into())),
-            (Some(index), _) => self.element(tree, assignment.name, index)?,
-            (None, _) => self.resolve(assignment.name)?,
-        };
-        self.assign(&place, text, assignment.appends)
-    }
-
-    #[inline(never)]
-    fn assign_array(&mut self, tree: &Code, assignment: &Assignment) -> Result {
-        let Shape::Array(elements) = assignment.value.shape else { return Ok(()) };
-        if self.is(Opt::Xtrace) {
-            self.trace(&syntax::print::source(tree, assignment.source));
-        }
-        let place = self.resolve(assignment.name)?;
-        if assignment.index.is_some() || !matches!(place.key, Key::None) {
-            return fail!(self, "{}: cannot assign list to array member", self.vars.text(place.name));
-        }
-        let compound = self.expand_compound(tree, elements, self.is_associative(place.name))?;
-        self.assign_compound(place.name, compound, assignment.appends)
-    }
-
     /// Runs the function, builtin or program that `words` name. `name` is the first word, if that was a literal.
     #[inline]
-    fn dispatch(
+    pub(super) fn dispatch(
         &mut self,
         name: Option<Name>,
         words: &mut Fields,
-        command: (&Code, Id<Command>),
+        origin: Origin,
         position: Position,
     ) -> Result {
         let name = name.or_else(|| self.intern_command(words.get(0)?));
         let function = name.and_then(|name| self.vars.slot(name).function.clone());
         let builtin =
             name.filter(|_| function.is_none() || self.is(Opt::Posix)).and_then(|name| self.builtin_for(name));
+        if position == Position::Alone && (function.is_some() || builtin.is_some()) {
+            self.keep_stage(builtin);
+        }
         let result = match (function, builtin) {
             (Some(function), builtin) if !builtin.is_some_and(Builtin::is_special) => self.call(function, words),
             (_, Some(builtin)) => {
                 self.builtins.position = position;
                 words.lend(|words| self.run_builtin(builtin, &words[1..]))
             }
-            _ => words.lend(|words| self.run_program(words, None, Some(command), position)),
+            _ => words.lend(|words| self.run_program(words, None, Some(origin), position)),
         };
         self.last_argument.set(words.last().unwrap_or_default());
         result
     }
 
     /// The slot of a command whose name was only known at run time. Programs do not get one.
-    fn intern_command(&mut self, name: &[u8]) -> Option<Name> {
+    pub(super) fn intern_command(&mut self, name: &[u8]) -> Option<Name> {
         self.vars.find(name).or_else(|| self.builtin_named(name).map(|_| self.vars.intern(name)))
     }
 }

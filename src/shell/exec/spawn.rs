@@ -1,21 +1,43 @@
 //! Starting a command without copying the shell, which costs more than most of what a short command does.
 
-use super::Position;
 use super::redirect::PIPE_SIZE;
+use super::{Origin, Position};
 use crate::jobs::Job;
 use crate::prelude::*;
 use syntax::tree::{Command, Kind, Simple};
 use sys::process::Pid;
-use sys::program::{self, Streams, Strings};
+use sys::program::{self, Setup, Strings};
+
+/// What a new process gets as standard input and output, in place of the shell's.
+pub type Streams = [Option<Fd>; 2];
 
 impl Shell {
     /// Starts the program at `path`. What fails here is tried again in a fork, which can fall back on pith or say why.
-    pub(super) fn spawn(&mut self, path: &[u8], args: &Strings, env: &Strings, streams: Streams) -> Option<Pid> {
+    fn spawn(&mut self, path: &[u8], args: &Strings, env: &Strings, setup: &[Setup]) -> Option<Pid> {
         self.prepare_for_child();
         if self.fallbacks().interpreter_for(path, env).is_some() {
             return None;
         }
-        program::spawn(path, args, env, streams).ok()
+        program::spawn(path, args, env, setup).ok()
+    }
+
+    /// Starts a program in the foreground, unless job control or the redirections of its command need a fork.
+    pub(super) fn spawn_redirected(&mut self, path: &[u8], words: &[&[u8]], redirected: Option<Origin>) -> Option<Pid> {
+        if self.is(Opt::Monitor) {
+            return None;
+        }
+        let (mut setup, mut documents) = (Vec::new(), Vec::new());
+        if let Some(Origin { tree, id, has_assignments }) = redirected {
+            let mut plan = |shell: &mut Shell| {
+                shell.plan(tree, tree[id].redirects, &mut setup, &mut documents).or(Err(Unwind::NeedsProcess))
+            };
+            self.beneath_assignments(has_assignments, &mut |shell| {
+                shell.capture(&mut Vec::new(), &mut plan).map(drop).ok_or(Unwind::NeedsProcess)
+            })
+            .ok()?;
+        }
+        let env = self.environment(path);
+        self.spawn(path, &Strings::of(words), &env, &setup)
     }
 
     /// Adds a command that would get a subshell of its own to `job`, if it is plainly a program or only prints a
@@ -47,7 +69,11 @@ impl Shell {
                     shell.line = tree[id].line;
                     shell.prepare_launch(tree, simple, position).map(|prepared| launch = Some(prepared))
                 });
-                let pid = status.and(launch).and_then(|(path, args, env)| self.spawn(&path, &args, &env, streams));
+                let setup: Vec<_> = (0..)
+                    .zip(streams)
+                    .filter_map(|(number, stream)| Some(Setup::Copy { from: stream?, to: Fd(number) }))
+                    .collect();
+                let pid = status.and(launch).and_then(|(path, args, env)| self.spawn(&path, &args, &env, &setup));
                 pid.map(|pid| job.add(pid)).is_some()
             }
         }

@@ -1,7 +1,6 @@
 //! Evaluating arithmetic. An error yields [`Unwind::Failed`]; the caller decides what that costs.
 
 use super::Quoting;
-use super::pieces::Pieces;
 use crate::input::{Input, Reading};
 use crate::prelude::*;
 use crate::vars::Str;
@@ -43,13 +42,6 @@ impl Shell {
         let value = self.evaluate(&text);
         self.scratch.recycle(text);
         value
-    }
-
-    /// The expression after expansion.
-    pub fn arithmetic_text(&mut self, tree: &Code, id: Id<Arithmetic>) -> Result<Vec<u8>> {
-        let mut text = self.scratch.buffer();
-        self.expand_parts(tree, tree[id].parts, Quoting::Arithmetic, &mut Pieces::text(&mut text))?;
-        Ok(text)
     }
 
     /// Returns false if a hole is not plainly an integer.
@@ -101,7 +93,7 @@ impl Shell {
             return Ok(value);
         }
         if self.context.arithmetic_depth >= DEEPEST || text::stack::exhausted() {
-            return self.arithmetic_error(source, "expression recursion level exceeded", source);
+            return self.arithmetic_error(source, &"expression recursion level exceeded", source);
         }
         self.context.arithmetic_depth += 1;
         let value = self.parse_and_evaluate(source);
@@ -117,16 +109,14 @@ impl Shell {
         let mut tree = self.scratch.tree();
         let Some(nodes) = Rc::get_mut(&mut tree) else { return Err(Unwind::Failed) };
         let mut host = Reading { shell: self, input: &mut Input::fragment(&[]), holds: None };
-        let value = match arithmetic::parse(source, nodes, &mut host) {
-            Ok(root) => self.operand(&Evaluation { tree: &tree, holes: &[], source }, root),
-            Err(error) => self.arithmetic_error(source, error.problem, &source[error.at..]),
-        };
+        let root = arithmetic::parse(source, nodes, &mut host);
+        let value = self.operand(&Evaluation { tree: &tree, holes: &[], source }, root);
         self.scratch.recycle_tree(tree);
         value
     }
 
     #[cold]
-    fn arithmetic_error(&mut self, source: &[u8], problem: &str, token: &[u8]) -> Result<i64> {
+    fn arithmetic_error(&mut self, source: &[u8], problem: &dyn Show, token: &[u8]) -> Result<i64> {
         fail!(self, "{}: {} (error token is \"{}\")", source.trim_ascii_start(), problem, token)
     }
 
@@ -159,10 +149,13 @@ impl Shell {
                 let right = self.operand(evaluation, right)?;
                 match combine(operator, left, right) {
                     Ok(value) => value,
-                    Err(problem) => return self.arithmetic_error(evaluation.source, problem, &evaluation.tree[token]),
+                    Err(problem) => return self.arithmetic_error(evaluation.source, &problem, &evaluation.tree[token]),
                 }
             }
             Expression::Number(value) => value,
+            Expression::Invalid { problem, token } => {
+                self.arithmetic_error(evaluation.source, &&evaluation.tree[problem], &evaluation.tree[token])?
+            }
             Expression::Hole(hole) => evaluation.holes[usize::from(hole)],
             Expression::Variable(name) => self.variable_value(name)?,
             Expression::Element(name, index) => self.element_value(evaluation, name, index)?,
@@ -195,7 +188,7 @@ impl Shell {
             Expression::Assign(Some(operator), target, right, token) => {
                 self.update(evaluation, target, true, &mut |shell, old| {
                     combine(operator, old, shell.nested(evaluation, right)?)
-                        .or_else(|problem| shell.arithmetic_error(evaluation.source, problem, &evaluation.tree[token]))
+                        .or_else(|problem| shell.arithmetic_error(evaluation.source, &problem, &evaluation.tree[token]))
                 })?
             }
         })
@@ -214,6 +207,10 @@ impl Shell {
                 let place = self.arithmetic_place(evaluation, name, index)?;
                 let old = if reads { self.place_value(&place)? } else { 0 };
                 let new = compute(self, old)?;
+                if matches!(place.key, Key::Index(..0) | Key::All(_)) {
+                    self.bad_subscript(&place);
+                    return Ok(new);
+                }
                 self.assign(&place, &Digits::signed(new), false).map(|()| new)
             }
             Expression::Variable(name) => {
@@ -235,10 +232,22 @@ impl Shell {
     }
 
     fn arithmetic_place(&mut self, evaluation: &Evaluation, name: Name, index: Index) -> Result<Place> {
-        match index {
-            Index::Parsed(subscript) => self.element(evaluation.tree, name, subscript),
-            Index::Raw(text) => self.element_by_text(name, &evaluation.tree[text], true),
-        }
+        let place = match index {
+            Index::Parsed(subscript) if !matches!(&evaluation.tree[evaluation.tree[subscript].source], b"@" | b"*") => {
+                return self.element(evaluation.tree, name, subscript);
+            }
+            Index::Parsed(all) => self.element_by_text(name, &evaluation.tree[evaluation.tree[all].source], true)?,
+            Index::Raw(text) => {
+                let subscript = &evaluation.tree[text];
+                let expands = self.context.builtin != "let" || !self.is(Opt::AssocExpandOnce);
+                let has_quotes = subscript.iter().any(|byte| b"'\"`".contains(byte));
+                if expands && has_quotes && syntax::subscript_len(&text!("[{}]", subscript)).is_none() {
+                    self.arithmetic_error(evaluation.source, &"bad array subscript", subscript)?;
+                }
+                self.element_by_text(name, subscript, expands)?
+            }
+        };
+        Ok(self.as_one_element(place))
     }
 
     #[inline(never)]

@@ -1,7 +1,6 @@
 //! Expanding text that only exists at run time, and so has to be parsed first.
 
 use super::Quoting;
-use super::pieces::Pieces;
 use crate::prelude::*;
 use crate::vars::Compound;
 use syntax::braces::{self, TooDeep};
@@ -34,6 +33,16 @@ impl Shell {
             if each == source && assigns {
                 return self.expand_word(tree, &Word { shape: Shape::Single, ..*word }, fields).map_err(Stop::Unwind);
             }
+            // A range of letters can pass through characters that would open something.
+            match each.split_last().filter(|(last, _)| Some(*last) != source.last()) {
+                Some((b'`', start)) if !source.contains(&b'`') => {
+                    return self.expand_source(&text!("{}'`'", start), fields).map_err(Stop::Unwind);
+                }
+                Some((b'\\', start)) if !source.contains(&b'\\') => {
+                    return self.expand_source(&text!("{}''", start), fields).map_err(Stop::Unwind);
+                }
+                _ => {}
+            }
             if each.iter().any(|byte| b"\\'\"`$~*?[(".contains(byte)) {
                 return self.expand_source(each, fields).map_err(Stop::Unwind);
             }
@@ -55,15 +64,14 @@ impl Shell {
 
     /// Expands the text of a subscript, as a key or as arithmetic.
     pub fn expand_subscript(&mut self, source: &[u8], is_key: bool) -> Result<Vec<u8>> {
-        let (tree, word) = self.parse_fragment(source, |parser| parser.lone_word())?;
-        let keeps_quotes = !is_key && !source.contains(&b'\\');
+        let (tree, parts) = self.parse_fragment(source, |parser| parser.lone_subscript())?;
         let mut text = Vec::new();
-        self.expand_parts(
-            &tree,
-            word.parts,
-            if keeps_quotes { Quoting::Arithmetic } else { Quoting::Bare },
-            &mut Pieces::text(&mut text),
-        )?;
+        if is_key {
+            self.expand_text(&tree, parts, &mut text)?;
+        } else {
+            let quoting = if source.contains(&b'\\') { Quoting::Bare } else { Quoting::Arithmetic };
+            self.expand_protecting(&tree, parts, quoting, &mut 0, &mut text)?;
+        }
         self.scratch.recycle_tree(tree);
         Ok(text)
     }
@@ -80,9 +88,9 @@ impl Shell {
         Ok(text)
     }
 
-    /// Expands `(...)` as an array literal.
+    /// Expands what stands between the parentheses of an array literal.
     pub fn expand_compound_source(&mut self, source: &[u8], is_associative: bool) -> Result<Compound> {
-        let (tree, elements) = self.parse_fragment(source, |parser| parser.array_literal())?;
+        let (tree, elements) = self.parse_fragment(source, |parser| parser.array_items())?;
         let compound = self.expand_compound(&tree, elements, is_associative);
         self.scratch.recycle_tree(tree);
         compound

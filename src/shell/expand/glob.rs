@@ -11,6 +11,8 @@ struct Search {
     has_dots: bool,
     /// The directory that has been reached: empty, or ending in a slash.
     path: Vec<u8>,
+    /// A pattern has matched part of the path, so the rest is no longer spelled as it was written.
+    is_past_pattern: bool,
     found: Vec<Vec<u8>>,
     /// Paths may have been missed.
     went_too_deep: bool,
@@ -51,7 +53,13 @@ impl Search {
     }
 
     /// Goes on from a path that ends in a name. `exists` says that the name was read from its directory.
-    fn follow(&mut self, rest: &[&[u8]], exists: bool) {
+    fn follow(&mut self, mut rest: &[&[u8]], exists: bool) {
+        while self.is_past_pattern
+            && let [b"", after @ ..] = rest
+            && !after.is_empty()
+        {
+            rest = after;
+        }
         if !rest.is_empty() {
             self.with(b"/", |search| search.descend(rest));
         } else if exists || fs::link_status(&self.path).is_ok() {
@@ -63,16 +71,23 @@ impl Search {
         self.went_too_deep |= text::stack::exhausted();
         let Some((&component, rest)) = components.split_first().filter(|_| !self.went_too_deep) else { return };
         if self.globstar && component == b"**" {
-            let repeats = rest.iter().take_while(|&&next| next == b"**").count();
+            let is_repeat =
+                |&(index, next): &(usize, &&[u8])| *next == b"**" || next.is_empty() && index + 1 < rest.len();
+            let repeats = rest.iter().enumerate().take_while(is_repeat).count();
             let rest = &rest[repeats..];
-            if rest.is_empty() && !self.path.is_empty() {
-                self.follow(&[], false);
+            if rest.is_empty() && !self.path.is_empty() && fs::link_status(&self.path).is_ok() {
+                let drops_slash = (self.is_past_pattern || repeats > 0) && self.path.len() > 1;
+                self.found.push(self.path[..self.path.len() - usize::from(drops_slash)].to_vec());
             }
-            return self.descend_everywhere(rest);
+            // Only a `**` at the very start passes over links to directories altogether.
+            let enters_links = !self.path.is_empty() || rest == [b""];
+            return self.past_pattern(&mut |search| search.descend_everywhere(rest, enters_links));
         }
         if !has_wildcards(component, self.flags.extended) {
+            // A backslash at the end stood before the slash.
+            let escapes = component.iter().rev().take_while(|&&byte| byte == b'\\').count();
             let mut name = Vec::new();
-            unescape(component, &mut name);
+            unescape(&component[..component.len() - if rest.is_empty() { 0 } else { escapes % 2 }], &mut name);
             return self.with(&name, |search| search.follow(rest, false));
         }
         let pattern = Pattern::new(component, self.flags);
@@ -85,13 +100,19 @@ impl Search {
         }
         for entry in entries {
             if (rest.is_empty() || entry.kind != FileType::RegularFile) && pattern.matches(&entry.name) {
-                self.with(&entry.name, |search| search.follow(rest, true));
+                self.past_pattern(&mut |search| search.with(&entry.name, |search| search.follow(rest, true)));
             }
         }
     }
 
-    /// `**`, which does not recurse through symbolic links.
-    fn descend_everywhere(&mut self, rest: &[&[u8]]) {
+    fn past_pattern(&mut self, action: &mut dyn FnMut(&mut Search)) {
+        let was_past = std::mem::replace(&mut self.is_past_pattern, true);
+        action(self);
+        self.is_past_pattern = was_past;
+    }
+
+    /// `**`, which does not recurse through symbolic links. With `enters_links`, the `rest` may match just within one.
+    fn descend_everywhere(&mut self, rest: &[&[u8]], enters_links: bool) {
         self.descend(rest);
         for Entry { name, kind } in self.entries() {
             if self.flags.literal_dot && name.starts_with(b".") || self.went_too_deep {
@@ -102,11 +123,11 @@ impl Search {
                     FileType::Unknown => fs::link_status(&search.path).map_or(kind, |status| status.kind()),
                     _ => kind,
                 };
-                if rest.is_empty() || kind == FileType::Symlink && rest == [b""] {
+                if rest.is_empty() || kind == FileType::Symlink && enters_links {
                     search.follow(rest, true);
                 }
                 if kind == FileType::Directory {
-                    search.with(b"/", |search| search.descend_everywhere(rest));
+                    search.with(b"/", |search| search.descend_everywhere(rest, enters_links));
                 }
             });
         }
@@ -129,6 +150,7 @@ impl Shell {
             globstar: self.is(Opt::Globstar),
             has_dots,
             path: Vec::new(),
+            is_past_pattern: false,
             found: Vec::new(),
             went_too_deep: false,
         };
@@ -138,8 +160,7 @@ impl Shell {
         }
         let mut paths = search.found;
         paths.retain(|path| !ignored.iter().any(|pattern| pattern.matches(path)));
-        text::bytes::sort_by(&mut paths, |a, b| a < b);
-        Ok(paths)
+        Ok(super::glob_order::sort(paths, &self.text_of(known::GLOBSORT).unwrap_or_default()))
     }
 
     /// The patterns in a variable that separates them with colons.

@@ -5,16 +5,20 @@ mod arithmetic;
 mod capture;
 mod dynamic;
 mod glob;
+mod glob_order;
+mod inline;
 mod operators;
 mod parameter;
 mod pattern;
 mod pieces;
 mod prompt;
 mod split;
+mod subscript;
 mod substitution;
 
 pub use pieces::Scratch;
 pub use split::Separators;
+pub use subscript::protect_key;
 pub use substitution::{Substitutions, move_up};
 
 use crate::prelude::*;
@@ -155,6 +159,7 @@ impl Shell {
                 out.bytes.extend_from_slice(&Digits::signed(value));
             }
             Part::Command(id) => self.substitute_command(tree, &tree[id], out.bytes)?,
+            Part::Inline { yields_reply, body } => self.substitute_inline(tree, body, yields_reply, out.bytes)?,
             _ => return self.expand_rare_part(tree, part, out),
         }
         out.mark(quoting.result());
@@ -172,14 +177,8 @@ impl Shell {
                     return Ok(());
                 }
             },
-            Part::Process { writes, body } => self.substitute_process(tree, body, writes, out.bytes)?,
-            Part::Subscript(id) => {
-                // The subscript will be expanded again when the arithmetic is evaluated. This cancels that out.
-                let (mut subscript, parts) = (Vec::new(), tree[id].parts);
-                self.expand_text(tree, parts, &mut subscript)?;
-                out.bytes.push(b'[');
-                text::quote::backslash_before(b"[]$`~\\'\"", &subscript, out.bytes);
-                out.bytes.push(b']');
+            Part::Process { writes, substitution, .. } => {
+                self.substitute_process(tree, &tree[substitution], writes, out.bytes)?
             }
             Part::Array(elements) => {
                 out.bytes.push(b'(');

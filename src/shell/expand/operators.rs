@@ -93,7 +93,10 @@ impl Shell {
             Operator::Transform(letter @ (b'a' | b'A' | b'K' | b'k'))
                 if self.describe(letter, subject, quoting, out) =>
             {
-                return Ok(subject.list_kind().is_some() || self.scalar(subject).is_some());
+                // An array has attributes even if it has no element 0.
+                let has_elements = matches!(subject, Subject::Place(Place { name, key: Key::None })
+                    if self.value(*name).len() > 0);
+                return Ok(subject.list_kind().is_some() || has_elements || self.scalar(subject).is_some());
             }
             _ => {}
         }
@@ -234,7 +237,7 @@ impl Shell {
                 "{}: substring expression < 0",
                 bounds.1.map_or(&[][..], |length| &tree[tree[length].source])
             );
-            return Err(self.abandon());
+            return Err(self.escalate_arithmetic(Unwind::Failed));
         }
         Ok(true)
     }

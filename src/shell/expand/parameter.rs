@@ -113,10 +113,7 @@ impl Shell {
     fn expand_in_general(&mut self, tree: &Code, parameter: &Parameter, quoting: Quoting, out: &mut Pieces) -> Result {
         let label = &tree[parameter.label];
         if let Operator::Names(kind) = parameter.operator {
-            let names = self.vars.sorted(&|slot| {
-                slot.text.starts_with(label)
-                    && slot.variable.as_ref().is_some_and(|each| each.is_assigned() || each.has(Attributes::COMPUTED))
-            });
+            let names = self.set_variables(label);
             let mut items = Fields::default();
             names.iter().for_each(|&name| items.push(self.vars.text(name)));
             self.emit_list(items, kind, quoting, out);
@@ -125,6 +122,15 @@ impl Shell {
         let subject = self.subject(tree, parameter)?;
         let is_set = match parameter.operator {
             Operator::None => self.emit(&subject, quoting, out),
+            // bash measures and describes only whole variables through a nameref.
+            Operator::Length | Operator::Transform(b'a' | b'A')
+                if matches!(&subject, Subject::Place(place) if !matches!(place.key, Key::None))
+                    && parameter.subscript.is_none()
+                    && !parameter.is_indirect =>
+            {
+                out.push(if matches!(parameter.operator, Operator::Length) { b"0" } else { b"" }, quoting.result());
+                true
+            }
             Operator::Length => match self.length(&subject)? {
                 Some(length) => {
                     out.push(&Digits::unsigned(length as u64), quoting.result());
@@ -180,7 +186,7 @@ impl Shell {
                     let is_length = matches!(parameter.operator, Operator::Length);
                     if !is_length || self.value(place.name).is_array() {
                         self.bad_subscript(&place);
-                        if is_length || self.is(Opt::Errexit) {
+                        if is_length || self.exits_on_error() {
                             return Err(self.abandon());
                         }
                     }
@@ -314,6 +320,12 @@ impl Shell {
                 }
                 out.push(item, quoting.result());
             }
+        } else if makes_fields && quoting == Quoting::Operand && kind == b'@' && separators.first() != b" " {
+            // Here bash splits nothing but the spaces that it joins the items with.
+            for (index, item) in items.iter().enumerate() {
+                out.push(if index > 0 { b" " } else { b"" }, Kind::Splittable);
+                out.push(item, Kind::Quoted);
+            }
         } else {
             items.join(if kind == b'*' || makes_fields { separators.first() } else { b" " }, out.bytes);
             out.mark(quoting.result());
@@ -347,9 +359,7 @@ impl Shell {
         let label = &tree[parameter.label];
         match (kind, is_missing) {
             (b'-', true) | (b'+', false) if quoting.is_quoted() => {
-                // `"${x+$@}"` is an empty field when there are no arguments, where `"$@"` is none.
-                self.expand_parts(tree, operand, Quoting::Double, out)?;
-                out.note_list(true);
+                out.append_operand(&mut |out| self.expand_parts(tree, operand, Quoting::Double, out))?;
             }
             (b'-', true) | (b'+', false) => self.expand_parts(tree, operand, Quoting::Operand, out)?,
             (b'+', true) if subject.list_kind().is_none() || self.count(subject) > 0 => {}
@@ -360,8 +370,13 @@ impl Shell {
                 };
                 let mut value = Vec::new();
                 self.expand_text(tree, operand, &mut value)?;
-                self.assign(place, &value, false).map_err(|unwind| self.escalate(unwind))?;
+                if let Err(unwind) = self.assign(place, &value, false) {
+                    let unwind = self.escalate(unwind);
+                    self.status = if unwind == Unwind::Abandon { 2 } else { self.status };
+                    return Err(unwind);
+                }
                 self.emit(subject, quoting, out);
+                out.note_list(true);
             }
             (b'?', true) => {
                 let mut message = Vec::new();

@@ -95,7 +95,7 @@ impl Shell {
 
     /// The source of the regular expression that a word stands for.
     pub fn regex_source(&mut self, tree: &Code, word: &Word) -> Result<Vec<u8>> {
-        if self.options.level <= 31 {
+        if self.options.level <= 31 || self.is(Opt::Ash) {
             return self.word_text(tree, word);
         }
         self.expand_escaping(tree, word.parts, |text, out| match in_bracket_expression(out) {

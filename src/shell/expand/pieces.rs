@@ -72,6 +72,14 @@ impl<'a> Pieces<'a> {
         self.had_items = Some(has_items || self.had_items == Some(true));
     }
 
+    /// Appends the word of a quoted `${name-word}`. A `$@` in it makes an empty field where `"$@"` makes none.
+    pub fn append_operand(&mut self, expand: &mut dyn FnMut(&mut Pieces) -> Result) -> Result {
+        let outer = self.had_items.take();
+        expand(self)?;
+        self.had_items = self.had_items.map(|_| true).or(outer);
+        Ok(())
+    }
+
     #[inline]
     pub fn open_quotes(&mut self) -> Quotation {
         let marks = self.marks.as_ref().map_or(0, |marks| marks.len());

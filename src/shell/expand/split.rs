@@ -102,6 +102,10 @@ impl Shell {
         };
         let mut firsts = [0; 4];
         text.iter().for_each(|byte| firsts[usize::from(byte >> 6)] |= 1 << (byte & 63));
+        // A byte of `IFS` may occur within a character, so each longer character has to be looked at as a whole.
+        if self.charset == Charset::Utf8 && firsts[2] != 0 {
+            firsts[3] = u64::MAX;
+        }
         Separators { firsts, text, charset: self.charset }
     }
 
@@ -154,8 +158,7 @@ impl Shell {
                     paths.iter().for_each(|path| field.fields.push(path));
                 } else if self.is(Opt::Failglob) {
                     report!(self, "no match: {}", &field.fields.bytes[field.start..]);
-                    self.status = 1;
-                    return Err(if self.is(Opt::Errexit) { Unwind::Exit } else { Unwind::Abandon });
+                    return Err(self.abandon_even_in_posix_mode());
                 } else {
                     field.fields.end_field();
                 }

@@ -3,7 +3,8 @@
 use crate::exec::{Ending, Position};
 use crate::jobs::Job;
 use crate::prelude::*;
-use syntax::tree::{Body, Command, Kind, Redirect, Redirection, Subject, Substitution};
+use syntax::Dialect;
+use syntax::tree::{Body, Command, Kind, Reading, Redirect, Redirection, Subject, Substitution};
 
 /// Where the descriptors of process substitutions and coprocesses start; they count down from here.
 const HIGHEST_PIPE: i32 = 63;
@@ -27,49 +28,86 @@ impl Substitutions {
     }
 }
 
+/// The commands of a substitution, or its text if that has a syntax error. Such text still runs up to the error.
+type Commands = std::result::Result<(Code, Id<Command>), Vec<u8>>;
+
 impl Shell {
-    pub(super) fn substitute_command(&mut self, tree: &Code, substitution: &Substitution, out: &mut Vec<u8>) -> Result {
-        let start = out.len();
-        let parsed = match &substitution.body {
-            Body::Parsed(body) => Ok((tree, *body)),
-            Body::Backquoted(text, parsed) => {
-                let parsed = parsed.get_or_init(|| self.parse_program(&tree[*text], substitution.line));
-                parsed.as_ref().map(|(tree, body)| (tree, *body)).ok_or(&tree[*text])
+    /// bash reads a substitution when it runs it: with the aliases and options of that moment, and counting lines from
+    /// that of the running command. The first parse serves where that makes no difference.
+    fn commands_of(&mut self, tree: &Code, substitution: &Substitution) -> Commands {
+        let mut dialect = self.dialect();
+        let mut first_parse = None;
+        if let Body::Parsed { command, line, dialect: parsed_as } = substitution.body {
+            dialect.aliases &= !dialect.posix;
+            if dialect == (Dialect { aliases: false, ..parsed_as }) {
+                first_parse = Some((tree.clone(), command));
+            }
+            if let Some(commands) = first_parse.take_if(|_| line == Some(self.line)) {
+                return Ok(commands);
+            }
+        }
+        let circumstances = (self.line, dialect, self.aliases.changes());
+        let reading = match substitution.reading.take().filter(|reading| reading.circumstances == circumstances) {
+            Some(reading) => reading,
+            None => {
+                let text = match substitution.body {
+                    Body::Parsed { command, .. } => syntax::print::substitution(tree, command),
+                    Body::Backquoted(text) => tree[text].to_vec(),
+                };
+                let Some((tree, command)) = self.parse_program(&text, self.line, dialect) else {
+                    return first_parse.ok_or(text);
+                };
+                Box::new(Reading { tree, command, circumstances })
             }
         };
-        let status = match parsed {
-            Ok((tree, body)) if let Some(status) = self.capture_here(tree, body, substitution, out)? => status,
-            _ => self.capture_from_child(parsed, out)?,
+        let commands = (reading.tree.clone(), reading.command);
+        substitution.reading.set(Some(reading));
+        Ok(commands)
+    }
+
+    fn run_commands_of_child(&mut self, commands: &Commands) -> Result {
+        match commands {
+            Ok((tree, body)) => self.run(tree, *body, Position::Last),
+            Err(text) => self.run_text(text, "command substitution"),
+        }
+    }
+
+    pub(super) fn substitute_command(&mut self, tree: &Code, substitution: &Substitution, out: &mut Vec<u8>) -> Result {
+        let start = out.len();
+        let commands = self.commands_of(tree, substitution);
+        let status = match &commands {
+            Ok((tree, body)) if let Some(status) = self.capture_here(tree, *body, substitution, out)? => status,
+            _ => self.capture_from_child(&commands, out)?,
         };
         (self.status, self.substitutions.status) = (status, Some(status));
+        self.trim_output(out, start);
+        Ok(())
+    }
+
+    /// Drops the NUL bytes and the final newlines of what has been appended since `start`.
+    pub(super) fn trim_output(&mut self, out: &mut Vec<u8>, start: usize) {
         if text::bytes::find_byte(&out[start..], 0).is_some() {
-            report!(self, "warning: command substitution: ignored null byte in input");
+            if !self.is(Opt::Ash) {
+                report!(self, "warning: command substitution: ignored null byte in input");
+            }
             let mut output = out.split_off(start);
             output.retain(|&byte| byte != 0);
             out.append(&mut output);
         }
         while out.len() > start && out.pop_if(|last| *last == b'\n').is_some() {}
-        Ok(())
     }
 
-    /// `body` is the parsed command, or text with a syntax error, which still runs up to the error.
-    fn capture_from_child(
-        &mut self,
-        body: std::result::Result<(&Code, Id<Command>), &[u8]>,
-        out: &mut Vec<u8>,
-    ) -> Result<Status> {
+    fn capture_from_child(&mut self, commands: &Commands, out: &mut Vec<u8>) -> Result<Status> {
         let (mut ends, mut job) = (Some(self.pipe()?), Job::default());
-        let started = body.map_or(Ok(()), |(tree, body)| self.start_directly(tree, body, &mut ends, &mut job));
+        let started =
+            commands.as_ref().map_or(Ok(()), |(tree, body)| self.start_directly(tree, *body, &mut ends, &mut job));
         let Some((reader, writer)) = ends else { return Err(Unwind::Failed) };
         if started.is_ok() && job.processes.is_empty() {
             let Some(child) = self.fork_helper()? else {
                 drop(reader);
                 let _ = writer.move_to(Fd::STDOUT);
                 self.enter_substitution();
-                let result = match body {
-                    Ok((tree, body)) => self.run(tree, body, Position::Last),
-                    Err(text) => self.run_text(text, "command substitution"),
-                };
+                let result = self.run_commands_of_child(commands);
                 self.exit_subshell(if result == Err(Unwind::Abandon) { Err(Unwind::Failed) } else { result })
             };
             job.add(child);
@@ -159,11 +197,12 @@ impl Shell {
     pub(super) fn substitute_process(
         &mut self,
         tree: &Code,
-        body: Id<Command>,
+        substitution: &Substitution,
         writes: bool,
         out: &mut Vec<u8>,
     ) -> Result {
         let (reader, writer) = self.pipe()?;
+        let commands = self.commands_of(tree, substitution);
         self.watch_children();
         let (ours, theirs, target) = if writes { (writer, reader, Fd::STDIN) } else { (reader, writer, Fd::STDOUT) };
         let Some(child) = self.fork_helper()? else {
@@ -172,9 +211,11 @@ impl Shell {
             let _ = theirs.move_to(target);
             self.context.trace_depth += 1;
             self.context.is_in_tested_substitution = self.context.ignores_errors;
-            let result = match lone_input(tree, body) {
-                Some(redirect) => self.copy_file_to_output(tree, redirect),
-                None => self.run(tree, body, Position::Last),
+            let result = match &commands {
+                Ok((tree, body)) if let Some(redirect) = lone_input(tree, *body) => {
+                    self.copy_file_to_output(tree, redirect)
+                }
+                _ => self.run_commands_of_child(&commands),
             };
             self.exit_subshell(result)
         };

@@ -28,7 +28,7 @@ impl Shell {
 
     pub(super) fn close_history_entry(&mut self) {}
 
-    pub fn record_line(&mut self, _: &mut Vec<u8>, _: usize, _: bool) {}
+    pub fn record_line(&mut self, _: &mut Vec<u8>, _: usize, _: syntax::Line) {}
 
     pub fn limit_history(&mut self, _: Name) {}
 

@@ -53,6 +53,7 @@ impl Shell {
         for (name, value) in [("PS1", "\\s-\\v\\$ "), ("PS2", "> "), ("MAILCHECK", "60")] {
             self.set_default(name, value.as_bytes());
         }
+        self.traps.overrides_ignored = true;
         [Signal::INT, Signal::HUP].into_iter().for_each(|signal| self.traps.guard(signal));
         [Signal::TERM, Signal::QUIT]
             .into_iter()
@@ -72,6 +73,8 @@ impl Shell {
         if self.descriptors.terminal.is_none() {
             self.options.put(Opt::Monitor, false);
             report!(self, "no job control in this shell");
+            // So that `kill 0` spares whatever started the shell.
+            let _ = sys::process::set_group(0, 0);
         }
     }
 
@@ -149,6 +152,7 @@ impl Shell {
             Ok(Some((tree, root))) => {
                 let announcement = self.prompt("PS0", false);
                 self.write_error(&announcement);
+                self.context.keeps_input = false;
                 self.run(&tree, root, Position::Inner)
             }
             Err(unwind) => {

@@ -94,7 +94,10 @@ impl Shell {
     /// Says that a signal has killed a job, unless that is routine.
     pub(super) fn report_death(&mut self, job: &Job, was_foreground: bool) {
         let Some(Change::Killed { signal, dumped_core }) = job.outcome() else { return };
-        if matches!(signal, Signal::INT | Signal::PIPE) || self.context.is_in_substitution {
+        if matches!(signal, Signal::INT | Signal::PIPE)
+            || self.context.is_in_substitution
+            || self.traps.is_at_last_command
+        {
             return;
         }
         if !self.is(Opt::Interactive) && signal != Signal::TERM && !self.traps.is_trapped(signal) {

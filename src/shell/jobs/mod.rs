@@ -232,16 +232,7 @@ impl Jobs {
         self.last_background = Some(pid);
     }
 
-    /// The script has closed `fd`, so the shell must not close that number later.
-    pub fn note_closed(&mut self, fd: Fd) {
-        self.coprocesses
-            .iter_mut()
-            .flat_map(|each| &mut each.ends)
-            .filter(|end| **end == fd)
-            .for_each(|end| *end = Fd(-1));
-    }
-
-    /// Lets the reaper keep track of a job while the shell runs its last stage.
+    /// Lets the reaper keep track of a job while the shell does something else, such as running its last stage.
     pub fn suspend_wait(&mut self, job: Job) {
         self.foreground.push(job);
     }
@@ -285,6 +276,19 @@ impl Shell {
         let mut holds = Vec::new();
         names.iter().for_each(|&name| self.vars.hold(name, &mut holds));
         self.jobs.coprocesses.push(Coprocess { pid, ends, names, _holds: holds });
+    }
+
+    /// The script has closed `fd`. If that was a coprocess's, the shell must not close the number later.
+    pub fn note_closed(&mut self, fd: Fd) {
+        for coprocess in &mut self.jobs.coprocesses {
+            if let Some(index) = coprocess.ends.iter().position(|&end| end == fd) {
+                coprocess.ends[index] = Fd(-1);
+                if let Some(Value::Indexed(ends)) = self.vars.get_mut(coprocess.names[0]).map(|array| &mut array.value)
+                {
+                    ends.entry(index as i64).set(b"-1");
+                }
+            }
+        }
     }
 
     /// The index of the job that text such as `%1` or `%?make` names.

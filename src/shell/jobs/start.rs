@@ -19,7 +19,9 @@ impl Shell {
 
     /// Returns the child's id in the parent. The child is set up as a subshell, by `setup` too, before any signal
     /// can reach it.
-    fn fork(&mut self, setup: &mut dyn FnMut(&mut Shell)) -> Result<Option<Pid>> {
+    ///
+    /// One that `is_detached` outlives INT and QUIT. It catches them, so its own children do not.
+    fn fork(&mut self, is_detached: bool, setup: &mut dyn FnMut(&mut Shell)) -> Result<Option<Pid>> {
         self.need_process()?;
         self.prepare_for_child();
         let mut delays = RETRY_MILLISECONDS.iter();
@@ -29,6 +31,9 @@ impl Shell {
                 Ok(None) => {
                     setup(self);
                     self.enter_subshell();
+                    for signal in [Signal::INT, Signal::QUIT].into_iter().filter(|_| is_detached) {
+                        self.traps.set_fallback(signal, Action::CatchQuietly);
+                    }
                     return Ok(None);
                 }
                 Ok(child) => return Ok(child),
@@ -47,6 +52,8 @@ impl Shell {
 
     fn enter_subshell(&mut self) {
         self.context.is_subshell = true;
+        self.context.is_in_redirected_call = false;
+        self.context.stage = Default::default();
         self.specials.subshell_depth += 1;
         self.specials.random = None;
         self.options.put(Opt::Interactive, false);
@@ -66,7 +73,7 @@ impl Shell {
     /// Forks a subshell that belongs to no job, for a substitution.
     pub fn fork_helper(&mut self) -> Result<Option<Pid>> {
         let has_control = self.is(Opt::Monitor);
-        self.fork(&mut |shell| {
+        self.fork(false, &mut |shell| {
             // Nothing would continue it, and the shell would wait for ever.
             if has_control {
                 shell.traps.set_fallback(Signal::TSTP, Action::Ignore);
@@ -80,19 +87,18 @@ impl Shell {
         if in_background {
             self.watch_children();
         }
-        let child = self.fork(&mut |shell| {
+        // While the fork waits for room, it reaps.
+        self.jobs.suspend_wait(std::mem::take(job));
+        let child = self.fork(in_background && !has_control, &mut |shell| {
             shell.jobs.has_own_group = has_control;
             if has_control {
                 shell.join_group(process::id(), group, in_background);
-            } else if in_background {
-                [Signal::INT, Signal::QUIT]
-                    .into_iter()
-                    .for_each(|signal| shell.traps.set_fallback(signal, Action::Ignore));
             }
             // A coprocess must see the end of its input when the shell closes that.
             shell.jobs.coprocesses.drain(..).flat_map(|each| each.ends).for_each(Fd::close);
-        })?;
-        let Some(child) = child else { return Ok(true) };
+        });
+        *job = self.jobs.resume_wait();
+        let Some(child) = child? else { return Ok(true) };
         if has_control {
             job.group = self.join_group(child, group, in_background);
         }

@@ -62,7 +62,7 @@ impl Shell {
                 (Ok(false), Some(blocked)) => {
                     self.watch_children();
                     if self.reap_one(true) == Ok(false) {
-                        blocked.wait();
+                        self.await_signal(&blocked);
                     }
                 }
                 _ => {}
@@ -77,6 +77,16 @@ impl Shell {
             Signal::INT.take();
         }
         job
+    }
+
+    fn await_signal(&mut self, blocked: &Blocked) {
+        if !self.is_init() {
+            blocked.wait();
+        } else if let Some((signal, is_from_terminal)) = blocked.receive() {
+            let job = self.jobs.resume_wait();
+            self.pass_on(signal, is_from_terminal, &job);
+            self.jobs.suspend_wait(job);
+        }
     }
 
     /// Waits for a command substitution.

@@ -42,12 +42,14 @@ pub struct Invocation<'a> {
     pub skips_rc: bool,
     pub rc_file: Option<Arg>,
     pub listing: Option<Listing>,
+    /// The name that the shell was started by.
+    name: &'a [u8],
 }
 
 impl Shell {
     /// Applies the options, and returns what else the command line says.
-    pub(super) fn read_invocation<'a>(&mut self, args: &'a [Arg]) -> Result<Invocation<'a>> {
-        let mut invocation = Invocation { operands: args, ..Invocation::default() };
+    pub(super) fn read_invocation<'a>(&mut self, args: &'a [Arg], name: &'a [u8]) -> Result<Invocation<'a>> {
+        let mut invocation = Invocation { operands: args, name, ..Invocation::default() };
         while self.long_option(&mut invocation)? {}
         while let [[sign @ (b'-' | b'+'), letters @ ..], rest @ ..] = invocation.operands {
             invocation.operands = rest;
@@ -85,7 +87,13 @@ impl Shell {
             b"version" => {
                 let about =
                     concat!("This is pith ", env!("CARGO_PKG_VERSION"), ", which runs the language of GNU bash 5.2.");
-                return self.print_and_exit(&text!("pith bash, version {} ({})\n{}\n", VERSION, machine_type(), about));
+                // Scripts that ask `bash` or `sh` cut the number out by the words before it.
+                let (maker, rest) = match invocation.name {
+                    b"bash" | b"sh" | b"rbash" => ("GNU", " as implemented by pith"),
+                    _ => ("pith", ""),
+                };
+                let version = text!("{} bash, version {} ({}){}\n{}\n", maker, VERSION, machine_type(), rest, about);
+                return self.print_and_exit(&version);
             }
             _ if matches!(name, [b'-', _, ..]) => return self.bad_usage(arg),
             _ => return Ok(false),

@@ -1,5 +1,6 @@
 //! Starting the shell: its state, its start-up files, and its main input.
 
+mod ash;
 mod invocation;
 
 use crate::exec::{Callee, Frame, Position};
@@ -13,11 +14,12 @@ use sys::program::Multicall;
 use text::Arg;
 
 /// The names under which the binary is the shell.
-pub const NAMES: [&str; 4] = ["bash", "sh", "rbash", "pith"];
+pub const NAMES: [&str; 5] = ["bash", "sh", "ash", "rbash", "pith"];
 
 /// Where a script's descriptor is kept, out of the way of those that it opens.
 const SCRIPT_FD: i32 = 255;
 const FIRST_BLOCK: usize = 16 << 10;
+const DEBUGGER: &[u8] = b"/usr/share/bashdb/bashdb-main.inc";
 
 /// Runs the shell to its end. `args` start with its name.
 pub fn main(args: &[Arg], env: &[Arg], multicall: &'static Multicall) -> ! {
@@ -41,7 +43,9 @@ impl Shell {
         let name = name.strip_prefix(b"-").unwrap_or(name);
         self.options.put(Opt::LoginShell, started_as.starts_with(b"-"));
         self.changed(known::POSIXLY_CORRECT);
-        let invocation = self.read_invocation(args)?;
+        self.options.put(Opt::Ash, name == b"ash");
+        let is_sh = name == b"sh" || self.is(Opt::Ash);
+        let invocation = self.read_invocation(args, name)?;
         let is_restricted = self.is(Opt::Restricted) || name == b"rbash";
         self.options.put(Opt::Restricted, false);
         self.options.put(Opt::RestrictedShell, is_restricted);
@@ -52,11 +56,21 @@ impl Shell {
         }
         let script = self.choose_input(&invocation)?;
         self.settle_in(!is_restricted && !self.is(Opt::Privileged), functions);
-        if !is_set_id {
-            self.run_startup_files(&invocation, name == b"sh")?;
+        // An `sh` passes its prompt on to the shells that it starts, as an initramfs expects.
+        if !self.is(Opt::Interactive) && !is_sh {
+            self.disregard(&["PS1", "PS2"]);
         }
-        if name == b"sh" {
+        if self.is(Opt::Ash) {
+            self.drop_bash_variables();
+        }
+        if !is_set_id {
+            self.run_startup_files(&invocation, is_sh)?;
+        }
+        if is_sh {
             self.set_option(Opt::Posix, true);
+        }
+        if self.is(Opt::Ash) {
+            self.adopt_ash_options();
         }
         if is_restricted {
             self.set_option(Opt::Restricted, true);
@@ -68,6 +82,9 @@ impl Shell {
             _ => (Input::new(Source::Standard(LineEnds::Unknown), ""), Position::Inner),
         };
         input.is_recorded = !self.is(Opt::Interactive);
+        if self.is(Opt::Extdebug) && script.is_some() && !is_set_id {
+            self.start_debugger()?;
+        }
         match invocation.listing {
             Some(listing) => self.list_input(&mut input, listing),
             None => self.run_input(&mut input, 0, position),
@@ -91,6 +108,9 @@ impl Shell {
             }
         }
         self.arguments = Fields::of(operands);
+        if self.is(Opt::Extdebug) {
+            self.record_script_arguments();
+        }
         Ok(first)
     }
 
@@ -131,8 +151,6 @@ impl Shell {
         if self.is(Opt::Interactive) {
             self.options.put(Opt::Noexec, false);
             self.begin_session();
-        } else {
-            self.disregard(&["PS1", "PS2"]);
         }
     }
 
@@ -173,6 +191,18 @@ impl Shell {
         Ok(())
     }
 
+    /// `extdebug` at start-up asks for the debugger.
+    fn start_debugger(&mut self) -> Result {
+        self.set_option(Opt::Functrace, false);
+        if !self.run_startup_file(DEBUGGER)? {
+            report!(self, "{}: {}", DEBUGGER, Errno::ENOENT);
+            report!(self, "warning: cannot start debugger; debugging mode disabled");
+            self.set_option(Opt::Extdebug, false);
+        }
+        self.set_option(Opt::Functrace, self.is(Opt::Extdebug));
+        Ok(())
+    }
+
     pub fn run_logout_files(&mut self) {
         if self.is(Opt::LoginShell) && !self.context.is_subshell {
             self.options.put(Opt::LoginShell, false);
@@ -188,7 +218,7 @@ impl Shell {
         match self.read_script(&path) {
             Err(Errno::ENOENT | Errno::ENOTDIR) => return Ok(false),
             Err(error) => report!(self, "{}: {}", path, error),
-            Ok(content) if self.run_sourced(&path, &content) == Err(Unwind::Exit) => return Err(Unwind::Exit),
+            Ok(content) if self.run_sourced(&path, &content, false) == Err(Unwind::Exit) => return Err(Unwind::Exit),
             Ok(_) => {}
         }
         Ok(true)

@@ -34,6 +34,11 @@ impl From<Name> for Place {
     }
 }
 
+/// A key that is not going to be expanded is whatever stands between the first bracket and the last.
+fn parse_reference(text: &[u8], expands: bool) -> Option<Reference<'_>> {
+    Reference::loose_element(text).filter(|_| !expands).or_else(|| Reference::parse(text))
+}
+
 impl Shell {
     /// Follows namerefs. A circle of them fails, with a warning.
     #[inline]
@@ -42,16 +47,29 @@ impl Shell {
     }
 
     fn follow(&mut self, start: Name) -> Result<Place> {
+        let (name, subscript) = self.follow_names(start)?;
+        let Some(subscript) = subscript else { return Ok(name.into()) };
+        let array = match self.follow_names(name)? {
+            (array, None) => array,
+            // It leads to an element of itself, which does not exist while it is a nameref.
+            (array, Some(_)) if array == name => name,
+            _ => known::NOTHING,
+        };
+        self.check_stack()?;
+        self.element_of(array, &subscript, true)
+    }
+
+    /// The name that namerefs lead to, with the subscript that the last of them has.
+    fn follow_names(&mut self, start: Name) -> Result<(Name, Option<Str>)> {
         let mut name = start;
         for _ in 0..=MOST_HOPS {
             let nameref = self.vars.get(name).filter(|variable| variable.has(Attributes::NAMEREF));
-            let Some(Variable { value: Value::Text(target), .. }) = nameref else { return Ok(name.into()) };
+            let Some(Variable { value: Value::Text(target), .. }) = nameref else { return Ok((name, None)) };
             let target = target.clone();
-            let Some(reference) = Reference::parse(&target) else { return Ok(name.into()) };
+            let Some(reference) = Reference::parse(&target) else { return Ok((name, None)) };
             name = self.vars.intern(reference.name);
             if let Some(subscript) = reference.subscript {
-                self.check_stack()?;
-                return self.element_by_text(name, subscript, true);
+                return Ok((name, Some(subscript.into())));
             }
         }
         report!(self, "warning: {}: circular name reference", self.vars.text(start));
@@ -63,6 +81,14 @@ impl Shell {
         match self.resolve(name) {
             Err(Unwind::Failed) => Ok(known::NOTHING.into()),
             result => result,
+        }
+    }
+
+    /// As [`Shell::resolve`], where only a whole variable will do.
+    pub fn resolve_whole(&mut self, name: Name) -> Result<Name> {
+        match self.follow_names(name)? {
+            (name, None) => Ok(name),
+            (name, Some(subscript)) => self.not_an_identifier(&text!("{}[{}]", self.vars.text(name), subscript)),
         }
     }
 
@@ -87,6 +113,10 @@ impl Shell {
     /// As [`Shell::element`], for a subscript that is text. `expands` says that it has yet to be expanded.
     pub fn element_by_text(&mut self, name: Name, subscript: &[u8], expands: bool) -> Result<Place> {
         let name = self.resolve_array(name)?;
+        self.element_of(name, subscript, expands)
+    }
+
+    fn element_of(&mut self, name: Name, subscript: &[u8], expands: bool) -> Result<Place> {
         if let [all @ (b'@' | b'*')] = *subscript
             && (expands || !self.is_associative(name))
         {
@@ -108,9 +138,17 @@ impl Shell {
 
     /// Follows namerefs to something that is about to get a subscript.
     fn resolve_array(&mut self, name: Name) -> Result<Name> {
-        match self.resolve_to_read(name)? {
-            Place { name, key: Key::None } => Ok(name),
-            _ => Ok(known::NOTHING),
+        if !self.vars.attributes(name).has(Attributes::NAMEREF) {
+            return Ok(name);
+        }
+        Ok(if let Ok((name, None)) = self.follow_names(name) { name } else { known::NOTHING })
+    }
+
+    /// Where a place cannot stand for a list, `@` and `*` are ordinary keys of an associative array.
+    pub fn as_one_element(&self, place: Place) -> Place {
+        match place.key {
+            Key::All(key) if self.is_associative(place.name) => Place { key: Key::Text([key][..].into()), ..place },
+            _ => place,
         }
     }
 
@@ -131,22 +169,27 @@ impl Shell {
 
     /// The place that text such as `name` or `name[1]` stands for, as an argument of a builtin.
     pub fn place_named(&mut self, text: &[u8]) -> Result<Place> {
+        self.place_of(text, !self.is(Opt::AssocExpandOnce))
+    }
+
+    /// `expands` says that a key in the text has yet to be expanded.
+    fn place_of(&mut self, text: &[u8], expands: bool) -> Result<Place> {
         if syntax::is_name(text) {
             let name = self.vars.intern(text);
             return self.resolve(name);
         }
-        match self.parse_reference(text) {
+        match parse_reference(text, expands) {
             Some(Reference { name, subscript: Some(subscript @ [_, ..]) }) => {
                 let name = self.vars.intern(name);
-                self.element_by_text(name, subscript, !self.is(Opt::AssocExpandOnce))
+                self.element_by_text(name, subscript, expands)
             }
             _ => self.not_an_identifier(text),
         }
     }
 
-    /// With `assoc_expand_once`, a key is whatever stands between the first bracket and the last.
+    /// The variable that an argument of a builtin names.
     pub fn parse_reference<'a>(&self, text: &'a [u8]) -> Option<Reference<'a>> {
-        Reference::loose_element(text).filter(|_| self.is(Opt::AssocExpandOnce)).or_else(|| Reference::parse(text))
+        parse_reference(text, !self.is(Opt::AssocExpandOnce))
     }
 
     pub fn not_an_identifier<T>(&mut self, text: &[u8]) -> Result<T> {
@@ -247,7 +290,7 @@ impl Shell {
     #[cold]
     pub fn refuse_readonly(&mut self, name: Name) -> Unwind {
         report!(self, "{}: readonly variable", self.vars.text(name));
-        if self.is(Opt::Errexit) { self.abandon() } else { Unwind::Failed }
+        if self.exits_on_error() { self.abandon() } else { Unwind::Failed }
     }
 
     pub fn assign(&mut self, place: &Place, text: &[u8], appends: bool) -> Result {
@@ -259,11 +302,18 @@ impl Shell {
 
     /// Applies the variable's attributes to `text`, and stores it.
     pub(super) fn store(&mut self, place: &Place, text: &[u8], appends: bool) -> Result {
+        if matches!(place.key, Key::All(_)) && self.is_associative(place.name) {
+            return self.store(&self.as_one_element(place.clone()), text, appends);
+        }
         if matches!(place.key, Key::Index(..0) | Key::All(_)) || matches!(&place.key, Key::Text(key) if key.is_empty())
         {
             return Err(self.bad_subscript(place));
         }
         let attributes = self.vars.attributes(place.name);
+        if attributes.has(Attributes::NAMEREF) && !matches!(place.key, Key::None) && self.value(place.name).len() > 0 {
+            self.discard_nameref(place.name);
+            return self.store(place, text, appends);
+        }
         if attributes.has(Attributes::INTEGER | Attributes::CASE | Attributes::INDIRECT) {
             let text = self.convert(place, attributes, text, appends)?;
             self.vars.declare(place.name).value.text_mut(&place.key).set(&text);
@@ -272,6 +322,14 @@ impl Shell {
             if appends { old.append(text) } else { old.set(text) }
         }
         Ok(())
+    }
+
+    /// Makes an ordinary variable of a nameref that is about to become an array.
+    pub fn discard_nameref(&mut self, name: Name) {
+        report!(self, "warning: {}: removing nameref attribute", self.vars.text(name));
+        let variable = self.vars.declare(name);
+        variable.attributes.remove(Attributes::NAMEREF);
+        variable.value = Value::Unset;
     }
 
     pub fn bad_subscript(&mut self, place: &Place) -> Unwind {
@@ -284,7 +342,7 @@ impl Shell {
         let needs_old = appends || attributes.has(Attributes::COMPUTED) && !matches!(place.key, Key::None);
         let old = if needs_old { self.read(place).filter(|_| appends).map(|old| Str::from(&*old)) } else { None };
         let mut whole = old.unwrap_or_default();
-        if attributes.has(Attributes::INTEGER) {
+        if attributes.has(Attributes::INTEGER) && !attributes.has(Attributes::NAMEREF) {
             let sum = self.evaluate(&whole).and_then(|old| Ok(old.wrapping_add(self.evaluate(text)?)));
             let status = self.status;
             let sum = sum.map_err(|unwind| self.escalate_arithmetic(unwind));
@@ -315,7 +373,7 @@ impl Shell {
     pub fn assigned(&mut self, name: Name) {
         let exports = self.is(Opt::Allexport);
         let variable = self.vars.declare(name);
-        variable.attributes.remove(Attributes::UNASSIGNED | Attributes::LAZY);
+        variable.attributes.remove(Attributes::UNASSIGNED | Attributes::LAZY | Attributes::UNTOUCHED);
         if exports && !variable.value.is_array() {
             variable.attributes.insert(Attributes::EXPORT);
         }
@@ -363,23 +421,21 @@ impl Shell {
         Ok(())
     }
 
-    /// Whether the place is set, as `test -v` asks.
-    pub fn is_set(&mut self, text: &[u8]) -> Result<bool> {
+    /// Whether the place is set, as `test -v` asks. `expands` says that a key in the text has yet to be expanded.
+    pub fn is_set(&mut self, text: &[u8], expands: bool) -> Result<bool> {
         if let Some(position) = parse_canonical(text) {
             return Ok((0..=self.arguments.len() as i64).contains(&position));
         }
-        let Some(reference) = self.parse_reference(text) else { return Ok(false) };
+        let Some(reference) = parse_reference(text, expands) else { return Ok(false) };
         if self.vars.find(reference.name).is_none() || reference.subscript.is_some_and(<[u8]>::is_empty) {
             return Ok(false);
         }
-        let mut place = match self.place_named(text) {
+        let place = match self.place_of(text, expands) {
             Err(Unwind::Failed) => return Ok(false),
+            Ok(place) if self.options.level > 51 => self.as_one_element(place),
             place => place?,
         };
         match place.key {
-            Key::All(key) if self.is_associative(place.name) && self.options.level > 51 => {
-                place.key = Key::Text([key][..].into())
-            }
             Key::All(_) => return Ok(self.value(place.name).len() > 0),
             Key::Index(..0) if self.value(place.name).is_array() => _ = self.bad_subscript(&place),
             _ => {}

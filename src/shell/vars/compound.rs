@@ -73,10 +73,9 @@ impl Shell {
         self.check_writable(name)?;
         self.variable(name);
         if self.vars.attributes(name).has(Attributes::NAMEREF) {
-            report!(self, "warning: {}: removing nameref attribute", self.vars.text(name));
+            self.discard_nameref(name);
         }
         let variable = self.vars.declare(name);
-        variable.attributes.remove(Attributes::NAMEREF);
         variable.value.make_array(false);
 
         let result = match &mut variable.value {
@@ -144,7 +143,7 @@ impl Shell {
 
     /// Makes `name` an indexed array of `items`, as builtins that fill one do.
     pub fn set_list(&mut self, name: Name, items: Fields) -> Result {
-        let name = self.resolve(name)?.name;
+        let name = self.resolve_whole(name)?;
         if self.is_associative(name) {
             return fail!(self, "{}: not an indexed array", self.vars.text(name));
         }

@@ -39,10 +39,21 @@ impl Variable {
 }
 
 impl Shell {
-    /// The `declare` command that would recreate the variable.
-    pub fn declaration(&mut self, name: Name) -> Option<Vec<u8>> {
-        let (text, charset) = (self.vars.text(name).to_vec(), self.charset);
-        let variable = self.variable(name)?;
+    /// The names of the variables that are set and start with `prefix`, in order.
+    pub fn set_variables(&mut self, prefix: &[u8]) -> Vec<Name> {
+        self.prepare_listing();
+        let mut names = self.vars.sorted(&|slot| slot.text.starts_with(prefix));
+        names.retain(|&name| {
+            let is_live = |each: &Variable| each.has(Attributes::DYNAMIC) && !each.has(Attributes::UNASSIGNED);
+            self.vars.get(name).is_some_and(|variable| variable.is_assigned() || is_live(variable))
+        });
+        names
+    }
+
+    /// The `declare` command that would recreate the variable as it is stored.
+    pub fn declaration(&self, name: Name) -> Option<Vec<u8>> {
+        let (text, charset) = (self.vars.text(name), self.charset);
+        let variable = self.vars.get(name)?;
         let letters = variable.letters();
         let mut line = text!("declare -{} {}", if letters.is_empty() { b"-" } else { &letters[..] }, text);
         variable.show_value(Style::Double, charset, &mut line);

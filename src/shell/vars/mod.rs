@@ -3,6 +3,7 @@
 
 mod access;
 mod array;
+mod calls;
 mod compound;
 mod environment;
 mod landmarks;

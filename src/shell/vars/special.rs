@@ -55,12 +55,13 @@ pub mod known {
         HISTSIZE HISTFILESIZE
         RANDOM SECONDS BASH_ARGV0 BASH_SUBSHELL BASH_ALIASES BASH_CMDS DIRSTACK
         // Dynamic, as are those from RANDOM on
-        SRANDOM BASHPID EPOCHSECONDS EPOCHREALTIME LINENO HISTCMD BASH_COMMAND SHELLOPTS BASHOPTS FUNCNAME BASH_SOURCE
-        BASH_LINENO BASH_ARGC BASH_ARGV PIPESTATUS GROUPS
+        SRANDOM BASHPID EPOCHSECONDS EPOCHREALTIME BASH_MONOSECONDS BASH_TRAPSIG LINENO HISTCMD BASH_COMMAND SHELLOPTS
+        BASHOPTS FUNCNAME BASH_SOURCE BASH_LINENO BASH_ARGC BASH_ARGV PIPESTATUS GROUPS
         // Lazy
         UID EUID BASH_VERSINFO HOSTNAME SHELL BASH
         // Ordinary
         IFS HOME PWD OLDPWD REPLY OPTARG OPTERR FUNCNEST BASH_REMATCH PS4 SHLVL TZ TMOUT ENV BASH_ENV HISTFILE
+        GLOBSORT
     }
 
     /// Whether the shell acts on changes to the variable.
@@ -78,6 +79,7 @@ pub struct Specials {
     seconds_origin: i64,
     pub started: clock::Time,
     pub subshell_depth: i64,
+    pub calls: super::calls::Calls,
     /// The name that the shell was started by.
     pub invoked_as: &'static [u8],
 }
@@ -136,12 +138,33 @@ impl Shell {
         self.changed(LANG);
     }
 
+    /// Brings up to date the computed variables that a listing shows as they are now. It shows the others as they were
+    /// last read, so that two listings are equal.
+    pub fn prepare_listing(&mut self) {
+        use known::*;
+        let current = [UNDERSCORE, SHELLOPTS, BASHOPTS, FUNCNAME, BASH_SOURCE, BASH_LINENO, PIPESTATUS, BASH_TRAPSIG];
+        for name in current.into_iter().chain([UID, EUID, BASH_VERSINFO, HOSTNAME, SHELL, BASH]) {
+            self.variable(name);
+        }
+        for name in [BASH_ARGC, BASH_ARGV, DIRSTACK, GROUPS] {
+            if self.vars.attributes(name).has(Attributes::DYNAMIC) {
+                self.vars.declare(name).value.make_array(false);
+                if matches!(name, BASH_ARGC | BASH_ARGV) {
+                    let list = self.compute_list(name);
+                    self.vars.put(name, Value::list(&list));
+                }
+            }
+        }
+    }
+
     /// Brings a computed variable up to date.
     #[inline(never)]
     pub(super) fn compute(&mut self, name: Name) {
         use known::*;
         if matches!(name, RANDOM | BASHPID) {
             self.spoil_capture();
+        } else if matches!(name, BASH_ARGC | BASH_ARGV) {
+            self.prepare_calls();
         }
         let from_text = |text: Vec<u8>| Value::from(&text[..]);
         let value = match name {
@@ -155,6 +178,8 @@ impl Shell {
                 let now = clock::now();
                 from_text(text!("{}.{}", now.seconds, Zeros(now.nanos / 1000, 6)))
             }
+            BASH_MONOSECONDS => Value::Integer(clock::monotonic().as_secs() as i64),
+            BASH_TRAPSIG => self.traps.running_event().map_or(Value::Unset, |event| Value::Integer(event.into())),
             BASHPID => Value::Integer(process::id().into()),
             BASH_ARGV0 => Value::from(&self.name[..]),
             BASH_SUBSHELL => Value::Integer(self.specials.subshell_depth),
@@ -179,9 +204,9 @@ impl Shell {
             }
             _ => Value::list(&self.compute_list(name)),
         };
-        let is_outside_functions = name == FUNCNAME && value.len() == 0;
+        let is_unset = matches!(name, FUNCNAME | BASH_TRAPSIG | PIPESTATUS) && value.len() == 0;
         self.vars.put(name, value);
-        if is_outside_functions {
+        if is_unset {
             self.vars.declare(name).attributes.insert(Attributes::UNASSIGNED);
         }
     }
@@ -201,9 +226,7 @@ impl Shell {
             BASH_SOURCE => frames.for_each(|frame| add(&frame.file())),
             BASH_LINENO => frames.for_each(|frame| add(&frame.call_line)),
             BASH_ARGC | BASH_ARGV => {
-                let recorded = frames.filter_map(|frame| frame.arguments.as_deref());
-                let at_top = self.vars.function_scope() == 0;
-                for arguments in recorded.chain(at_top.then_some(&self.arguments)) {
+                for arguments in self.specials.calls.innermost_first() {
                     match name {
                         BASH_ARGC => add(&arguments.len()),
                         _ => (0..arguments.len())
@@ -312,7 +335,7 @@ impl Shell {
             _ => {
                 for (key, item) in value.items(true).iter().zip(value.items(false).iter()) {
                     match name {
-                        BASH_ALIASES => *self.aliases.entry(key) = item.to_vec(),
+                        BASH_ALIASES => *self.aliases.change().entry(key) = item.to_vec(),
                         BASH_CMDS => _ = self.remember_program(key, item),
                         _ => self.replace_stacked_directory(key, item),
                     }

@@ -261,6 +261,9 @@ impl Attributes {
     /// Assigned before a command's name.
     pub const TEMPORARY: Attributes = Attributes(1 << 11);
 
+    /// Temporary, and the command has not assigned to it.
+    pub const UNTOUCHED: Attributes = Attributes(1 << 12);
+
     pub const CASE: Attributes = Attributes(Self::CAPITALISE.0 | Self::LOWER.0 | Self::UPPER.0);
     pub const COMPUTED: Attributes = Attributes(Self::DYNAMIC.0 | Self::LAZY.0);
     /// With any of these, the stored value is not simply the variable's value.

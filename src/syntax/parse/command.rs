@@ -171,16 +171,19 @@ impl Parser<'_> {
         let (mut assignments, mut words) = (std::mem::take(&mut spare.assignments), std::mem::take(&mut spare.words));
         let mut redirects = Vec::new();
         let (mut mode, mut line) = (Mode::Word, self.progress.line);
+        // After an assignment and then a redirection, bash no longer looks for an alias.
+        let mut takes_alias = true;
         loop {
             self.skip_blanks();
             let count = assignments.len() + words.len() + redirects.len();
-            if !words.is_empty() {
+            if !words.is_empty() || !takes_alias {
                 self.expand_chained_alias();
             } else if count > 0 {
                 self.expand_aliases();
             }
             if let Some(redirect) = self.redirect()? {
                 redirects.push(redirect);
+                takes_alias &= assignments.is_empty();
             } else if !self.at_word() {
                 match words[..] {
                     _ if count == 0 => return self.unexpected(),
@@ -269,11 +272,21 @@ impl Parser<'_> {
         let line = self.progress.line;
         let rewrite = self.begin_rewrite();
         self.expect(b'(')?;
+        let elements = self.elements()?;
+        if self.peek().is_none() {
+            return self.unclosed(b')', line);
+        }
+        Self::blame(self.expect(b')'), Fault::ArrayLiteral)?;
+        self.end_rewrite(rewrite, Form::Array(elements));
+        Ok(elements)
+    }
+
+    pub(super) fn elements(&mut self) -> Result<Run<Element>> {
         let mut elements = Vec::new();
         loop {
             self.skip_newlines();
             if !self.at_word() {
-                break;
+                return Ok(self.tree.add_all(&elements));
             }
             let (start, checkpoint) = (self.at, self.checkpoint());
             let key = if self.peek() == Some(b'[') { self.assignment_operator(start)? } else { None };
@@ -284,12 +297,5 @@ impl Parser<'_> {
             let (index, appends) = key.unwrap_or_default();
             elements.push(Element { index, appends, value, source: self.span_from(start) });
         }
-        if self.peek().is_none() {
-            return self.unclosed(b')', line);
-        }
-        Self::blame(self.expect(b')'), Fault::ArrayLiteral)?;
-        let elements = self.tree.add_all(&elements);
-        self.end_rewrite(rewrite, Form::Array(elements));
-        Ok(elements)
     }
 }

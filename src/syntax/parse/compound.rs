@@ -39,7 +39,11 @@ impl Parser<'_> {
             },
             _ => return Ok(None),
         };
+        if matches!(keyword, Some(If | While | Until | For | Select | Case)) {
+            self.last_block = self.at;
+        }
         let line = if matches!(kind, Kind::Subshell(_) | Kind::Arithmetic(_)) { self.progress.line } else { line };
+        self.expand_aliases();
         let mut redirects = Vec::new();
         while let Some(redirect) = self.redirect()? {
             redirects.push(redirect);
@@ -98,7 +102,7 @@ impl Parser<'_> {
             self.skip_newlines();
             if self.eat_keyword(Keyword::In) {
                 let mut list = Vec::new();
-                while self.at_word() {
+                while self.at_argument() {
                     list.push(self.word()?);
                 }
                 if !self.eat_semicolon() && !self.eat_newline() {
@@ -120,8 +124,15 @@ impl Parser<'_> {
         self.list_until(Keyword::Done)
     }
 
+    /// Whether a word comes next, once an alias that ends in a blank has had its effect on it.
+    fn at_argument(&mut self) -> bool {
+        self.skip_blanks();
+        self.expand_chained_alias();
+        self.at_word()
+    }
+
     pub(super) fn required_word(&mut self) -> Result<Word> {
-        if self.at_word() { self.word() } else { self.unexpected() }
+        if self.at_argument() { self.word() } else { self.unexpected() }
     }
 
     fn case(&mut self) -> Result<Kind> {
@@ -190,8 +201,13 @@ impl Parser<'_> {
     fn function_body(&mut self, name: Word, line: u32) -> Result<Id<Command>> {
         self.skip_newlines();
         self.expand_aliases();
-        let Some(body) = self.compound()? else { return self.unexpected() };
+        let body = match self.compound()? {
+            Some(body) => body,
+            None if self.dialect.simple_functions => self.command()?,
+            None => return self.unexpected(),
+        };
         self.defines_function = true;
+        self.last_block = self.at;
         let name = self.tree.add(name);
         Ok(self.add_command(Kind::Function { name, body }, line))
     }
@@ -199,10 +215,12 @@ impl Parser<'_> {
     pub(super) fn coprocess(&mut self) -> Result<Id<Command>> {
         let (start, line) = (self.at, self.progress.line);
         self.skip_keyword();
+        self.expand_aliases();
         let (mut name, mut body) = (None, self.compound()?);
         let checkpoint = self.checkpoint();
         if body.is_none() && self.at_word() && !self.is_dead_end(start) {
             let word = self.word()?;
+            self.expand_aliases();
             body = self.compound()?;
             name = body.map(|_| self.tree.add(word));
         }

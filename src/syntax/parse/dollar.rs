@@ -1,10 +1,9 @@
-//! What starts with `$`, and the other substitutions.
+//! What starts with `$`.
 
 use super::word::{Mode, Scan};
 use super::{Parser, Result};
 use crate::tree::*;
 use crate::{Id, Run, Span, is_name_byte};
-use std::cell::{Cell, OnceCell};
 use std::prelude::v1::*;
 use text::escape;
 
@@ -17,20 +16,17 @@ impl Parser<'_> {
         let mode = scan.mode;
         let has_dollar_quotes = match mode {
             Mode::DoubleQuotes | Mode::InnerQuotes | Mode::Document => false,
-            Mode::QuotedOperand => !self.dialect.no_extquote,
+            Mode::QuotedOperand => !self.dialect.no_extquote && !self.in_document,
             _ => true,
         };
         let part = match self.peek_at(1) {
+            Some(b'{') if self.opens_inline() => self.inline_substitution()?,
             Some(b'{') => self.braced_parameter(mode.is_quoted())?,
             Some(b'(') => {
                 self.at += 1;
                 match self.double_parenthesised() {
                     Some(arithmetic) => Part::Arithmetic(arithmetic),
-                    None => {
-                        let line = self.progress.line;
-                        let body = Body::Parsed(self.nested_commands()?);
-                        Part::Command(self.tree.add(Substitution { body, line, needs_process: Cell::new(false) }))
-                    }
+                    None => Part::Command(self.parenthesised_substitution()?),
                 }
             }
             Some(b'[') => {
@@ -124,8 +120,16 @@ impl Parser<'_> {
             && match self.peek_at(1) {
                 Some(byte) if is_name_byte(byte) => true,
                 Some(byte) if first == Some(b'#') => is_special(byte) && self.peek_at(2) == Some(b'}'),
-                next => matches!(next, Some(b'#' | b'?' | b'@' | b'*')),
+                Some(b'#' | b'?') => !self.dialect.posix,
+                next => matches!(next, Some(b'@' | b'*')),
             };
+        let is_bad_length = match self.peek_at(1) {
+            Some(b'+' | b'=' | b'%' | b'/') => self.peek_at(2) == Some(b'}'),
+            next => matches!(next, Some(b'^' | b',' | b'~')),
+        };
+        if first == Some(b'#') && is_bad_length {
+            return Ok(None);
+        }
         let prefix = first.filter(|_| names_one);
         self.at += usize::from(names_one);
         let start = self.at;
@@ -260,60 +264,6 @@ impl Parser<'_> {
         let is_bare = scan.mode == Mode::QuotedOperand && !text::quote::has_special(self.tree[text].trim_ascii());
         self.end_rewrite(rewrite, if is_bare { Form::Bare(text) } else { Form::SingleQuoted(text) });
         Ok(())
-    }
-
-    pub(super) fn backquotes(&mut self, mode: Mode) -> Result<()> {
-        let line = self.progress.line;
-        let mut body = Vec::new();
-        self.at += 1;
-        loop {
-            let Some(mut byte) = self.peek() else { return self.unclosed(b'`', line) };
-            self.at += 1;
-            if byte == b'`' {
-                break;
-            }
-            if byte == b'\\'
-                && let Some(next) = self.raw()
-            {
-                if !(matches!(next, b'$' | b'`' | b'\\')
-                    || next == b'"' && matches!(mode, Mode::DoubleQuotes | Mode::InnerQuotes))
-                {
-                    body.push(byte);
-                }
-                byte = next;
-                self.at += 1;
-            }
-            body.push(byte);
-        }
-        self.effects += 1;
-        let body = Body::Backquoted(self.tree.add_all(&body), OnceCell::new());
-        self.parts.push(Part::Command(self.tree.add(Substitution { body, line, needs_process: Cell::new(false) })));
-        Ok(())
-    }
-
-    pub(super) fn process_substitution(&mut self) -> Result<()> {
-        let writes = self.peek() == Some(b'>');
-        self.at += 1;
-        let body = self.nested_commands()?;
-        self.parts.push(Part::Process { writes, body });
-        Ok(())
-    }
-
-    /// A list in parentheses inside a word. Here-documents that were waiting go on waiting.
-    fn nested_commands(&mut self) -> Result<Id<Command>> {
-        let rewrite = self.begin_rewrite();
-        self.at += 1;
-        let mut waiting = std::mem::take(&mut self.documents);
-        self.effects += 1;
-        self.substitutions += 1;
-        let body = self.optional_list().and_then(|body| if self.sees(b")") { Ok(body) } else { self.unexpected() });
-        self.substitutions -= 1;
-        waiting.append(&mut self.documents);
-        self.documents = waiting;
-        let body = body?;
-        self.at += 1;
-        self.end_rewrite(rewrite, Form::Command(body));
-        Ok(body)
     }
 
     /// Rewrites are kept in the order in which they start.

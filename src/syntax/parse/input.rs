@@ -1,7 +1,8 @@
 //! Characters. Lines are pulled from the host only when needed. An alias is spliced into the source where its name
 //! stood, so going back to a checkpoint only takes resetting an offset.
 
-use super::Parser;
+use super::token::is_delimiter;
+use super::{Line, Parser};
 use crate::Span;
 use std::prelude::v1::*;
 use text::bytes::{find_byte, rfind_byte};
@@ -41,8 +42,12 @@ impl Parser<'_> {
     #[inline(never)]
     fn pull_line(&mut self, at: usize) -> Option<u8> {
         while !self.progress.has_ended && at >= self.tree.source.len() {
-            let continues = !self.tree.source.is_empty();
-            self.progress.has_ended = !self.host.read_line(&mut self.tree.source, continues);
+            let kind = match () {
+                _ if self.reads_document => Line::Document,
+                _ if self.tree.source.is_empty() => Line::First,
+                _ => Line::Continuation,
+            };
+            self.progress.has_ended = !self.host.read_line(&mut self.tree.source, kind);
             self.progress.line += u32::from(!self.progress.has_ended);
         }
         self.tree.source.get(at).copied()
@@ -182,14 +187,20 @@ impl Parser<'_> {
         while self.dialect.aliases {
             self.skip_blanks();
             let (at, len) = (self.at, self.plain_word_len());
-            let name = &self.tree.source[at..at + len];
+            let (next, name) = (self.peek_at(len), &self.tree.source[at..at + len]);
             let is_active = self.progress.aliases.iter().any(|alias| alias.end > at && alias.name == name);
-            if len == 0 || is_active || self.dialect.posix && super::is_keyword(name) {
+            let is_descriptor = matches!(next, Some(b'<' | b'>'))
+                && (name.iter().all(u8::is_ascii_digit) || matches!(name, [b'{', _, .., b'}']));
+            if len == 0 || is_active || is_descriptor || self.dialect.posix && super::is_keyword(name) {
                 break;
             }
-            let Some(text) = self.host.alias(name).map(<[u8]>::to_vec) else { break };
-            let alias =
-                Alias { name: name.to_vec(), end: at + text.len(), continues: matches!(text[..], [.., b' ' | b'\t']) };
+            let Some(mut text) = self.host.alias(name).map(<[u8]>::to_vec) else { break };
+            let continues = matches!(text[..], [.., b' ' | b'\t']);
+            // Its last word ends with it: a digit there is no descriptor, and a `$` opens nothing.
+            if matches!(next, Some(b'<' | b'>' | b'(')) && text.last().is_some_and(|&last| !is_delimiter(last)) {
+                text.push(b' ');
+            }
+            let alias = Alias { name: name.to_vec(), end: at + text.len(), continues };
             self.progress.aliases.retain(|alias| alias.end > at);
             self.splice(at, len, &text);
             self.progress.aliases.push(alias);

@@ -73,7 +73,7 @@ impl Parser<'_> {
 
     fn compile(&mut self, outline: &Outline) -> Option<Id<Expression>> {
         let mut compiler = Compiler::new(&outline.text, &outline.marks, self.tree, self.host);
-        let root = compiler.compile().ok().filter(|_| compiler.marks.is_empty());
+        let root = Some(compiler.compile()).filter(|_| compiler.error.is_none() && compiler.marks.is_empty());
         let writes = compiler.writes;
         self.effects += writes as u32;
         let writes_last = matches!(self.tree[root?], Expression::Assign(..) | Expression::Step { .. });

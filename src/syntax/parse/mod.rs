@@ -8,6 +8,7 @@ mod dollar;
 mod input;
 mod math;
 mod redirect;
+mod substitution;
 mod token;
 mod word;
 
@@ -21,11 +22,18 @@ use text::Charset;
 use token::Keyword;
 use word::Mode;
 
+/// What a line of input is wanted for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Line {
+    First,
+    Continuation,
+    Document,
+}
+
 /// What the parser needs from the shell.
 pub trait Host {
     /// Appends the next line, with its newline if it has one. Returns false at the end of the input.
-    /// `continues` says that a command has been started.
-    fn read_line(&mut self, line: &mut Vec<u8>, continues: bool) -> bool;
+    fn read_line(&mut self, line: &mut Vec<u8>, kind: Line) -> bool;
     fn intern(&mut self, name: &[u8]) -> Name;
     fn alias(&self, name: &[u8]) -> Option<&[u8]>;
     /// The translation of what is inside `$"..."`, if there is one.
@@ -46,6 +54,8 @@ pub struct Dialect {
     pub no_extquote: bool,
     /// Nothing in a translation is expanded.
     pub keeps_translations: bool,
+    /// The body of a function may be a simple command, as in ash.
+    pub simple_functions: bool,
     /// The older bash to follow, such as 42 for 4.2.
     pub compatibility: Option<u8>,
 }
@@ -118,6 +128,12 @@ pub struct Parser<'a> {
     parts: Vec<Part>,
     /// How many `$(` are open.
     substitutions: u32,
+    /// The innermost is `${ list; }`, whose `}` need not be a word of its own.
+    in_inline: bool,
+    /// The lines of a here-document are being read.
+    reads_document: bool,
+    /// The text is directly in a here-document, where `$'` is not special.
+    in_document: bool,
     /// A `~` after `:` is expanded.
     in_assignment: bool,
     /// Counts expansions that change something or start a process. They must not be evaluated twice.
@@ -128,6 +144,8 @@ pub struct Parser<'a> {
     /// The stack has run out, so no other reading is worth trying.
     is_too_deep: bool,
     defines_function: bool,
+    /// Where the latest command that is printed on several lines ended.
+    last_block: usize,
     /// The offset at which a keyword was last looked for, and the answer. The grammar asks several times.
     last_keyword: (usize, Option<Keyword>),
 }
@@ -145,13 +163,16 @@ impl<'a> Parser<'a> {
             at: 0,
             limit: usize::MAX,
             documents: Vec::new(),
-
             substitutions: 0,
+            in_inline: false,
+            reads_document: false,
+            in_document: false,
             in_assignment: false,
             effects: 0,
             dead_ends: Vec::new(),
             is_too_deep: false,
             defines_function: false,
+            last_block: 0,
             last_keyword: (usize::MAX, None),
         }
     }
@@ -188,14 +209,19 @@ impl<'a> Parser<'a> {
         self.word_in(Mode::Lone)
     }
 
+    /// All of the input as what stands between the brackets of a subscript.
+    pub fn lone_subscript(mut self) -> Result<Run<Part>> {
+        self.parts_in(Mode::LoneSubscript)
+    }
+
     /// All of the input as if it were a here-document, which is how prompts are expanded.
     pub fn document(mut self) -> Result<Run<Part>> {
         self.parts_in(Mode::Document)
     }
 
-    /// All of the input as `(...)`.
-    pub fn array_literal(mut self) -> Result<Run<Element>> {
-        let elements = self.array()?;
+    /// All of the input as what stands between the parentheses of an array literal.
+    pub fn array_items(mut self) -> Result<Run<Element>> {
+        let elements = self.elements()?;
         self.end_of_line()?;
         Ok(elements)
     }
@@ -216,7 +242,7 @@ impl<'a> Parser<'a> {
         let Some(token) = self.describe_token() else {
             let line = self.progress.line + 1;
             if self.substitutions > 0 {
-                return self.unclosed(b')', line);
+                return self.unclosed(if self.in_inline { b'}' } else { b')' }, line);
             }
             let message = b"syntax error: unexpected end of file".to_vec();
             return Err(Box::new(Error { message, line, context: None, fault: Fault::End }));

@@ -99,7 +99,9 @@ impl Parser<'_> {
     pub(super) fn read_documents(&mut self) {
         for id in std::mem::take(&mut self.documents) {
             let mut document = self.tree[id];
+            self.reads_document = true;
             document.body = self.document_body(document);
+            self.reads_document = false;
             let (start, end) = (document.body.start as usize, document.body.end as usize);
             let parts = if document.is_quoted {
                 let text = self.tree.source[start..end].to_vec();

@@ -64,6 +64,7 @@ impl Parser<'_> {
         self.skip_blanks();
         if self.last_keyword.0 != self.at {
             let keyword = match self.unread() {
+                [b'}', ..] if self.in_inline => Some(Keyword::CloseBrace),
                 [b'a'..=b'z', b'a'..=b'z' | b'\\', ..] | [b'{' | b'}' | b'!' | b'[' | b']', ..] => {
                     let len = self.plain_word_len();
                     Keyword::of(self.ahead(len))

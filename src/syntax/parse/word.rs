@@ -23,6 +23,8 @@ pub(super) enum Mode {
     Regex,
     /// All of the input.
     Lone,
+    /// The same, as the text of a subscript, where `<(` opens no process.
+    LoneSubscript,
     /// Up to `]`.
     Subscript,
     /// Up to `}`, as outside double quotes.
@@ -103,7 +105,8 @@ impl Parser<'_> {
     /// Reads up to what ends the mode, and leaves that unconsumed.
     pub(super) fn parts_in(&mut self, mode: Mode) -> Result<Run<Part>> {
         self.check_depth()?;
-        let was_in_assignment = self.in_assignment;
+        let (was_in_assignment, was_in_document) = (self.in_assignment, self.in_document);
+        self.in_document = mode == Mode::Document || was_in_document && mode.is_quoted();
         if mode.is_token() {
             self.in_assignment = matches!(mode, Mode::Value | Mode::ElementValue);
         }
@@ -112,7 +115,7 @@ impl Parser<'_> {
         let mut scan =
             Scan { mode, start: self.at, first_part, depth: 0, questions: 0, is_shielded: false, allows_tilde };
         let result = self.scan(&mut scan);
-        self.in_assignment = was_in_assignment;
+        (self.in_assignment, self.in_document) = (was_in_assignment, was_in_document);
         let parts = self.tree.add_all(&self.parts[first_part..]);
         self.parts.truncate(first_part);
         result.map(|()| parts)
@@ -126,9 +129,11 @@ impl Parser<'_> {
         while let Some(byte) = self.peek() {
             let allows_tilde = std::mem::take(&mut scan.allows_tilde);
             match byte {
+                b'\\' if scan.is_shielded && self.raw_at(1) == Some(b'\'') => self.ordinary(scan, byte)?,
                 b'\\' => self.backslash(scan),
                 b'\'' if !mode.is_quoted() => self.single_quotes(scan)?,
                 b'"' if mode.closer() == Some(b'"') => return Ok(()),
+                b'"' if mode == Mode::QuotedOperand && scan.is_shielded => self.at += 1,
                 b'"' if mode == Mode::QuotedOperand => self.quotes_in(Mode::InnerQuotes)?,
                 b'"' if mode != Mode::Document => self.double_quotes()?,
                 b'`' => self.backquotes(mode)?,
@@ -140,7 +145,7 @@ impl Parser<'_> {
                 _ => self.ordinary(scan, byte)?,
             }
         }
-        match mode.closer().or((scan.depth > 0 && mode != Mode::Lone).then_some(b')')) {
+        match mode.closer().or((scan.depth > 0).then_some(b')')) {
             Some(closer) => self.unclosed(closer, line),
             None => Ok(()),
         }
@@ -155,7 +160,7 @@ impl Parser<'_> {
     fn ends(&mut self, scan: &mut Scan, byte: u8) -> bool {
         let mode = scan.mode;
         let (opener, closer) = match mode {
-            Mode::DoubleQuotes | Mode::InnerQuotes | Mode::Document | Mode::Lone => return false,
+            Mode::DoubleQuotes | Mode::InnerQuotes | Mode::Document | Mode::Lone | Mode::LoneSubscript => return false,
             Mode::QuotedOperand | Mode::Parenthesised | Mode::LoopHeader if byte == b'\'' || scan.is_shielded => {
                 scan.is_shielded ^= byte == b'\'' && !(self.dialect.is_strict() && mode == Mode::QuotedOperand);
                 return false;

@@ -29,6 +29,7 @@ builtin! {
 
 builtin! {
     /// Print the completions of a word. The options are those of complete.
+    /// With -V ARRAY, assign them to ARRAY instead.
     COMPGEN "compgen" "[OPTION]... [WORD]" {} => compgen
 }
 
@@ -47,6 +48,8 @@ struct Request<'a> {
     prints: bool,
     removes: bool,
     has_options: bool,
+    /// Where `compgen` puts the matches.
+    array: Option<&'a [u8]>,
     names: Vec<&'a [u8]>,
 }
 
@@ -63,7 +66,7 @@ fn parse<'a>(shell: &mut Shell, mut args: &[&'a [u8]], letters: &[u8]) -> Result
             let text_index = find_byte(Spec::LETTERS, letter);
             let value = match std::mem::take(&mut cluster) {
                 _ if !letters.contains(&letter) || letter == b'+' => return shell.invalid_option(&[*sign, letter]),
-                rest if text_index.is_none() && !b"Ao".contains(&letter) => std::mem::replace(&mut cluster, rest),
+                rest if text_index.is_none() && !b"AoV".contains(&letter) => std::mem::replace(&mut cluster, rest),
                 [] => match args.split_off_first() {
                     Some(value) => value,
                     None => {
@@ -85,6 +88,8 @@ fn parse<'a>(shell: &mut Shell, mut args: &[&'a [u8]], letters: &[u8]) -> Result
                 (b'A', _) => request.spec.kinds |= bit_of(actions::NAMES, "action")?,
                 (b'o', _) if *sign == b'+' => request.dropped |= bit_of(Setting::NAMES, "option")?,
                 (b'o', _) => request.spec.settings |= bit_of(Setting::NAMES, "option")?,
+                (b'V', _) if !syntax::is_name(value) => return misuse!(shell, "`{}': not a valid identifier", value),
+                (b'V', _) => request.array = Some(value),
                 (b'p', _) => request.prints = true,
                 (b'r', _) => request.removes = true,
                 _ => match find_byte(actions::LETTERS.as_bytes(), letter) {
@@ -177,7 +182,7 @@ fn complete(shell: &mut Shell, args: Args) -> Result<Status> {
 }
 
 fn compgen(shell: &mut Shell, args: Args) -> Result<Status> {
-    let request = parse(shell, args, b"abcdefgjksuvoAGWPSXCF")?;
+    let request = parse(shell, args, b"abcdefgjksuvoAGWPSXCFV")?;
     if !request.has_options {
         return Ok(0);
     }
@@ -195,7 +200,13 @@ fn compgen(shell: &mut Shell, args: Args) -> Result<Status> {
     if found.matches.is_empty() && settings & Setting::Default.bit() != 0 {
         found.matches = shell.names_of(Kind::File, word);
     }
-    found.matches.iter().for_each(|name| put!(&mut shell.out, "{}\n", name));
+    if let Some(array) = request.array {
+        let (array, mut items) = (shell.vars.intern(array), Fields::default());
+        found.matches.iter().for_each(|name| items.push(name));
+        shell.set_list(array, items)?;
+    } else {
+        found.matches.iter().for_each(|name| put!(&mut shell.out, "{}\n", name));
+    }
     Ok(found.matches.is_empty().into())
 }
 

@@ -86,7 +86,12 @@ impl editor::Host for Editing<'_> {
         let result = shell.aside(&mut |shell| shell.run_text(program, ""));
         line.text = shell.text_of(names[0]).unwrap_or_default();
         for (place, name) in [(&mut line.point, names[1]), (&mut line.mark, names[2])] {
-            *place = charset.prefix_len(&line.text, shell.number_of(name).unwrap_or(0).max(0) as usize);
+            *place = match shell.number_of(name) {
+                Some(count) => charset.prefix_len(&line.text, usize::try_from(count.max(0)).unwrap_or(usize::MAX)),
+                // As in bash, a new text moves the cursor to its end.
+                None if line.text != values[0] && name == names[1] => line.text.len(),
+                None => line.text.len().min(*place),
+            };
         }
         shell.withdraw_variables(&names);
         shell.prepare_editor();

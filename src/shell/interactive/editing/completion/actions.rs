@@ -88,17 +88,18 @@ impl Shell {
     fn for_each_name(&mut self, kind: Kind, add: &mut dyn FnMut(&[u8])) {
         match kind {
             Kind::Alias => self.aliases.iter().for_each(|(name, _)| add(name)),
-            Kind::Array | Kind::Export | Kind::Function | Kind::Variable => {
+            Kind::Function => self.functions().iter().for_each(|function| add(&function.name)),
+            Kind::Array | Kind::Export | Kind::Variable => {
                 let suits = |variable: &Variable| match kind {
                     Kind::Array => variable.value.is_array(),
-                    Kind::Export => variable.has(Attributes::EXPORT) && variable.is_assigned(),
-                    _ => variable.is_assigned() || variable.has(Attributes::COMPUTED),
+                    Kind::Export => variable.has(Attributes::EXPORT),
+                    _ => true,
                 };
-                let names = self.vars.sorted(&|slot| match kind {
-                    Kind::Function => slot.function.is_some(),
-                    _ => slot.variable.as_ref().is_some_and(suits),
-                });
-                names.into_iter().for_each(|name| add(self.vars.text(name)));
+                for name in self.set_variables(b"") {
+                    if self.vars.get(name).is_some_and(suits) {
+                        add(self.vars.text(name));
+                    }
+                }
             }
             Kind::Binding => editor::Command::all().for_each(|(_, name)| add(name)),
             Kind::Builtin | Kind::Disabled | Kind::Enabled => {

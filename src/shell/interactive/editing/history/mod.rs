@@ -6,6 +6,7 @@ mod file;
 use super::words::{scan, unquote};
 use crate::prelude::*;
 use editor::Entry;
+use syntax::Line;
 use text::bytes::{is_among, split};
 
 #[derive(Default)]
@@ -33,6 +34,7 @@ struct Reading {
     open: Option<u8>,
     /// The words that end the here-documents to come.
     documents: Vec<Vec<u8>>,
+    has_nested_document: bool,
 }
 
 impl Reading {
@@ -40,12 +42,17 @@ impl Reading {
         self.open.is_none() && !self.documents.is_empty()
     }
 
-    fn take_in(&mut self, line: &[u8]) {
+    fn take_in(&mut self, line: &[u8], kind: Line) {
         self.joint = "\n";
         if self.is_in_document() {
             if self.documents[0] == text::bytes::span(line, |byte| byte == b'\t').1 {
                 self.documents.remove(0);
             }
+            return;
+        }
+        // A here-document within a substitution is no code either, and its word must not be waited for later.
+        if kind == Line::Document {
+            self.has_nested_document = true;
             return;
         }
         let code = text!("{}{}", std::mem::take(&mut self.unfinished), line);
@@ -62,8 +69,12 @@ impl Reading {
         }
         let (mut last, mut starts_command): (&[u8], bool) = (b";", true);
         let (mut depth, mut joint) = (0, " ");
+        let has_had_documents = std::mem::take(&mut self.has_nested_document);
         for word in scanned.words.into_iter().map(|range| &code[range]) {
-            if depth < 2 && matches!(text::bytes::span(last, |byte| byte.is_ascii_digit()).1, b"<<" | b"<<-") {
+            if depth < 2
+                && !has_had_documents
+                && matches!(text::bytes::span(last, |byte| byte.is_ascii_digit()).1, b"<<" | b"<<-")
+            {
                 self.documents.push(unquote(word, None));
             }
             depth += i32::from(word == b"(") - i32::from(word == b")");
@@ -185,16 +196,16 @@ impl Shell {
     }
 
     /// Expands and records the line of input that starts at `start`. One that is not to run is replaced by a blank one.
-    pub fn record_line(&mut self, input: &mut Vec<u8>, start: usize, continues: bool) {
+    pub fn record_line(&mut self, input: &mut Vec<u8>, start: usize, kind: Line) {
         let history = self.history();
-        if !continues {
+        if kind == Line::First {
             (history.reading, history.has_current) = (Reading::default(), false);
         }
-        let (open, is_in_document) = (history.reading.open, history.reading.is_in_document());
+        let open = history.reading.open;
         let mut line = input.split_off(start);
         let newline = line.pop_if(|last| *last == b'\n');
         let mut runs = true;
-        if self.is(Opt::Histexpand) && !is_in_document {
+        if self.is(Opt::Histexpand) && kind != Line::Document {
             let is_offered =
                 |shell: &Shell, option| shell.is(option) && shell.is(Opt::Interactive) && shell.is_editing();
             match self.expand_history(&line, open) {
@@ -216,17 +227,17 @@ impl Shell {
                 }
             }
         }
-        self.remember_line(&line, continues);
+        self.remember_line(&line, kind);
         input.extend_from_slice(if runs { &line } else { &[] });
         input.extend(newline);
     }
 
-    fn remember_line(&mut self, line: &[u8], continues: bool) {
-        let (joins, is_literal) = (continues && self.is(Opt::Cmdhist), self.is(Opt::Lithist));
+    fn remember_line(&mut self, line: &[u8], kind: Line) {
+        let (joins, is_literal) = (kind != Line::First && self.is(Opt::Cmdhist), self.is(Opt::Lithist));
         let history = self.history();
         let (mut joint, is_in_document) = (history.reading.joint, history.reading.is_in_document());
         let is_text = is_in_document || history.reading.open.is_some();
-        history.reading.take_in(line);
+        history.reading.take_in(line, kind);
         let first_word = text::bytes::words(line).next();
         if !joins {
             self.history().has_current = !line.is_empty() && self.add_to_history(line);

@@ -1,13 +1,17 @@
 //! `declare`, `local`, `export` and `readonly`
 
+mod functions;
+mod list;
+
 use super::Args;
 use crate::error::succeeded;
-use crate::exec::{Callee, Function};
+use crate::exec::Callee;
 use crate::prelude::*;
 use crate::vars::{Compound, Variable};
+use functions::declare_functions;
+use list::{list, list_locals};
 use syntax::Reference;
 use text::options::Signs;
-use text::quote::Style;
 
 builtin! {
     /// Set the attributes and values of variables, or print them.
@@ -79,6 +83,8 @@ struct Request {
     indexed: Signs,
     associative: Signs,
     inherits: bool,
+    /// `-g`, which also reaches past an assignment before the builtin's name.
+    is_global: bool,
     reach: Reach,
 }
 
@@ -88,6 +94,7 @@ impl Request {
             indexed: opts.indexed,
             associative: opts.associative,
             inherits: opts.inherit,
+            is_global: opts.global,
             reach,
             ..Request::default()
         };
@@ -171,7 +178,8 @@ fn declare(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> 
                 let scope = shell.vars.function_scope();
                 let is_listed =
                     |name: &Name| !only_locals || shell.vars.get(*name).is_some_and(|variable| variable.scope == scope);
-                match shell.vars.find(name).filter(is_listed).and_then(|name| shell.declaration(name)) {
+                let found = shell.vars.find(name).filter(is_listed).filter(|&name| shell.variable(name).is_some());
+                match found.and_then(|name| shell.declaration(name)) {
                     Some(line) => {
                         put!(&mut shell.out, "{}\n", line);
                         Ok(())
@@ -196,7 +204,8 @@ fn declare_each(shell: &mut Shell, request: &Request, operands: Args) -> Result<
 }
 
 fn declare_operand(shell: &mut Shell, request: &Request, text: &[u8], compound: Option<Compound>) -> Result {
-    let (reference, appends, value) = match (Reference::assignment(text), text) {
+    let loose = || shell.is(Opt::AssocExpandOnce).then(|| Reference::loose_assignment(text))?;
+    let (reference, appends, value) = match (Reference::assignment(text).or_else(loose), text) {
         (Some((reference, appends, value)), _) => (reference, appends, Some(value)),
         (_, b"-") if shell.context.builtin == "local" => return save_options(shell),
         _ if let Some(reference) = Reference::parse(text) => (reference, false, None),
@@ -215,10 +224,17 @@ fn declare_operand(shell: &mut Shell, request: &Request, text: &[u8], compound: 
     }
     if request.reach == Reach::Local {
         shell.make_local(name, request.inherits)?;
+        // Declaring through a local nameref makes a local of what it refers to.
+        if !(request.adds | request.removes).has(Attributes::NAMEREF)
+            && let Place { name: target, key: Key::None } = shell.resolve(name)?
+            && target != name
+        {
+            shell.make_local(target, request.inherits)?;
+        }
     } else if request.adds.has(Attributes::EXPORT | Attributes::READONLY) {
         shell.keep_temporary(name);
     }
-    let swapped = if request.reach == Reach::Global { shell.vars.swap_with_global(name, None) } else { None };
+    let swapped = if request.is_global { shell.vars.swap_with_global(name, None) } else { None };
     let result = apply(shell, request, name, operand);
     if swapped.is_some() {
         shell.vars.swap_with_global(name, swapped);
@@ -281,6 +297,15 @@ fn apply(shell: &mut Shell, request: &Request, name: Name, operand: Operand) -> 
     {
         return Ok(());
     }
+    let is_element = !matches!(place.key, Key::None);
+    if is_element && (request.reach == Reach::Visible || operand.compound.is_some()) {
+        // A nameref to an element can be assigned through, but the element is no array and has no attributes.
+        if let Some(value) = operand.value.filter(|_| operand.compound.is_none()) {
+            shell.assign(&place, value, operand.appends)?;
+        }
+        let _ = shell.resolve_whole(name);
+        return if operand.compound.is_some() { Err(shell.abandon()) } else { Ok(()) };
+    }
     prepare(shell, request, place.name, &operand)?;
     let (is_array, is_associative) = (shell.value(place.name).is_array(), shell.is_associative(place.name));
     let reads_parentheses =
@@ -290,8 +315,8 @@ fn apply(shell: &mut Shell, request: &Request, name: Name, operand: Operand) -> 
             return fail!(shell, "{}: cannot assign list to array member", operand.reference.name);
         }
         (Some(compound), _) => shell.assign_compound(place.name, compound, operand.appends)?,
-        (_, Some(literal @ [b'(', .., b')'])) if reads_parentheses => {
-            let compound = shell.expand_compound_source(literal, is_associative)?;
+        (_, Some([b'(', items @ .., b')'])) if reads_parentheses => {
+            let compound = shell.expand_compound_source(items, is_associative)?;
             shell.assign_compound(place.name, compound, operand.appends)?;
         }
         (_, Some(value)) => {
@@ -320,6 +345,10 @@ fn apply(shell: &mut Shell, request: &Request, name: Name, operand: Operand) -> 
 /// Gives the variable its type and the attributes that bear on its value, if it may have them.
 fn prepare(shell: &mut Shell, request: &Request, name: Name, operand: &Operand) -> Result {
     shell.variable(name);
+    let is_nameref = shell.vars.attributes(name).has(Attributes::NAMEREF) && !request.adds.has(Attributes::NAMEREF);
+    if is_nameref && operand.reference.subscript.is_some() && operand.value.is_some() {
+        shell.discard_nameref(name);
+    }
     let text = shell.vars.slot(name).text.clone();
     let variable = shell.vars.declare(name);
     let (is_array, is_associative) = (variable.value.is_array(), variable.value.is_associative());
@@ -352,6 +381,7 @@ fn prepare(shell: &mut Shell, request: &Request, name: Name, operand: &Operand) 
                     variable.attributes.insert(Attributes::UNASSIGNED);
                 }
                 variable.value.make_array(request.associative.minus);
+                variable.attributes.remove(Attributes::NAMEREF);
             }
             if becomes_nameref {
                 variable.attributes.remove(Attributes::INTEGER | Attributes::CASE | Attributes::COMPUTED);
@@ -397,100 +427,4 @@ fn mark(shell: &mut Shell, opts: &MarkOptions, operands: Args, attribute: Attrib
     shell.status = declare_each(shell, &request, operands)?;
     let assigns = operands.iter().any(|operand| operand.contains(&b'='));
     if shell.status == 0 || !assigns { Ok(shell.status) } else { shell.heed_special_failure().map(|()| 1) }
-}
-
-fn list(shell: &mut Shell, selects: &dyn Fn(&Variable) -> bool) {
-    let uses_own_name = shell.is(Opt::Posix) && matches!(shell.context.builtin, "export" | "readonly");
-    for name in shell.vars.sorted(&|slot| slot.variable.as_ref().is_some_and(selects)) {
-        let Some(mut line) = shell.declaration(name) else { continue };
-        if let Some(variable) = shell.vars.get(name).filter(|_| uses_own_name) {
-            let kind = if variable.value.is_array() { text!("-{} ", variable.letters()[0]) } else { Vec::new() };
-            line = text!("{} {}{}", shell.context.builtin, kind, shell.vars.text(name));
-            variable.show_value(Style::Double, shell.charset, &mut line);
-        }
-        put!(&mut shell.out, "{}\n", line);
-    }
-}
-
-fn list_locals(shell: &mut Shell) {
-    if shell
-        .frames
-        .iter()
-        .rfind(|frame| matches!(frame.callee, Callee::Function(_)))
-        .is_some_and(|frame| frame.options.is_some())
-    {
-        put!(&mut shell.out, "local -\n");
-    }
-    let scope = shell.vars.function_scope();
-    list(shell, &|variable| variable.scope == scope);
-}
-
-impl Shell {
-    /// What `set` prints without arguments.
-    pub(super) fn list_everything(&mut self) {
-        for name in self.vars.sorted(&|slot| slot.variable.is_some()) {
-            let (mut line, charset) = (self.vars.text(name).to_vec(), self.charset);
-            if let Some(variable) = self.variable(name).filter(|variable| variable.is_assigned()) {
-                variable.show_value(Style::SingleIfNeeded, charset, &mut line);
-                put!(&mut self.out, "{}\n", line);
-            }
-        }
-        if !self.is(Opt::Posix) {
-            self.functions().iter().for_each(|function| self.print_function(function));
-        }
-    }
-
-    /// In order of their names.
-    pub fn functions(&self) -> Vec<Rc<Function>> {
-        self.vars
-            .sorted(&|slot| slot.function.is_some())
-            .into_iter()
-            .filter_map(|name| self.vars.slot(name).function.clone())
-            .collect()
-    }
-}
-
-fn declare_functions(
-    shell: &mut Shell,
-    request: &Request,
-    names: Args,
-    only_names: bool,
-    prints: bool,
-) -> Result<Status> {
-    let print = |shell: &mut Shell, function: &Function| {
-        let letters: Vec<u8> = function.attributes.get().letters().collect();
-        if !only_names {
-            shell.print_function(function);
-        }
-        if only_names || !letters.is_empty() {
-            put!(&mut shell.out, "declare -f{} {}\n", letters, function.name);
-        }
-    };
-    if names.is_empty() {
-        let mut functions = shell.functions();
-        functions.retain(|function| request.adds == Attributes::NONE || function.has(request.adds));
-        functions.iter().for_each(|function| print(shell, function));
-    }
-    shell.for_each(names, &mut |shell, name| {
-        let Some(function) = shell.function_named(name) else {
-            return match () {
-                _ if prints => fail!(shell, "{}: not found", name),
-                _ if Reference::assignment(name).is_some() => fail!(shell, "cannot use `-f' to make functions"),
-                _ => Err(Unwind::Failed),
-            };
-        };
-        match () {
-            _ if prints => print(shell, &function),
-            _ if function.has(Attributes::READONLY) && request.removes.has(Attributes::READONLY) => {
-                return fail!(shell, "{}: readonly function", name);
-            }
-            _ if request.adds | request.removes != Attributes::NONE => {
-                function.attributes.set((function.attributes.get() | request.adds).without(request.removes));
-            }
-            _ if !only_names => shell.print_function(&function),
-            _ if shell.is(Opt::Extdebug) => put!(&mut shell.out, "{} {} {}\n", name, function.line, &function.file[..]),
-            _ => put!(&mut shell.out, "{}\n", name),
-        }
-        Ok(())
-    })
 }
