@@ -257,8 +257,10 @@ impl Context {
                 self.operand_positions.resize(self.operands.len(), u32::MAX);
                 return Ok(());
             }
-            Err(Stop::Invalid(message)) => return Err(self.misuse(fail!("{}", message))),
-            Err(Stop::Help) => self.out.write(&self.applet.declaration.manual())?,
+            Err(Stop::Invalid(message)) if !(args == [b"-h"] && self.applet.origin.has_short_help()) => {
+                return Err(self.misuse(fail!("{}", message)));
+            }
+            Err(Stop::Help | Stop::Invalid(_)) => self.out.write(&self.applet.declaration.manual())?,
             Err(Stop::Version) => self.out.write(&self.applet.origin.version_line(self.applet.name()))?,
         }
         Err(Error::Exit(0))

@@ -74,3 +74,9 @@ pub fn choose(word: &[u8], choices: &str) -> Option<usize> {
     }
     (count == 1).then_some(found)
 }
+
+/// The one of the `choices` that `word` abbreviates, or else the word as it is.
+pub fn spelled_out(word: Arg, choices: &'static str) -> Arg {
+    let index = choose(word, choices).filter(|_| !word.is_empty());
+    index.and_then(|index| text::bytes::split(choices.as_bytes(), b' ').nth(index)).unwrap_or(word)
+}

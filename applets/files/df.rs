@@ -24,6 +24,7 @@ applet! {
         only: Vec<&'a [u8]> = "t", "type=TYPE", "print only file systems of TYPE";
         print_type: bool = "T", "print-type", "print each file system's type";
         except: Vec<&'a [u8]> = "x", "exclude-type=TYPE", "leave out file systems of TYPE";
+        _verbose: bool = "v", "", "ignored, as in other versions";
     }
 }
 
@@ -46,7 +47,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         (opts.human, Scale::Human(1024)),
         (opts.si, Scale::Human(1000)),
     ];
-    let preset = Scale::preset("DF_BLOCK_SIZE", cx).filter(|_| !opts.portable);
+    let preset = if opts.portable { Some(Scale::standard(cx)) } else { Scale::preset("DF_BLOCK_SIZE", cx) };
     let scale = Scale::chosen(&opts.block_size, &flags)?.or(preset).unwrap_or(Scale::usual(cx));
     if opts.sync > opts.no_sync {
         fs::sync_all();

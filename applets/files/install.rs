@@ -64,7 +64,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             let name = &path[parent.len..];
             make(parent.fd(), name, path, 0o700, true, report, cx)?;
             let inherited = fs::status_at(parent.fd(), name, true).cannot("stat", path)?.mode & mode::SET_IDS;
-            let mode = mode::apply(mode_text, inherited, true, 0).unwrap_or(wanted.mode);
+            let mode = opts.mode.and_then(|text| mode::apply(text, inherited, true, 0)).unwrap_or(wanted.mode);
             Attributes { mode, ..wanted }.give(Target::Followed(parent.fd(), name), path)
         });
     }

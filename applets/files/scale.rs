@@ -1,6 +1,7 @@
 //! Sizes in blocks or for people, as `ls`, `du` and `df` show them.
 
 use crate::prelude::*;
+use crate::quoting::spelled_out;
 use crate::size::Size;
 use text::options::Value;
 
@@ -21,7 +22,7 @@ impl Scale {
 
     fn parse(text: Arg) -> Option<Scale> {
         // The locales that pith knows do not group digits.
-        match text.strip_prefix(b"'").unwrap_or(text) {
+        match spelled_out(text.strip_prefix(b"'").unwrap_or(text), "human-readable si") {
             b"human-readable" => Some(Scale::Human(1024)),
             b"si" => Some(Scale::Human(1000)),
             text => {
@@ -38,13 +39,19 @@ impl Scale {
 
     /// What the environment asks for, in the tool's own variable or the general one.
     pub fn preset(variable: &str, cx: &Context) -> Option<Scale> {
-        cx.variable(variable).or(cx.variable("BLOCK_SIZE")).and_then(Scale::parse)
+        cx.variable(variable)
+            .or(cx.variable("BLOCK_SIZE"))
+            .map(|text| Scale::parse(text).unwrap_or(Scale::standard(cx)))
     }
 
     /// For counts of blocks, when nothing else is asked for.
     pub fn usual(cx: &Context) -> Scale {
-        let posix = cx.is_posix().then_some(Scale::Blocks(512, b""));
-        cx.variable("BLOCKSIZE").and_then(Scale::parse).or(posix).unwrap_or(Scale::KIBIBYTES)
+        cx.variable("BLOCKSIZE").and_then(Scale::parse).unwrap_or(Scale::standard(cx))
+    }
+
+    /// Whatever size the environment names.
+    pub fn standard(cx: &Context) -> Scale {
+        if cx.is_posix() { Scale::Blocks(512, b"") } else { Scale::KIBIBYTES }
     }
 
     /// The scale of whichever came last, among `--block-size` and the `flags`.

@@ -9,7 +9,7 @@ applet! {
     /// Compare two files byte by byte.
     /// The status is 0 if they are the same, 1 if they differ, and 2 after an error.
     cmp "FILE1 [FILE2 [SKIP1 [SKIP2]]]", failure 2, like Diffutils {
-        print_bytes: bool = "b", "print-bytes", "print the bytes that differ";
+        print_bytes: bool = "b", "print-bytes|print-chars", "print the bytes that differ";
         skip: Option<&'a [u8]> = "i", "ignore-initial=N[:M]", "skip N bytes of both files, or M of the second";
         list: bool = "l", "verbose", "list every difference";
         limit: Option<Size> = "n", "bytes=N", "compare at most N bytes";

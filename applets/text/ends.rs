@@ -43,12 +43,15 @@ pub fn choose(bytes: Count, lines: Count, digits: Count, zero: bool) -> (Unit, S
 pub fn modernize(args: &mut Vec<Arg>) {
     let Some(&first @ [b'-' | b'+', rest @ ..]) = args.first() else { return };
     let (digits, letters) = text::bytes::span(rest, |byte| byte.is_ascii_digit());
-    if digits.is_empty() || first[0] == b'+' && args.len() > 2 || !letters.iter().all(|each| b"bcflqvz".contains(each))
+    if digits.is_empty()
+        || first[0] == b'+' && args.len() > 2
+        || !letters.iter().all(|each| b"bcfklmqvz".contains(each))
     {
         return;
     }
-    let option: Arg = if letters.contains(&b'b') || letters.contains(&b'c') { b"-c" } else { b"-n" };
-    args[0] = &first[usize::from(first[0] == b'-')..=digits.len() + usize::from(letters.starts_with(b"b"))];
+    let has_unit = matches!(letters, [b'b' | b'k' | b'm', ..]);
+    let option: Arg = if has_unit || letters.contains(&b'c') { b"-c" } else { b"-n" };
+    args[0] = &first[usize::from(first[0] == b'-')..=digits.len() + usize::from(has_unit)];
     args.insert(0, option);
     for flag in [b"-f", b"-q", b"-v", b"-z"] {
         if letters.contains(&flag[1]) {

@@ -1,6 +1,7 @@
 use super::dump::{self, Blocks, Offset};
 use crate::given;
 use crate::prelude::*;
+use crate::quoting::spelled_out;
 use text::bytes::{span, words};
 use text::number::{Digits, parse_in_base, parse_unsigned};
 use text::options::Value;
@@ -65,7 +66,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         }
         radix => return Err(fail!("invalid output address radix '{}'", radix)),
     };
-    let is_big_endian = match opts.endian {
+    let is_big_endian = match opts.endian.map(|order| spelled_out(order, "big little")) {
         None => cfg!(target_endian = "big"),
         Some(order @ (b"big" | b"little")) => order == b"big",
         Some(order) => return Err(cx.misuse(fail!("invalid argument '{}' for '--endian'", order))),

@@ -46,7 +46,11 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         return Err(cx.misuse(fail!("invalid Zero increment value: '{}'", texts[1])));
     }
     let separator = opts.separator.unwrap_or(b"\n");
-    let layout = match (opts.format, texts.map(Wide::parse), texts.map(parse_signed)) {
+    let layout = match (
+        opts.format,
+        texts.map(|text| Wide::parse(text.strip_prefix(b"+").filter(|_| !opts.equal_width).unwrap_or(text))),
+        texts.map(parse_signed),
+    ) {
         (Some(_), ..) if opts.equal_width => return Err(cx.misuse(fail!("-f and -w exclude each other"))),
         (Some(format), ..) => parse_format(format)?,
         (None, [Some(first), Some(step), Some(last)], narrow) if texts[0] != b"-0" => {

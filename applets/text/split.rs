@@ -2,6 +2,7 @@ use super::ends::Unit;
 use super::lines::{clamp, peek};
 use crate::prelude::*;
 use crate::size::Size;
+use std::cell::Cell;
 use sys::Whence;
 use sys::fs::{self, OFlags};
 use sys::process::Pid;
@@ -50,6 +51,8 @@ struct Part {
     /// Without one, the file is opened for each write.
     file: Option<File>,
     filter: Option<Pid>,
+    /// The filter has stopped reading.
+    is_unread: Cell<bool>,
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
@@ -98,6 +101,9 @@ fn split_in_chunks(opts: &Options, chunks: &[u8], end: u8, reader: &mut Reader, 
     };
     let count = number(count, u64::MAX)?;
     let wanted = wanted.map(|text| number(text, count)).transpose()?;
+    if wanted.is_some() && opts.filter.is_some() {
+        return Err(cx.misuse(fail!("--filter does not process a chunk extracted to standard output")));
+    }
     let mut parts = Parts::new(opts, Some(count), reader.fd(), cx)?;
     if kind == b'r' {
         return deal(&mut parts, count, wanted, end, reader, cx);
@@ -148,6 +154,9 @@ fn deal(parts: &mut Parts, count: u64, wanted: Option<u64>, end: u8, reader: &mu
                 open.push(parts.create(cx)?.sparing_a_descriptor());
             }
             open[turn as usize].write(line)?;
+            if open.len() as u64 == count && open.iter().all(|part| part.is_unread.get()) {
+                break;
+            }
         }
         turn = (turn + 1) % count;
     }
@@ -166,7 +175,10 @@ impl Parts<'_> {
         };
         let (from, given) =
             (opts.decimal_from.or(opts.hex_from).unwrap_or_default(), opts.length.filter(|&length| length > 0));
-        let needed = count.and_then(|count| (count - 1).checked_ilog(alphabet.len() as u64)).unwrap_or(0) + 1;
+        let start = parse_unsigned(from).filter(|&start| Some(start) < count).unwrap_or(0);
+        let needed =
+            count.and_then(|count| (count - 1).saturating_add(start).checked_ilog(alphabet.len() as u64)).unwrap_or(0)
+                + 1;
         let length = given.unwrap_or(needed.max(2));
         if length < needed || length > LONGEST_SUFFIX {
             return Err(fail!("the suffix length needs to be from {} to {}", needed, LONGEST_SUFFIX));
@@ -211,7 +223,7 @@ impl Parts<'_> {
             let mut env: Vec<&[u8]> = cx.env.iter().copied().filter(|entry| !entry.starts_with(b"FILE=")).collect();
             env.push(&variable);
             let (file, child) = crate::command::open_pipe(cx, command, &env, Fd::STDIN).cannot("run", command)?;
-            return Ok(Part { name, file: Some(file), filter: Some(child) });
+            return Ok(Part { name, file: Some(file), filter: Some(child), is_unread: Cell::new(false) });
         }
         if self.opts.verbose {
             print!(cx.out, "creating file '{}'\n", name)?;
@@ -219,7 +231,7 @@ impl Parts<'_> {
         if fs::status(&name).is_ok_and(|status| status.is_same_file(&self.input)) {
             return Err(fail!("'{}' would overwrite input; aborting", name));
         }
-        Ok(Part { file: Some(fs::create(&name).about(&name)?), name, filter: None })
+        Ok(Part { file: Some(fs::create(&name).about(&name)?), name, filter: None, is_unread: Cell::new(false) })
     }
 }
 
@@ -233,8 +245,13 @@ impl Part {
     /// A filter need not read everything.
     fn write(&self, text: &[u8]) -> Result {
         match &self.file {
-            Some(pipe) if self.filter.is_some() => crate::command::feed(pipe.fd(), text)
-                .or_else(|errno| if errno == Errno::EPIPE { Ok(()) } else { Err(errno) }),
+            Some(pipe) if self.filter.is_some() => match crate::command::feed(pipe.fd(), text) {
+                Err(Errno::EPIPE) => {
+                    self.is_unread.set(true);
+                    Ok(())
+                }
+                result => result,
+            },
             Some(file) => file.write_all(text),
             None => fs::open_at(Fd::CWD, &self.name, OFlags::WRONLY | OFlags::APPEND, 0)
                 .and_then(|file| file.write_all(text)),

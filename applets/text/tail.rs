@@ -1,6 +1,7 @@
 use super::ends::{self, Count, Headers, Unit};
 use super::lines::{count_byte, for_each_block, remaining_size, skip_bytes};
 use crate::prelude::*;
+use crate::quoting::spelled_out;
 use crate::size::SignedSize;
 use std::time::Duration;
 use sys::Whence;
@@ -53,7 +54,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     }
     opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
     let (unit, count) = ends::choose(opts.bytes, opts.lines, opts.digits, opts.zero);
-    let by_name = match opts.follow_how {
+    let by_name = match opts.follow_how.map(|how| spelled_out(how, "name descriptor")) {
         Some(b"name") => true,
         None | Some(b"" | b"descriptor") => opts.persist,
         Some(how) => return Err(cx.misuse(fail!("invalid argument '{}' for '--follow'", how))),
@@ -64,6 +65,9 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         _ => return Err(fail!("invalid number of seconds: '{}'", interval)),
     };
     let follows = opts.follow || opts.persist || opts.follow_how.is_some();
+    if count.size == 0 && count.sign != Some(b'+') && !follows {
+        return Ok(0);
+    }
     let headers = Headers::new(opts.quiet, opts.verbose, cx);
     let watcher = follows.then(Watcher::new).and_then(|watcher| watcher.ok());
     let mut follower = Follower { headers, current: None, by_name, watcher, retries: opts.retry || opts.persist };
@@ -77,7 +81,10 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         follower.headers.print(name, &mut cx.out)?;
         follower.current = Some(name);
         match print_end(&mut reader, unit, count, cx) {
-            Err(Error::System(errno)) => return Err(fail!("error reading '{}': {}", name, errno)),
+            Err(Error::System(errno)) => {
+                files.push(Followed { name, ..Followed::default() });
+                return Err(fail!("error reading '{}': {}", name, errno));
+            }
             result => result?,
         }
         if follows && !(name == b"-" && is_pipe(reader.fd())) {

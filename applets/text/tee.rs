@@ -34,7 +34,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         outputs.push((name, fs::open_at(Fd::CWD, name, flags, 0o666).about(name)?.keep()));
         Ok(())
     })?;
-    for_each_block(&mut Reader::new(Fd::STDIN), &mut |block| {
+    for_each_block(&mut Input::open(b"-")?.reader, &mut |block| {
         outputs.retain(|&(name, fd)| match fd.write_all(block) {
             Ok(()) => true,
             Err(Errno::EPIPE) if !reports_pipes => false,

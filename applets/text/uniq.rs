@@ -1,6 +1,7 @@
 use super::lines::{line_end, next_line};
 use crate::context::Output;
 use crate::prelude::*;
+use crate::quoting::spelled_out;
 use text::bytes::span;
 use text::show::Right;
 
@@ -45,7 +46,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         return Err(cx.misuse(fail!("these ways of printing exclude each other")));
     }
     // Whether an empty line comes before the first run, between runs, and after the last.
-    let (before, between, after) = match (opts.group, opts.all_how) {
+    let [group, all_how] =
+        [opts.group, opts.all_how].map(|how| Some(spelled_out(how?, "none separate prepend append both")));
+    let (before, between, after) = match (group, all_how) {
         (None, None | Some(b"" | b"none")) => (false, false, false),
         (Some(b"" | b"separate"), _) | (_, Some(b"separate")) => (false, true, false),
         (Some(b"prepend"), _) | (_, Some(b"prepend")) => (true, true, false),

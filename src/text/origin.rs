@@ -48,6 +48,12 @@ impl Origin {
         args == [b"--version"] || self.columns().skip(2).any(|option| !option.is_empty() && starts_with(option))
     }
 
+    /// Whether `-h` asks for help, where it is no other option.
+    pub fn has_short_help(self) -> bool {
+        use Origin::*;
+        matches!(self, Awk | Gzip | Hostname | Kmod | Procps | UtilLinux | Xxd)
+    }
+
     /// The answer. It ends in the original's version, where scripts look for the number.
     pub fn version_line(self, command: &str) -> Vec<u8> {
         let (own, mut columns) = (env!("CARGO_PKG_VERSION"), self.columns());

@@ -6,7 +6,7 @@ use sys::fs::{self, Extended, Target};
 use text::mode::{PERMISSIONS, SET_IDS};
 
 /// The second is what a directory passes on to new files.
-const ACCESS_LISTS: [&[u8]; 2] = [b"system.posix_acl_access", b"system.posix_acl_default"];
+pub const ACCESS_LISTS: [&[u8]; 2] = [b"system.posix_acl_access", b"system.posix_acl_default"];
 
 #[derive(Clone, Copy, Default)]
 pub struct Preserve {
@@ -86,13 +86,11 @@ impl Copier {
         };
         // These go first, while the copy can still be written to.
         let extended = if self.preserve.extended { copy_all(false) } else { Ok(()) };
-        if self.preserve.mode && !source.is_symlink() || self.new_mode.is_some() && !source.is_directory() {
+        if self.preserve.mode && !source.is_symlink() {
             // What the directory has passed on would let in users whom the mode keeps out.
             for name in &ACCESS_LISTS[..if source.is_directory() { 2 } else { 1 }] {
                 let _ = on_copy.remove(name);
             }
-        }
-        if self.preserve.mode && !source.is_symlink() {
             check("permissions", copy.set_mode(mode).and_then(|()| copy_all(true)))?;
         }
         if self.preserve.insists_on_extended { check("extended attributes", extended) } else { Ok(()) }

@@ -1,5 +1,6 @@
 //! Copying what a file holds.
 
+use super::attributes::ACCESS_LISTS;
 use super::{Copier, Method, Source, take_back};
 use crate::files::place::Place;
 use crate::prelude::*;
@@ -66,7 +67,12 @@ impl Copier {
             Err(Errno::EISDIR) if target.name.ends_with(b"/") => Err(Errno::ENOTDIR),
             created => created,
         };
-        created.map(|file| (file, lent)).cannot("create regular file", target.path)
+        let file = created.cannot("create regular file", target.path)?;
+        // A mode of its own holds exactly, whatever the directory passes on.
+        if self.new_mode.is_some() && Extended::Open(*file).remove(ACCESS_LISTS[0]).is_ok() {
+            let _ = Target::Open(*file).set_mode(mode & !fs::umask());
+        }
+        Ok((file, lent))
     }
 
     fn copy_data(&self, input: Fd, status: &fs::Status, output: Fd) -> Result {

@@ -27,6 +27,8 @@ struct Parser<'a> {
     settings: Settings,
     listed_roots: Option<Vec<Arg>>,
     has_action: bool,
+    prunes: bool,
+    deletes: bool,
     /// What ages are measured from.
     origin: Time,
     /// `None` for that of Emacs.
@@ -67,6 +69,8 @@ pub fn command_line(mut args: &[Arg], zone: &Zone, cx: &mut Context) -> Result<(
         settings,
         listed_roots: None,
         has_action: false,
+        prunes: false,
+        deletes: false,
         origin: sys::clock::now(),
         syntax: None,
         outputs: Vec::new(),
@@ -74,7 +78,11 @@ pub fn command_line(mut args: &[Arg], zone: &Zone, cx: &mut Context) -> Result<(
     let mut parts = if rest.is_empty() { Vec::new() } else { vec![parser.list(0)?] };
     if !parser.rest.is_empty() {
         return Err(fail!("you have too many ')'"));
-    } else if !parser.has_action {
+    } else if parser.prunes && parser.deletes && !parser.settings.contents_first {
+        return Err(fail!("-delete turns on -depth, with which -prune does nothing; give -depth to go on anyway"));
+    }
+    parser.settings.contents_first |= parser.deletes;
+    if !parser.has_action {
         parts.push(Expression::Action(Action::Print(Shape::Path(b'\n'), None)));
     }
     let roots = match (parser.listed_roots, roots) {
@@ -139,10 +147,13 @@ impl Parser<'_> {
     fn action(&mut self, name: Arg) -> Result<Option<Action>> {
         let is = |names| is_among(name, names);
         let action = match name {
-            _ if is("prune") => return Ok(Some(Action::Prune)),
+            _ if is("prune") => {
+                self.prunes = true;
+                return Ok(Some(Action::Prune));
+            }
             _ if is("quit") => return Ok(Some(Action::Quit)),
             _ if is("delete") => {
-                self.settings.contents_first = true;
+                self.deletes = true;
                 Action::Delete
             }
             _ if is("exec execdir ok okdir") => Action::Run(self.command(name)?),
@@ -181,6 +192,10 @@ impl Parser<'_> {
     fn command(&mut self, name: Arg) -> Result<Box<Command>> {
         let mut command = Box::<Command>::default();
         (command.in_directory, command.asks) = (name.ends_with(b"dir"), name.starts_with(b"ok"));
+        let search_path = self.cx.variable("PATH").filter(|_| command.in_directory);
+        if let Some(relative) = search_path.and_then(|path| split(path, b':').find(|each| !each.starts_with(b"/"))) {
+            return Err(fail!("the relative path '{}' in PATH is insecure with {}", relative, self.primary));
+        }
         let has_braces = |word: &Arg| text::bytes::find(word, b"{}").is_some();
         loop {
             match self.argument()? {
@@ -262,6 +277,9 @@ impl Parser<'_> {
             _ if is("noleaf warn nowarn") => {}
             _ if is("help -help") => {
                 return self.cx.out.write(&self.cx.applet.declaration.manual()).and(Err(Error::Exit(0)));
+            }
+            _ if is("version -version") => {
+                return self.cx.out.write(&self.cx.applet.origin.version_line("find")).and(Err(Error::Exit(0)));
             }
             _ if is("daystart") => {
                 let today = Civil { hour: 0, minute: 0, second: 0, ..self.zone.local(sys::clock::now()).civil };

@@ -104,7 +104,9 @@ impl<'a> Printer<'a> {
             let mut letters = text::mode::letters(item.status.map_or(item.kind.as_raw_mode(), |it| it.mode)).to_vec();
             if item.status.is_none() {
                 letters[1..].fill(b'?');
-            } else if attribute(c"system.posix_acl_access").is_some() {
+            } else if attribute(c"system.posix_acl_access").is_some()
+                || item.kind == FileType::Directory && attribute(c"system.posix_acl_default").is_some()
+            {
                 letters.push(b'+');
             }
             fields.push(Field::Left(letters));

@@ -24,7 +24,7 @@ applet! {
         columns: Last = "C", "", "list in columns";
         color: Option<&'a [u8]> = "", "color[=WHEN]", "colour names always, never, or auto";
         directory: bool = "d", "directory", "list directories, not their contents";
-        raw: Last = "f", "", "as -aU";
+        raw: Last = "f", "", "as -aU, and undo -l";
         classify: Last = "F", "", "mark each type with one of */=@|";
         classify_when: Vec<Given<'a>> = "", "classify[=WHEN]", "as -F: always, never, or auto";
         file_type: Last = "", "file-type", "as -F, without *";

@@ -131,6 +131,8 @@ impl Settings {
             &b"/@|=*"[..[0, 1, 4, 5][latest(&styles, &opts.indicators, "none slash file-type classify")?.unwrap_or(0)]];
         let style = opts.time_style.or(opts.full_time.given().then_some(b"full-iso")).or(cx.variable("TIME_STYLE"));
         let style = style.filter(|_| format == Format::Long).unwrap_or(b"locale");
+        // Such a style holds outside the POSIX locale.
+        let style = style.strip_prefix(b"posix-").filter(|_| cx.charset == Charset::Utf8).unwrap_or(style);
         let is_colored = opts.color.is_some() && applies(opts.color, is_terminal)?;
         let chosen =
             Scale::chosen(&opts.block_size, &[(opts.human, Scale::Human(1024)), (opts.si, Scale::Human(1000))])?;
@@ -185,6 +187,7 @@ fn applies(when: Option<Arg>, is_terminal: bool) -> Result<bool> {
 
 fn choose_format(opts: &Options, is_terminal: bool) -> Result<Format> {
     let long = opts.long.max(opts.no_owner).max(opts.long_no_group).max(opts.numeric).max(opts.full_time);
+    let long = if long < opts.raw { Last(0) } else { long };
     // `-1` does not undo `-l`.
     let is_long = long > opts.across.max(opts.columns).max(opts.commas);
     let single = if is_long { Last(0) } else { opts.single.max(opts.zero) };

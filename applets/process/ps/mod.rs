@@ -41,7 +41,7 @@ applet! {
         jobs: bool = "j", "", "the jobs format";
         threads: bool = "L", "", "a line for each thread";
         system_threads: bool = "T", "", "as -L, with the heading SPID";
-        label: bool = "M", "", "add the security label";
+        label: bool = "MZ", "", "add the security label";
         indent: bool = "H", "", "indent children under their parents";
         forest: bool = "", "forest", "draw children under their parents";
         sort: Vec<&'a [u8]> = "", "sort=LIST", "sort by these columns, downwards after -";

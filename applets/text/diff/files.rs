@@ -156,7 +156,9 @@ fn compare_directories(settings: &Settings, parents: &Parents, cx: &mut Context)
     let (mut lists, mut differs) = ([sides[0].names(settings)?, sides[1].names(settings)?], false);
     while let Some(name) = lists.iter().filter_map(|list| list.last()).min().cloned() {
         let has = lists.each_mut().map(|list| list.pop_if(|last| *last == name).is_some());
-        if let Some(missing) = (0..2).find(|&index| !has[index] && !may_be_missing(index, settings)) {
+        if parents.outer.is_none() && Some(&name[..]) < settings.opts.first_name {
+            continue;
+        } else if let Some(missing) = (0..2).find(|&index| !has[index] && !may_be_missing(index, settings)) {
             print!(cx.out, "Only in {}: {}\n", sides[1 - missing].path, name)?;
             differs = true;
             continue;

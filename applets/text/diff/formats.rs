@@ -83,6 +83,7 @@ impl<'a> Printer<'a> {
         };
         for line in &self.files[side].lines[lines] {
             let text = without_end(line, b'\n');
+            let mark = if opts.bare_empty && text.is_empty() { mark.trim_ascii_end() } else { &mark };
             self.paint(
                 color,
                 &if opts.expand_tabs { text!("{}{}", mark, expand_tabs(text)) } else { text!("{}{}", mark, text) },

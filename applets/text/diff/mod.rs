@@ -18,10 +18,10 @@ applet! {
         report_same: bool = "s", "report-identical-files", "say when files are the same";
         normal: bool = "", "normal", "print the plain format";
         unified: bool = "u", "", "print the unified format";
-        unified_lines: Option<u64> = "U", "=N", "as -u, with N lines of context";
+        unified_lines: Vec<&'a [u8]> = "U", "=N", "as -u, with N lines of context";
         unified_long: Option<&'a [u8]> = "", "unified[=N]", "as -u or -U";
         context: bool = "c", "", "print the context format";
-        context_lines: Option<u64> = "C", "=N", "as -c, with N lines of context";
+        context_lines: Vec<&'a [u8]> = "C", "=N", "as -c, with N lines of context";
         context_long: Option<&'a [u8]> = "", "context[=N]", "as -c or -C";
         digits: Option<u64> = "#", "", "print NUM lines of context";
         ed: bool = "e", "ed", "print an ed script";
@@ -44,6 +44,7 @@ applet! {
         functions: Vec<&'a [u8]> = "F", "show-function-line=REGEX", "show the last line before it that matches";
         expand_tabs: bool = "t", "expand-tabs", "print tabs as spaces";
         initial_tab: bool = "T", "initial-tab", "put a tab before each line";
+        bare_empty: bool = "", "suppress-blank-empty", "put no blank before an empty line";
         color: Option<&'a [u8]> = "", "color[=WHEN]", "use colours: always, never or auto";
         recursive: bool = "r", "recursive", "compare subdirectories too";
         no_dereference: bool = "", "no-dereference", "compare symbolic links themselves";
@@ -51,6 +52,7 @@ applet! {
         new_second: bool = "P", "unidirectional-new-file", "treat missing first files as empty";
         exclude: Vec<&'a [u8]> = "x", "exclude=GLOB", "skip names that match GLOB";
         exclude_from: Vec<&'a [u8]> = "X", "exclude-from=FILE", "skip names that match a glob in FILE";
+        first_name: Option<&'a [u8]> = "S", "starting-file=NAME", "in the directories given, start at NAME";
         from_file: Option<&'a [u8]> = "", "from-file=FILE", "compare FILE with each operand";
         to_file: Option<&'a [u8]> = "", "to-file=FILE", "compare each operand with FILE";
         ignore_case: bool = "i", "ignore-case", "ignore case";
@@ -63,6 +65,7 @@ applet! {
         strip_returns: bool = "", "strip-trailing-cr", "drop a CR at the end of a line";
         text: bool = "a", "text", "treat binary files as text";
         minimal: bool = "d", "minimal", "find the fewest changes, however long it takes";
+        _hasty: bool = "H", "speed-large-files", "always so without -d: cut a long search short";
     }
 }
 
@@ -122,8 +125,8 @@ impl Settings<'_> {
         ];
         let styles = [
             (opts.normal, Style::Normal),
-            (opts.unified || opts.unified_lines.is_some() || opts.unified_long.is_some(), Style::Unified),
-            (opts.context || opts.context_lines.is_some() || opts.context_long.is_some(), Style::Context),
+            (opts.unified || !opts.unified_lines.is_empty() || opts.unified_long.is_some(), Style::Unified),
+            (opts.context || !opts.context_lines.is_empty() || opts.context_long.is_some(), Style::Context),
             (opts.ed, Style::Ed),
             (opts.rcs, Style::Rcs),
             (opts.columns, Style::Columns),
@@ -134,17 +137,11 @@ impl Settings<'_> {
         if given.next().is_some() {
             return Err(cx.misuse(fail!("conflicting output style options")));
         }
-        let context = match opts.unified_long.or(opts.context_long) {
-            _ if !matches!(style, Style::Unified | Style::Context) => 0,
-            None | Some(b"") => opts.unified_lines.or(opts.context_lines).or(opts.digits).unwrap_or(3),
-            Some(text) => {
-                text::number::parse_unsigned(text).ok_or_else(|| fail!("invalid context length '{}'", text))?
-            }
-        };
+        let context = if matches!(style, Style::Unified | Style::Context) { context_len(opts)? } else { 0 };
         let is_colored = match opts.color {
             None | Some(b"never") => false,
             Some(b"always") => true,
-            Some(b"" | b"auto") => Fd::STDOUT.is_terminal(),
+            Some(b"" | b"auto") => Fd::STDOUT.is_terminal() && cx.variable("TERM").is_some_and(|name| name != b"dumb"),
             Some(when) => return Err(cx.misuse(fail!("invalid color '{}'", when))),
         };
         let regex = |patterns: &[&[u8]]| {
@@ -170,6 +167,23 @@ impl Settings<'_> {
             switches: switches(cx),
         })
     }
+}
+
+/// The most that any option asks for, except that `-NUM` overrides the usual three.
+fn context_len(opts: &Options) -> Result<u64> {
+    const USUAL: u64 = 3;
+    let long = opts.unified_long.or(opts.context_long);
+    let mut given = [&opts.unified_lines[..], &opts.context_lines].concat();
+    given.extend(long.filter(|text| !text.is_empty()));
+    if given.is_empty() {
+        return Ok(opts.digits.unwrap_or(USUAL));
+    }
+    let mut most =
+        opts.digits.unwrap_or(0).max(if opts.unified || opts.context || long == Some(b"") { USUAL } else { 0 });
+    for text in given {
+        most = most.max(text::number::parse_unsigned(text).ok_or_else(|| fail!("invalid context length '{}'", text))?);
+    }
+    Ok(most)
 }
 
 fn switches(cx: &Context) -> Vec<u8> {

@@ -4,6 +4,7 @@ use super::Options;
 use super::search::Search;
 use crate::given;
 use crate::prelude::*;
+use crate::quoting::spelled_out;
 use crate::walk::{Follow, Step, Trouble, Walk};
 use sys::fs::{self, FileType};
 use text::bytes::{split, split_once};
@@ -21,12 +22,14 @@ struct Files<'a, 'search> {
     rules: Vec<Rule>,
     excluded_directories: Vec<Pattern>,
     recurses: bool,
+    skips_directories: bool,
     /// There was no operand, so names have no `./`.
     is_implicit: bool,
 }
 
 pub fn search_all(opts: &Options, search: &mut Search, cx: &mut Context) -> Result {
-    for action in [opts.directories.filter(|&action| action != b"recurse"), opts.devices].into_iter().flatten() {
+    let directories = opts.directories.map(|action| spelled_out(action, "read recurse skip"));
+    for action in [directories.filter(|&action| action != b"recurse"), opts.devices].into_iter().flatten() {
         if action != b"read" && action != b"skip" {
             return Err(cx.misuse(fail!("invalid action '{}'", action)));
         }
@@ -43,12 +46,20 @@ pub fn search_all(opts: &Options, search: &mut Search, cx: &mut Context) -> Resu
     for glob in &opts.exclude_directories {
         excluded_directories.push(Pattern::new(text::path::trim_slashes(glob), flags));
     }
-    let recurses = opts.recursive || opts.dereference || opts.directories == Some(b"recurse");
+    let recurses = opts.recursive || opts.dereference || directories == Some(b"recurse");
     let is_implicit = cx.operands.is_empty();
     if is_implicit {
         cx.operands.push(if recurses { b"." } else { b"-" });
     }
-    let mut files = Files { opts, search, rules, excluded_directories, recurses, is_implicit };
+    let mut files = Files {
+        opts,
+        search,
+        rules,
+        excluded_directories,
+        recurses,
+        skips_directories: directories == Some(b"skip"),
+        is_implicit,
+    };
     for operand in cx.operands.clone() {
         if !files.search.is_done() {
             let result = files.operand(operand, cx);
@@ -92,7 +103,7 @@ impl Files<'_, '_> {
         }
         let is_wanted = match fs::status(name)?.kind() {
             FileType::Directory if self.recurses => return self.tree(name, cx),
-            FileType::Directory => self.opts.directories != Some(b"skip"),
+            FileType::Directory => !self.skips_directories,
             FileType::RegularFile => self.includes(name),
             _ => self.includes(name) && self.opts.devices != Some(b"skip"),
         };

@@ -45,6 +45,8 @@ fn copy_attributes(from: Fd, to: Fd) -> sys::Result<u32> {
     let status = from.status()?;
     let set_owner = |user| Target::Open(to).set_owner(user, Some(status.group));
     let _ = set_owner(Some(status.user)).or_else(|_| set_owner(None));
+    // The draft may have inherited a list that the file never had.
+    let _ = fs::Extended::Open(to).remove(b"system.posix_acl_access");
     for (name, value) in from.extended_attributes().unwrap_or_default() {
         if name == b"system.posix_acl_access" || name == b"security.selinux" {
             let _ = to.set_extended_attribute(&name, &value);

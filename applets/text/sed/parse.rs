@@ -244,7 +244,7 @@ impl<'a> Parser<'a> {
         let syntax = if self.opts.extended { Syntax::Extended } else { Syntax::Basic };
         Flags {
             syntax,
-            dialect: Dialect::Sed,
+            dialect: if self.script.is_posix { Dialect::Library } else { Dialect::Sed },
             charset: self.charset,
             nul_ends_lines: self.opts.zero,
             ..Flags::default()

@@ -131,7 +131,7 @@ impl Order {
         if keys.is_empty() || !opts.stable && !opts.unique {
             keys.push(Key { is_reversed: opts.reverse, ..Key::default() });
         }
-        let separator = match opts.separator {
+        let separator = match super::only(&opts.separators, "separators")? {
             None => None,
             Some(b"\\0") => Some(0),
             Some(&[byte]) => Some(byte),

@@ -7,9 +7,6 @@ use super::key::Order;
 use crate::context::Output;
 use crate::prelude::*;
 
-/// This many runs of one generation are merged into one of the next, which bounds the open files.
-const FAN_IN: usize = 16;
-
 struct Run {
     reader: Reader,
     generation: u32,
@@ -20,6 +17,8 @@ pub struct Runs<'a> {
     order: &'a Order,
     directory: &'a [u8],
     end: u8,
+    /// This many runs of one generation are merged into one of the next, which bounds the open files.
+    batch: usize,
     runs: Vec<Run>,
 }
 
@@ -31,8 +30,8 @@ impl Run {
 }
 
 impl<'a> Runs<'a> {
-    pub fn new(order: &'a Order, directory: &'a [u8], end: u8) -> Runs<'a> {
-        Runs { order, directory, end, runs: Vec::new() }
+    pub fn new(order: &'a Order, directory: &'a [u8], end: u8, batch: usize) -> Runs<'a> {
+        Runs { order, directory, end, batch, runs: Vec::new() }
     }
 
     pub fn add(&mut self, reader: Reader) -> Result {
@@ -51,7 +50,7 @@ impl<'a> Runs<'a> {
 
     fn push(&mut self, reader: Reader, generation: u32) -> Result {
         self.runs.push(Run { reader, generation, line: Vec::new() });
-        match self.runs.len().checked_sub(FAN_IN) {
+        match self.runs.len().checked_sub(self.batch) {
             Some(first) if self.runs[first].generation == generation => {
                 self.write_run(first, &[], generation + 1).map(drop)
             }

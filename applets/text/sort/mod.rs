@@ -6,6 +6,7 @@ mod old_keys;
 use super::lines::{line_end, without_end};
 use crate::context::Output;
 use crate::prelude::*;
+use crate::quoting::spelled_out;
 use crate::size::Size;
 use key::Order;
 use merge::Runs;
@@ -33,17 +34,18 @@ applet! {
         version: bool = "V", "version-sort", "compare version numbers";
         method: Option<&'a [u8]> = "", "sort=WORD", "general-numeric, human-numeric, month, numeric, random or version";
         keys: Vec<&'a [u8]> = "k", "key=KEY", "compare by KEY";
-        separator: Option<&'a [u8]> = "t", "field-separator=BYTE", "fields are parted by BYTE, not before blanks";
+        separators: Vec<&'a [u8]> = "t", "field-separator=BYTE", "fields are parted by BYTE, not before blanks";
         stable: bool = "s", "stable", "keep lines with equal keys in their order";
         unique: bool = "u", "unique", "print only the first of lines with equal keys";
         check: bool = "c", "", "only check the order";
         check_quietly: bool = "C", "", "as -c, with no message";
         check_how: Option<&'a [u8]> = "", "check[=quiet]", "as -c, or as -C";
         merge: bool = "m", "merge", "merge files that are sorted already";
-        output: Option<&'a [u8]> = "o", "output=FILE", "write to FILE, which may be an input";
+        outputs: Vec<&'a [u8]> = "o", "output=FILE", "write to FILE, which may be an input";
         list: Option<&'a [u8]> = "", "files0-from=FILE", "take the names from FILE, each ended by NUL";
         memory: Option<&'a [u8]> = "S", "buffer-size=SIZE", "use temporary files beyond SIZE of memory";
         directory: Option<&'a [u8]> = "T", "temporary-directory=DIR", "put those in DIR, not $TMPDIR or /tmp";
+        batch: Option<u32> = "", "batch-size=N", "merge at most N files at once, not 16";
         _threads: Option<u32> = "", "parallel=N", "use at most N threads; pith has one";
         zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
     }
@@ -71,10 +73,11 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     }
     // Opened now so as to fail early, and emptied only when the input has been read.
     let open = |name| fs::open_at(Fd::CWD, name, OFlags::WRONLY | OFlags::CREATE, 0o666).cannot("open", name);
-    let output = opts.output.map(open).transpose()?;
+    let output = only(&opts.outputs, "output files")?.map(open).transpose()?;
     let output_status = output.as_ref().and_then(|file| file.status().ok()).filter(fs::Status::is_regular);
+    let batch @ 2.. = opts.batch.unwrap_or(16) else { return Err(fail!("the minimum --batch-size argument is 2")) };
     let directory = opts.directory.or(cx.variable("TMPDIR")).unwrap_or(b"/tmp");
-    let (mut runs, mut text, mut lines) = (Runs::new(&order, directory, end), Vec::new(), 0);
+    let (mut runs, mut text, mut lines) = (Runs::new(&order, directory, end, batch as usize), Vec::new(), 0);
     let mut budget = opts.memory.map(parse_memory).transpose()?;
     for &name in &cx.operands {
         let reader = open_input(name)?;
@@ -111,6 +114,14 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     runs.finish(&text, &mut cx.out).map(|()| 0)
 }
 
+/// The value of an option that may only be repeated with the same one.
+fn only(values: &[Arg], what: &str) -> Result<Option<Arg>> {
+    match values.iter().all(|&value| value == values[0]) {
+        true => Ok(values.first().copied()),
+        false => Err(fail!("multiple {} specified", what)),
+    }
+}
+
 fn open_input(name: Arg) -> Result<Reader> {
     Input::open(name).map(|input| input.reader).map_err(|errno| fail!("cannot read: {}: {}", name, errno))
 }
@@ -136,8 +147,8 @@ fn parse_memory(text: &[u8]) -> Result<u64> {
 
 fn check(opts: &Options, order: &Order, end: u8, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(1, 1)?;
-    let is_quiet = match opts.check_how {
-        _ if opts.output.is_some() => return Err(fail!("options '-co' are incompatible")),
+    let is_quiet = match opts.check_how.map(|how| spelled_out(how, "quiet silent diagnose-first")) {
+        _ if !opts.outputs.is_empty() => return Err(fail!("options '-co' are incompatible")),
         Some(b"quiet" | b"silent") => true,
         None | Some(b"" | b"diagnose-first") => opts.check_quietly,
         Some(how) => return Err(fail!("invalid argument '{}' for '--check'", how)),

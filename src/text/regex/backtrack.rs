@@ -33,6 +33,8 @@ enum Job {
         slot: u32,
         value: usize,
     },
+    /// Try nothing else, and start no match before this position.
+    Skip(usize),
 }
 
 #[derive(Default)]
@@ -58,6 +60,8 @@ struct Search<'a> {
     choices: Vec<u32>,
     /// How many look-arounds and calls are under way.
     depth: u32,
+    /// No match may start before this.
+    skipped: usize,
 }
 
 impl Backtracker {
@@ -67,8 +71,20 @@ impl Backtracker {
         let len = (if let End::At(end) = end { end } else { text.len() }).saturating_sub(from);
         let budget = (len + program.steps.len()).saturating_mul(16);
         let (visited, choices) = (Vec::new(), Vec::new());
-        let mut search =
-            Search { tree, program, text, from, slots, jobs, budget, remembers: false, visited, choices, depth: 0 };
+        let mut search = Search {
+            tree,
+            program,
+            text,
+            from,
+            slots,
+            jobs,
+            budget,
+            remembers: false,
+            visited,
+            choices,
+            depth: 0,
+            skipped: 0,
+        };
         let mut next = program.next_start(text, from);
         search.reset();
         while let Some(start) = next {
@@ -89,7 +105,8 @@ impl Backtracker {
             } else if start == text.len() || tree.is_anchored {
                 break;
             } else {
-                next = program.next_start(text, start + tree.flags.charset.first_len(&text[start..]));
+                let after = start + tree.flags.charset.first_len(&text[start..]);
+                next = program.next_start(text, after.max(search.skipped));
             }
         }
         false
@@ -141,6 +158,13 @@ impl Search<'_> {
             let (step, at) = match self.jobs.pop()? {
                 Job::Restore { slot, value } => {
                     self.slots[slot as usize] = value;
+                    continue;
+                }
+                Job::Skip(at) => {
+                    if self.depth == 0 {
+                        self.skipped = at;
+                    }
+                    self.drop_tries(base);
                     continue;
                 }
                 Job::Try { step, at, least } => (step, self.give_back(step, last, at, least)),
@@ -228,6 +252,10 @@ impl Search<'_> {
                     self.spend(at - least);
                     at = self.give_back(index + 1, last, at, least);
                 }
+                Step::Captured(group, wanted) => {
+                    ((self.slots[2 * group as usize + 1] != UNSET) == wanted).then_some(())?
+                }
+                Step::Skip => self.jobs.push(Job::Skip(at)),
                 Step::Origin => (at == self.from).then_some(())?,
                 Step::Assert(Assertion::TextStart) => (at == 0).then_some(())?,
                 Step::Assert(Assertion::TextEnd) => (at == text.len()).then_some(())?,

@@ -10,6 +10,7 @@ mod literal;
 mod parse;
 mod perl;
 mod program;
+mod scripts;
 mod set;
 mod tree;
 

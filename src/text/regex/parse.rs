@@ -32,17 +32,24 @@ pub struct Parser<'a> {
     pub rest: &'a [u8],
     pub modes: Modes,
     pub names: Vec<(&'a [u8], u32)>,
+    pub lacks_name: bool,
     pub highest_reference: u32,
     /// Inside `\Q` and `\E`.
     pub is_quoting: bool,
     /// The groups of earlier patterns, which back-references do not count.
     earlier_groups: usize,
     open_groups: Vec<u32>,
-    depth: u32,
+    pub depth: u32,
 }
 
 pub fn parse(patterns: &[&[u8]], flags: Flags) -> Result<Tree> {
-    let mut parser = Parser::default();
+    parse_knowing(Vec::new(), patterns, flags)
+}
+
+/// A name may be used before its group. The pattern is then read again, with the `names` of the first reading.
+fn parse_knowing<'a>(names: Vec<(&'a [u8], u32)>, patterns: &[&'a [u8]], flags: Flags) -> Result<Tree> {
+    let is_first_reading = names.is_empty();
+    let mut parser = Parser { names, ..Parser::default() };
     (parser.tree.flags, parser.tree.is_regular) = (flags, true);
     let (mut choices, mut words) = (Vec::new(), Vec::new());
     for &pattern in patterns {
@@ -55,7 +62,9 @@ pub fn parse(patterns: &[&[u8]], flags: Flags) -> Result<Tree> {
         (parser.rest, parser.earlier_groups) = (pattern, parser.tree.groups);
         choices.push(parser.choice()?);
     }
-    if parser.highest_reference as usize > parser.tree.groups {
+    if parser.lacks_name && is_first_reading && !parser.names.is_empty() {
+        return parse_knowing(parser.names, patterns, flags);
+    } else if parser.lacks_name || parser.highest_reference as usize > parser.tree.groups {
         return Err(BAD_REFERENCE);
     }
     if !words.is_empty() {
@@ -152,7 +161,7 @@ impl Parser<'_> {
         Ok(self.tree.join(choices, Node::Choice))
     }
 
-    fn sequence(&mut self) -> Result<NodeId> {
+    pub fn sequence(&mut self) -> Result<NodeId> {
         let mut parts: Vec<NodeId> = Vec::new();
         loop {
             if self.syntax() == Syntax::Perl {
@@ -216,7 +225,7 @@ impl Parser<'_> {
         let (syntax, multiline) = (self.syntax(), self.modes.multiline);
         if self.eat_operator(b'(') {
             if syntax == Syntax::Perl && self.eat(b"*") {
-                return Err("verbs such as (*SKIP) are not supported");
+                return self.verb();
             }
             return if syntax == Syntax::Perl && self.eat(b"?") { self.perl_group() } else { self.group() };
         }

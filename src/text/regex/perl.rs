@@ -3,7 +3,7 @@
 use super::parse::{BAD_REFERENCE, Parser, UNMATCHED_GROUP};
 use super::set::{Assertion, Set, char_of_byte};
 use super::tree::{Look, Node, NodeId, UNBOUNDED};
-use super::{Flags, Result, Syntax};
+use super::{Flags, Result, Syntax, TOO_BIG, scripts};
 use crate::bytes::{is_space, span, split_once};
 use crate::charset::{Char, Charset, Class};
 use crate::escape::control_of_letter;
@@ -51,6 +51,11 @@ impl<'a> Parser<'a> {
                 return Ok(self.tree.add(Node::Look { body, look, negated: mark.ends_with('!') }));
             }
         }
+        if self.eat(b"(") {
+            return self.conditional();
+        } else if self.eat(b"|") {
+            return self.branches(true).map(|choices| self.tree.add(Node::Choice(choices)));
+        }
         let is_quoted = self.eat(b"'");
         if is_quoted || self.eat(b"<") || self.eat(b"P<") {
             let name = self.until(if is_quoted { b'\'' } else { b'>' })?;
@@ -61,12 +66,75 @@ impl<'a> Parser<'a> {
             let group = self.group_named(b')')?;
             return self.reference(group);
         }
-        let is_number = matches!(self.rest, [b'0'..=b'9' | b'R', ..] | [b'-', b'0'..=b'9', ..]);
+        let is_number = matches!(self.rest, [b'0'..=b'9' | b'R', ..] | [b'-' | b'+', b'0'..=b'9', ..]);
         if is_number || self.eat(b"&") || self.eat(b"P>") {
             let group = if self.eat(b"R)") { 0 } else { self.group_named(b')')? };
             return Ok(self.tree.add(Node::Call(group)));
         }
         self.change_modes()
+    }
+
+    /// What follows `(*`.
+    pub fn verb(&mut self) -> Result<NodeId> {
+        Ok(match self.until(b')')? {
+            b"SKIP" => self.tree.add(Node::Skip),
+            b"F" | b"FAIL" => self.tree.add_set(Set::default()),
+            b"UTF" | b"UTF8" if self.charset() == Charset::Utf8 => self.sequence_of(&[]),
+            _ => return Err("of the verbs, only (*SKIP) and (*FAIL) are supported"),
+        })
+    }
+
+    #[inline(never)]
+    fn sequence_of(&mut self, parts: &[NodeId]) -> NodeId {
+        self.tree.add(Node::Sequence(parts.to_vec()))
+    }
+
+    /// What follows `(?(`.
+    fn conditional(&mut self) -> Result<NodeId> {
+        if self.eat(b"DEFINE)") {
+            let body = self.group_body(self.modes)?;
+            return Ok(self.tree.add(Node::Repeat { body, least: 0, most: 0, greedy: true }));
+        }
+        let (holds, fails) = if self.eat(b"?") {
+            let test = self.perl_group()?;
+            let &Node::Look { body, look: look @ (Look::Ahead | Look::Behind), negated } = self.tree.node(test) else {
+                return Err("assertion expected after (?(");
+            };
+            (test, self.tree.add(Node::Look { body, look, negated: !negated }))
+        } else {
+            let is_bracketed = self.eat(b"<");
+            let group = self.group_named(if is_bracketed { b'>' } else { b')' })?;
+            if is_bracketed && !self.eat(b")") {
+                return Err(UNMATCHED_GROUP);
+            }
+            (self.tree.add(Node::Captured(group, true)), self.tree.add(Node::Captured(group, false)))
+        };
+        let (yes, no) = match self.branches(false)?[..] {
+            [yes] => (yes, self.sequence_of(&[])),
+            [yes, no] => (yes, no),
+            _ => return Err("conditional subpattern contains more than two branches"),
+        };
+        let choices = vec![self.sequence_of(&[holds, yes]), self.sequence_of(&[fails, no])];
+        Ok(self.tree.add(Node::Choice(choices)))
+    }
+
+    /// The alternatives up to the closing parenthesis. With `resets`, each numbers its groups from the same start.
+    fn branches(&mut self, resets: bool) -> Result<Vec<NodeId>> {
+        if crate::stack::exhausted() {
+            return Err(TOO_BIG);
+        }
+        let (modes, first, mut highest, mut branches) = (self.modes, self.tree.groups, 0, Vec::new());
+        self.depth += 1;
+        while branches.is_empty() || self.eat(b"|") {
+            if resets {
+                self.tree.groups = first;
+            }
+            branches.push(self.sequence()?);
+            highest = highest.max(self.tree.groups);
+        }
+        self.depth -= 1;
+        (self.modes, self.tree.groups) = (modes, highest);
+        if self.eat(b")") { Ok(branches) } else { Err(UNMATCHED_GROUP) }
     }
 
     fn change_modes(&mut self) -> Result<NodeId> {
@@ -79,8 +147,8 @@ impl<'a> Parser<'a> {
                 b'x' => self.modes.spaced = value,
                 b'U' => self.modes.ungreedy = value,
                 b'-' => value = false,
-                b':' => return self.group_body(outer).map(|body| self.tree.add(Node::Sequence(vec![body]))),
-                b')' => return Ok(self.tree.add(Node::Sequence(Vec::new()))),
+                b':' => return self.group_body(outer).map(|body| self.sequence_of(&[body])),
+                b')' => return Ok(self.sequence_of(&[])),
                 _ => return Err("unrecognized or unsupported character after (?"),
             }
         }
@@ -92,13 +160,18 @@ impl<'a> Parser<'a> {
         Ok(name)
     }
 
-    /// A group by name, by number, or counted backwards.
+    /// A group by name, by number, or counted from here.
     fn group_named(&mut self, end: u8) -> Result<u32> {
         let name = self.until(end)?;
         let group = match parse_signed(name) {
             Some(back @ ..0) => u32::try_from(self.tree.groups as i64 + 1 + back).ok(),
+            Some(ahead) if name.starts_with(b"+") => u32::try_from(ahead.saturating_add(self.tree.groups as i64)).ok(),
             Some(number) => number.try_into().ok(),
-            None => self.names.iter().find(|(each, _)| *each == name).map(|&(_, group)| group),
+            None => {
+                let found = self.names.iter().find(|(each, _)| *each == name);
+                self.lacks_name |= found.is_none();
+                Some(found.map_or(1, |&(_, group)| group))
+            }
         };
         self.highest_reference = self.highest_reference.max(group.unwrap_or(0));
         group.ok_or(BAD_REFERENCE)
@@ -218,7 +291,10 @@ impl<'a> Parser<'a> {
                     b"P" => Class::Punct,
                     b"Z" | b"Zs" => Class::Blank,
                     b"C" | b"Cc" => Class::Cntrl,
-                    _ => return Err("unknown or unsupported property after \\P or \\p"),
+                    _ => {
+                        return scripts::add(name, members, self.charset(), set)
+                            .ok_or("unknown or unsupported property after \\P or \\p");
+                    }
                 }
             }
         };

@@ -37,6 +37,8 @@ pub enum Step {
         negated: bool,
     },
     Call(u32),
+    Captured(u32, bool),
+    Skip,
     Origin,
     Match,
 }
@@ -114,6 +116,8 @@ impl Program {
             Node::Assert(assertion) => Step::Assert(assertion),
             Node::Reference { group, ignore_case } => Step::Reference { group, ignore_case },
             Node::Call(group) => Step::Call(group),
+            Node::Captured(group, wanted) => Step::Captured(group, wanted),
+            Node::Skip => Step::Skip,
             Node::Origin => Step::Origin,
             Node::Restart => Step::Save(0),
             Node::Sequence(ref parts) => {

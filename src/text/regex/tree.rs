@@ -43,6 +43,10 @@ pub enum Node {
     },
     /// Matches the pattern of a group again.
     Call(u32),
+    /// Whether the group has matched is as the flag says.
+    Captured(u32, bool),
+    /// `(*SKIP)`: if what follows fails, the search goes on from here.
+    Skip,
     /// `\K`: the match starts here.
     Restart,
     /// `\G`: where the search started.
@@ -62,6 +66,7 @@ pub struct Tree {
     pub is_regular: bool,
     /// Whether it matches only at the start of the text.
     pub is_anchored: bool,
+    /// Whether what matches from a position on depends on the way there.
     pub has_references: bool,
     pub moves_start: bool,
     /// Whether an assertion cares for more than the edges of the text.
@@ -80,7 +85,9 @@ impl Tree {
     #[inline(never)]
     pub fn add(&mut self, node: Node) -> NodeId {
         match node {
-            Node::Reference { .. } => (self.is_regular, self.has_references) = (false, true),
+            Node::Reference { .. } | Node::Captured(..) | Node::Skip => {
+                (self.is_regular, self.has_references) = (false, true)
+            }
             Node::Look { .. } | Node::Call(_) | Node::Origin => self.is_regular = false,
             Node::Restart => self.moves_start = true,
             Node::Assert(Assertion::TextStart | Assertion::TextEnd) => {}
@@ -116,7 +123,9 @@ impl Tree {
                 (self.length(body).0.saturating_mul(least), self.length(body).1.saturating_mul(most))
             }
             Node::Reference { .. } | Node::Call(_) => (0, UNBOUNDED),
-            Node::Assert(_) | Node::Look { .. } | Node::Restart | Node::Origin => (0, 0),
+            Node::Assert(_) | Node::Look { .. } | Node::Captured(..) | Node::Skip | Node::Restart | Node::Origin => {
+                (0, 0)
+            }
         }
     }
 
