@@ -12,6 +12,7 @@ pub mod inodes;
 pub mod place;
 pub mod quoting;
 pub mod size;
+mod streams;
 pub mod temporary;
 pub mod transfer;
 pub mod walk;
