@@ -125,6 +125,8 @@ pub struct Walk {
     pub sorted: bool,
     /// Or in order of inode.
     pub sorted_by_inode: bool,
+    /// Read directories without a change to their access times, where that is allowed.
+    pub keeps_access_times: bool,
     /// Leave a directory on another file system than the root's as if it were empty.
     pub one_file_system: bool,
     follow: Follow,
@@ -148,6 +150,7 @@ impl Walk {
         Walk {
             sorted: false,
             sorted_by_inode: false,
+            keeps_access_times: false,
             one_file_system: false,
             follow,
             base,
@@ -302,6 +305,9 @@ impl Walk {
         let directory = Directory::open_at(self.directory(), self.name(), self.follows())?;
         if !directory.0.status()?.is_same_file(&status) {
             return Err(Errno::ESTALE);
+        }
+        if self.keeps_access_times {
+            let _ = directory.0.switch_flags(OFlags::NOATIME, true);
         }
         let mut remaining = directory.entries()?;
         if self.sorted {

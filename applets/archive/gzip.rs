@@ -1,3 +1,4 @@
+use super::arguments;
 use super::deflate::{Compressor, Decompressor, Ending, MAGIC, Origin};
 use super::stream::peek;
 use crate::prelude::*;
@@ -20,13 +21,14 @@ applet! {
         name: Last = "N", "name", "restore the stored name and time";
         quiet: Last = "q", "quiet|silent", "print no warnings";
         recursive: bool = "r", "recursive", "work on all files in directories";
+        rsyncable: bool = "", "rsyncable", "let a small change in the input change little of the output";
         suffix: Option<&'a [u8]> = "S", "suffix=TEXT", "use TEXT in place of .gz";
         synchronous: bool = "", "synchronous", "have the output on disk before the input goes";
         test: bool = "t", "test", "check compressed files";
         verbose: Last = "v", "verbose", "report each file";
-        level: Option<usize> = "#", "", "from 1, fastest, to 9, smallest; 6 by default";
-        fast: bool = "", "fast", "as -1";
-        best: bool = "", "best", "as -9";
+        _level: bool = "#", "", "from 1, fastest, to 9, smallest; 6 by default";
+        _fast: bool = "", "fast", "as -1";
+        _best: bool = "", "best", "as -9";
     }
 }
 
@@ -55,13 +57,39 @@ struct Sizes {
     framing: u64,
 }
 
-fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+/// The options in the variable `GZIP`. It may hold none that changes what happens to files.
+fn defaults(cx: &mut Context) -> Result<Vec<Arg>> {
+    let words: Vec<Arg> = text::bytes::words(cx.variable("GZIP").unwrap_or_default()).collect();
+    let arguments = arguments::in_order(&words, cx)?;
+    if !arguments.iter().all(|it| text::bytes::is_among(it.name, "# fast best name no-name quiet verbose rsyncable")) {
+        return Err(cx.misuse(fail!("the GZIP environment variable may only hold levels, -nNqv and --rsyncable")));
+    } else if arguments.last().is_some_and(|last| last.name != b"quiet") {
+        cx.warn(fail!("warning: GZIP environment variable is deprecated; use an alias or script"));
+    }
+    Ok(words)
+}
+
+fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+    let (mut words, mut opts, mut level) = (defaults(cx)?, Options::default(), 6);
+    words.extend_from_slice(&cx.arguments);
+    for argument in arguments::in_order(&words, cx)? {
+        level = match argument.name {
+            b"#" => text::number::parse_unsigned(argument.value).unwrap_or(0),
+            b"fast" => 1,
+            b"best" => 9,
+            _ => level,
+        };
+    }
+    cx.operands = words;
+    opts.fields(|fields| cx.parse(fields))?;
+
+    let opts = &opts;
     let only_reads = opts.test || opts.list;
     let mut job = Job {
         opts,
         decompresses: opts.decompress || only_reads || cx.applet.name() != "gzip",
         in_place: !(opts.to_stdout || only_reads || cx.applet.name() == "zcat"),
-        level: opts.level.or(opts.best.then_some(9)).unwrap_or(if opts.fast { 1 } else { 6 }),
+        level,
         suffix: opts.suffix.unwrap_or(b".gz"),
         status: 0,
         listed: Default::default(),
@@ -171,10 +199,11 @@ impl Job<'_> {
                 write(reader.buffered()).map_err(Error::Write)?;
                 return for_each_block(input, u64::MAX, &mut write).map(drop).map_err(blame);
             }
-            let origin = &unpacker.insert(Decompressor::new(reader).map_err(blame)?).origin;
+            let unpacker = unpacker.insert(Decompressor::new(reader).map_err(blame)?);
+            unpacker.rest = (opts.force && !(self.in_place && walk.is_some())).then(Vec::new);
             new_path = self.restored_name(path).unwrap_or(walk.map_or(&b"stdout"[..], Walk::path).to_vec());
             if opts.name > opts.no_name {
-                restore_origin(origin, &mut new_path, &mut status);
+                restore_origin(&unpacker.origin, &mut new_path, &mut status);
             }
         }
         let origin = Origin {
@@ -185,7 +214,7 @@ impl Job<'_> {
         let level = self.level;
         let mut produce = |output: Option<Fd>| match &mut unpacker {
             Some(unpacker) => unpack(unpacker, status.size, output).map_err(blame),
-            None => pack(input, output.unwrap_or(Fd::STDOUT), level, &origin).map_err(blame),
+            None => pack(input, output.unwrap_or(Fd::STDOUT), level, opts.rsyncable, &origin).map_err(blame),
         };
         let sizes = match walk.filter(|_| self.in_place) {
             None => produce((!opts.test && !opts.list).then_some(Fd::STDOUT))?,
@@ -208,6 +237,7 @@ impl Job<'_> {
             let _ = Fd::STDERR.write_all(&match walk {
                 _ if opts.test => text!("{}:\t OK\n", path),
                 Some(_) if self.in_place => text!("{}:\t{} -- {} {}\n", path, sizes.ratio(), verb, new_path),
+                None => text!("{}\n", sizes.ratio()),
                 _ => text!("{}:\t{}\n", path, sizes.ratio()),
             });
         }
@@ -308,8 +338,9 @@ fn framing(origin: &Origin) -> u64 {
     18 + origin.name.len() as u64 + u64::from(!origin.name.is_empty())
 }
 
-fn pack(input: Fd, output: Fd, level: usize, origin: &Origin) -> Result<Sizes> {
+fn pack(input: Fd, output: Fd, level: usize, is_rsyncable: bool, origin: &Origin) -> Result<Sizes> {
     let mut compressor = Compressor::new(output, level, origin);
+    compressor.rolling_hash = is_rsyncable.then_some(0);
     let plain = for_each_block(input, u64::MAX, &mut |block| check_signals().and_then(|()| compressor.write(block)))?;
     compressor.finish().map_err(Error::Write)?;
     Ok(Sizes { plain, packed: compressor.written, framing: framing(origin) })
@@ -323,6 +354,7 @@ fn unpack(unpacker: &mut Decompressor, packed: u64, output: Option<Fd>) -> Resul
         unpacker.consume(len);
         plain += len as u64;
     }
+    output.map_or(Ok(()), |output| unpacker.pass_rest(output))?;
     Ok(Sizes { plain, packed, framing: framing(&unpacker.origin) })
 }
 

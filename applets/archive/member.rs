@@ -21,7 +21,10 @@ pub struct Member {
     /// The offset and length of each part of the file that the archive holds.
     pub runs: Vec<(u64, u64)>,
     pub modified: Time,
+    pub accessed: Time,
+    pub changed: Time,
     pub device: u64,
+    /// Names and values: of pax records within tar, and of extended attributes for the extractor.
     pub extended: Vec<(Vec<u8>, Vec<u8>)>,
 }
 
@@ -34,6 +37,8 @@ impl Member {
             user: status.user,
             group: status.group,
             modified: status.modified,
+            accessed: status.accessed,
+            changed: status.changed,
             device: status.node_device,
             ..Member::default()
         };

@@ -1,5 +1,7 @@
 //! Archives and compression.
 
+mod arguments;
+mod confine;
 mod deflate;
 mod extract;
 mod member;

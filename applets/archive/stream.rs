@@ -5,11 +5,16 @@ use crate::prelude::*;
 use sys::Whence;
 use sys::io::BLOCK;
 use sys::process::{self, Pid};
+use sys::signal::{Action, Signal};
 
 /// At least the first `len` bytes, if there are that many. They stay unread.
 pub fn peek(reader: &mut Reader, len: usize) -> sys::Result<&[u8]> {
     while reader.buffered().len() < len && reader.read_more()? {}
     Ok(reader.buffered())
+}
+
+pub fn add_bytes(sum: u32, bytes: &[u8]) -> u32 {
+    bytes.iter().fold(sum, |sum, &byte| sum.wrapping_add(byte.into()))
 }
 
 /// A compression program at work.
@@ -31,6 +36,10 @@ impl Filter {
             cx.warn(fail!("{}: Cannot exec: {}", command, errno));
             process::exit(2)
         };
+        if !unpacks {
+            // A program that stops reading is an error to report.
+            Signal::PIPE.set_action(Action::CatchQuietly)?;
+        }
         Ok((Filter(child), if unpacks { reading } else { writing }))
     }
 
@@ -42,9 +51,19 @@ impl Filter {
     }
 }
 
+/// Is told how many bytes of the archive have gone by.
+pub type Observer = Option<Box<dyn FnMut(u64)>>;
+
 enum Supply {
     Plain(Reader),
     Gzip(Box<Decompressor>),
+    /// Reads no block before it is needed, since a pipe takes nothing back. `start` is where the unread bytes are.
+    Blocks {
+        fd: Fd,
+        size: u64,
+        buffer: Vec<u8>,
+        start: usize,
+    },
 }
 
 pub struct Source {
@@ -55,26 +74,44 @@ pub struct Source {
     pub is_broken: bool,
     /// If set, the bytes that are poured are added to it.
     pub sum: Option<u32>,
+    /// If set, they are appended to it.
+    pub log: Option<Vec<u8>>,
+    pub observer: Observer,
 }
 
 impl Source {
+    fn new(supply: Supply) -> Source {
+        Source { supply, offset: 0, is_broken: false, sum: None, log: None, observer: None }
+    }
+
     pub fn plain(reader: Reader) -> Source {
-        Source { supply: Supply::Plain(reader), offset: 0, is_broken: false, sum: None }
+        Source::new(Supply::Plain(reader))
     }
 
     pub fn gzip(reader: Reader) -> Result<Source> {
-        Ok(Source {
-            supply: Supply::Gzip(Box::new(Decompressor::new(reader)?)),
-            offset: 0,
-            is_broken: false,
-            sum: None,
-        })
+        Ok(Source::new(Supply::Gzip(Box::new(Decompressor::new(reader)?))))
     }
 
-    fn fill(&mut self) -> Result<&[u8]> {
+    pub fn in_blocks(fd: Fd, size: u64) -> Source {
+        Source::new(Supply::Blocks { fd, size, buffer: Vec::new(), start: 0 })
+    }
+
+    /// The next bytes, of which the caller is sure to want `wanted`.
+    fn fill(&mut self, wanted: u64) -> Result<&[u8]> {
+        let unreadable = |errno| fail!("cannot read: {}", errno);
         let result = match &mut self.supply {
-            Supply::Plain(reader) => reader.fill_buf().map_err(|errno| fail!("cannot read: {}", errno)),
+            Supply::Plain(reader) => reader.fill_buf().map_err(unreadable),
             Supply::Gzip(unpacker) => unpacker.fill(),
+            Supply::Blocks { fd, size, buffer, start } => {
+                let mut read = Ok(0);
+                if *start == buffer.len() {
+                    let len = (self.offset + wanted).next_multiple_of(*size) - self.offset;
+                    buffer.clear();
+                    *start = 0;
+                    read = fd.append(buffer, len.min(BLOCK as u64) as usize);
+                }
+                read.map(|_| &buffer[*start..]).map_err(unreadable)
+            }
         };
         self.is_broken |= result.is_err();
         result
@@ -85,6 +122,10 @@ impl Source {
         match &mut self.supply {
             Supply::Plain(reader) => reader.consume(len),
             Supply::Gzip(unpacker) => unpacker.consume(len),
+            Supply::Blocks { start, .. } => *start += len,
+        }
+        if let Some(observer) = &mut self.observer {
+            observer(self.offset);
         }
     }
 
@@ -93,14 +134,14 @@ impl Source {
     }
 
     pub fn is_at_end(&mut self) -> Result<bool> {
-        self.fill().map(<[u8]>::is_empty)
+        self.fill(1).map(<[u8]>::is_empty)
     }
 
     /// Passes the next `len` bytes to `take`, in pieces.
     pub fn pour(&mut self, mut len: u64, take: &mut dyn FnMut(&[u8]) -> Result) -> Result {
         while len > 0 {
-            let sum = self.sum;
-            let available = self.fill()?;
+            let (sum, mut log) = (self.sum, self.log.take());
+            let available = self.fill(len)?;
             let piece = &available[..len.min(available.len() as u64) as usize];
             let count = piece.len();
             if count == 0 {
@@ -108,7 +149,10 @@ impl Source {
                 return Err(fail!("Unexpected EOF in archive"));
             }
             take(piece)?;
-            self.sum = sum.map(|sum| piece.iter().fold(sum, |sum, &byte| sum.wrapping_add(byte.into())));
+            if let Some(log) = &mut log {
+                log.extend_from_slice(piece);
+            }
+            (self.sum, self.log) = (sum.map(|sum| add_bytes(sum, piece)), log);
             self.consume(count);
             len -= count as u64;
         }
@@ -144,7 +188,7 @@ impl Source {
 
     /// Reads to the end, so that checksums are checked and no writer is cut off.
     pub fn drain(&mut self) -> Result {
-        while let len @ 1.. = self.fill()?.len() {
+        while let len @ 1.. = self.fill(1)?.len() {
             self.consume(len);
         }
         Ok(())
@@ -162,16 +206,20 @@ pub struct Sink {
     writer: Writer,
     compressor: Option<Box<Compressor>>,
     pub offset: u64,
+    pub observer: Observer,
 }
 
 impl Sink {
     pub fn new(fd: Fd, compresses: bool) -> Sink {
         let compressor = compresses.then(|| Box::new(Compressor::new(fd, 6, &Origin::default())));
-        Sink { writer: Writer::new(fd), compressor, offset: 0 }
+        Sink { writer: Writer::new(fd), compressor, offset: 0, observer: None }
     }
 
     fn put(&mut self, bytes: &[u8]) -> sys::Result<()> {
         self.offset += bytes.len() as u64;
+        if let Some(observer) = &mut self.observer {
+            observer(self.offset);
+        }
         match &mut self.compressor {
             Some(compressor) => compressor.write(bytes),
             None => self.writer.write_all(bytes),
@@ -182,7 +230,7 @@ impl Sink {
         self.put(bytes).map_err(Error::Write)
     }
 
-    fn zeros(&mut self, mut len: u64) -> Result {
+    pub fn zeros(&mut self, mut len: u64) -> Result {
         while len > 0 {
             self.write(&[0; 512][..len.min(512) as usize])?;
             len = len.saturating_sub(512);
@@ -195,18 +243,16 @@ impl Sink {
         self.zeros(self.offset.next_multiple_of(unit) - self.offset)
     }
 
-    /// Writes exactly `len` bytes, as the header has promised, even if `file` fails to supply them.
-    pub fn copy(&mut self, file: Fd, len: u64, name: &[u8]) -> Result {
+    /// Writes exactly `len` bytes, as the header has promised, even if `file` fails to supply them. Returns how
+    /// many it lacked.
+    pub fn copy(&mut self, file: Fd, len: u64, name: &[u8]) -> Result<u64> {
         let end = self.offset + len;
         let result = crate::transfer::for_each_block(file, len, &mut |block| self.put(block));
         let missing = end - self.offset;
         match result {
             Err(error @ Error::Write(_)) => Err(error),
             Err(error) => self.zeros(missing).and(Err(fail!("{}: Read error: {}", name, error))),
-            Ok(_) if missing == 0 => Ok(()),
-            Ok(_) => {
-                self.zeros(missing).and(Err(fail!("{}: File shrank by {} bytes; padding with zeros", name, missing)))
-            }
+            Ok(_) => self.zeros(missing).map(|()| missing),
         }
     }
 
@@ -216,4 +262,8 @@ impl Sink {
             .map_or_else(|| self.writer.flush(), |compressor| compressor.finish())
             .map_err(Error::Write)
     }
+}
+
+pub fn shrank(name: &[u8], missing: u64) -> Error {
+    fail!("{}: File shrank by {} bytes; padding with zeros", name, missing)
 }

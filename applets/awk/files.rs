@@ -1,7 +1,6 @@
 //! Goes through the files of the main input, with `BEGINFILE` and `ENDFILE` around each.
 
 use super::in_place::Draft;
-use super::input::open;
 use super::machine::{Machine, Run, Stop};
 use super::tree::{Block, Flow};
 use super::value::{Text, Value, shared};
@@ -32,7 +31,8 @@ impl Machine<'_> {
         self.files.any_opened = true;
         self.finish_draft()?;
 
-        let status = open(&name).and_then(|reader| match reader.fd().status()? {
+        let path = if name[..] == *b"/dev/stdin" { &b"-"[..] } else { name.to_vec().leak() };
+        let status = Input::open(path).and_then(|Input { reader, .. }| match reader.fd().status()? {
             status if status.is_directory() => Err(Errno::EISDIR),
             status => {
                 (self.files.reader, self.files.may_block) = (Some(reader), !status.is_regular());

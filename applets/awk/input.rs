@@ -18,7 +18,7 @@ pub enum RecordSeparator {
     Regex(Rc<Regex>),
 }
 
-pub fn open(name: &[u8]) -> sys::Result<Reader> {
+fn open(name: &[u8]) -> sys::Result<Reader> {
     if let b"-" | b"/dev/stdin" = name { Ok(Reader::new(Fd::STDIN)) } else { sys::fs::open(name).map(Reader::owning) }
 }
 
@@ -97,7 +97,7 @@ impl Machine<'_> {
             return Ok(());
         };
         let fd = reader.fd();
-        self.flush_before_waiting()?;
+        self.flush_before_waiting(fd)?;
         self.await_input(fd, self.variables[FILENAME].bytes()).map_err(|errno| self.unreadable(errno))
     }
 

@@ -70,7 +70,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     if cx.variable("GAWK_PERSIST_FILE").is_some() {
         return Err(fail!("GAWK_PERSIST_FILE is set, and persistent memory is not supported"));
     }
-    let dialect = match opts.posix || cx.variable("POSIXLY_CORRECT").is_some() {
+    let dialect = match opts.posix || cx.is_posix() {
         true => Dialect::Posix,
         false if opts.traditional => Dialect::Traditional,
         false => Dialect::Gawk,

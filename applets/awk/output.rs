@@ -223,8 +223,12 @@ impl Machine<'_> {
     }
 
     /// Keeps a slow pipeline moving. While a command shares the output, that would change the order of their lines.
-    pub fn flush_before_waiting(&mut self) -> Run {
-        let result = if self.streams.iter().any(|each| each.child.is_some()) { Ok(()) } else { self.cx.out.flush() };
+    pub fn flush_before_waiting(&mut self, input: Fd) -> Run {
+        let result = if self.streams.iter().any(|each| each.child.is_some()) {
+            Ok(())
+        } else {
+            self.cx.out.flush_before_reading(input)
+        };
         self.check(result)
     }
 

@@ -92,7 +92,7 @@ pub struct Declaration {
     pub order: Order,
 }
 
-pub const MOST_OPTIONS: usize = 128;
+pub const MOST_OPTIONS: usize = 144;
 
 /// The fields of a struct of options. A call to add each takes half the code of an array of them.
 #[doc(hidden)]

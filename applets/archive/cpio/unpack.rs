@@ -1,6 +1,6 @@
 //! The modes of `cpio` that read an archive.
 
-use super::newc::{self, Entry};
+use super::header::{Entry, Format, Headers};
 use super::{Options, Owner, mention};
 use crate::archive::extract::{Existing, Extractor};
 use crate::archive::member::confined;
@@ -28,13 +28,14 @@ impl Unpacker {
             sets_owner: !opts.no_owner && (opts.owner.is_some() || sys::process::effective_user() == 0),
             sets_time: opts.keep_time,
             keeps_directory_links: !opts.unconditional,
+            makes_holes: opts.sparse,
             ..Extractor::default()
         };
         Unpacker { extractor, first_names: Inodes::default() }
     }
 
     pub fn unpack(&mut self, root: Fd, entry: Entry, source: &mut Source, cx: &mut Context) -> Result {
-        let Entry { mut member, identity, links } = entry;
+        let Entry { mut member, identity, links, .. } = entry;
         let is_shared = links > 1 && member.kind() == FileType::RegularFile;
         if let Some(first) = self.first_names.get(identity).filter(|_| is_shared) {
             (member.is_hard_link, member.link) = (true, first.to_vec());
@@ -42,7 +43,7 @@ impl Unpacker {
         if member.name.is_empty() {
             member.name.push(b'.');
         }
-        if !self.extractor.extract(root, &member, source)? {
+        if !self.extractor.extract(root, &member, source, cx)? {
             cx.warn(fail!("{} not created: newer or same age version exists", member.name));
         } else if is_shared {
             self.first_names.insert(identity, &member.name);
@@ -59,11 +60,16 @@ struct Lister {
 /// Returns the archive's size.
 pub fn read(opts: &Options, root: Fd, owner: &Owner, block_size: u64, cx: &mut Context) -> Result<u64> {
     let path = opts.file.unwrap_or(b"-");
-    let mut source = Source::plain(Input::open(path).about(path)?.reader);
+    let input = Input::open(path).about(path)?.reader;
+    let can_seek = input.fd().status().about(path)?.is_regular();
+    let source =
+        if can_seek || opts.file.is_some() { Source::plain(input) } else { Source::in_blocks(Fd::STDIN, block_size) };
+    let mut headers = Headers::new(source);
     let mut unpacker = Unpacker::new(opts);
-    let result = read_members(opts, root, owner, &mut unpacker, &mut source, cx);
+    let result = read_members(opts, root, owner, &mut unpacker, &mut headers, cx);
     unpacker.extractor.finish(cx).and(result)?;
     // Another archive may follow in the same file, after the padding. The last one need not have any.
+    let source = &mut headers.source;
     let _ = source.skip_to(source.offset.next_multiple_of(block_size));
     source.give_back();
     Ok(source.offset)
@@ -74,13 +80,20 @@ fn read_members(
     root: Fd,
     owner: &Owner,
     unpacker: &mut Unpacker,
-    source: &mut Source,
+    headers: &mut Headers,
     cx: &mut Context,
 ) -> Result {
     let flags = Flags { charset: cx.charset, ..Flags::default() };
-    let patterns: Vec<_> = cx.operands.iter().map(|pattern| Pattern::new(pattern, flags)).collect();
+    let mut lines = Vec::new();
+    if let Some(path) = opts.pattern_file {
+        crate::given::append_lines(path, &mut lines).about(path)?;
+    }
+    let listed = text::bytes::split(&lines, b'\n').filter(|line| !line.is_empty());
+    let patterns: Vec<_> = cx.operands.iter().copied().chain(listed).map(|it| Pattern::new(it, flags)).collect();
     let mut lister = Lister { zone: cx.zone(), names: [Names::of_users(), Names::of_groups()] };
-    while let Some((mut entry, sum)) = newc::read(source)? {
+    while let Some(mut entry) = headers.next(cx)? {
+        let has_sum = headers.format == Some(Format::Crc) && entry.member.kind() == FileType::RegularFile;
+        let (source, sum) = (&mut headers.source, has_sum.then_some(entry.sum));
         let end = source.offset + entry.member.size;
         owner.give(&mut entry.member);
         let name = &entry.member.name;
@@ -90,11 +103,14 @@ fn read_members(
         let result = if !is_wanted {
             // The data of a file that was wanted under an earlier name.
             match unpacker.first_names.get(entry.identity).filter(|_| entry.links > 1 && entry.member.size > 0) {
-                Some(first) => unpacker.extractor.fill(root, first, &entry.member, source),
+                Some(first) => unpacker.extractor.fill(root, first, &entry.member, source, cx),
                 None => Ok(()),
             }
         } else if opts.list {
             lister.list(&entry, opts, cx)
+        } else if opts.only_verify {
+            mention(name, opts);
+            source.pour(entry.member.size, &mut |_| Ok(()))
         } else if opts.to_stdout {
             source.pour(entry.member.size, &mut |piece| cx.out.write(piece))
         } else {
@@ -112,7 +128,6 @@ fn read_members(
         if source.offset == end && source.sum != sum {
             cx.report(fail!("{}: checksum error", shown));
         }
-        source.skip_to(end)?;
     }
     Ok(())
 }

@@ -44,6 +44,13 @@ impl Bits {
         self.put(value as u32, len);
     }
 
+    /// After it, the output is at the start of a byte.
+    pub fn put_empty_block(&mut self) {
+        self.put_field(0, 3);
+        self.align();
+        self.bytes.extend_from_slice(b"\0\0\xFF\xFF");
+    }
+
     fn put_tokens(&mut self, tokens: &[Token], lengths: &[u8; ALL_CODES]) {
         let mut codes = [0; ALL_CODES];
         for_each_code(&lengths[..LITERAL_CODES], &mut |symbol, _, code| codes[symbol] = code);

@@ -12,6 +12,10 @@ const SHORTEST_MATCH: usize = 4;
 /// Room after the data, so that it can be read a word at a time right to its end.
 const SLACK: usize = 8;
 
+/// With `--rsyncable`, a block ends where this many bits of a hash of the last bytes are zero, and is no shorter.
+const BOUNDARY_BITS: u32 = 13;
+const SHORTEST_BLOCK: usize = 2 << 10;
+
 /// For each level: how many places to try, and below which length to see whether the next byte starts a longer match.
 const EFFORT: [(u16, u16); 9] = [(1, 0), (2, 0), (4, 0), (4, 8), (8, 8), (12, 16), (32, 32), (128, 128), (1024, 258)];
 
@@ -27,6 +31,8 @@ pub struct Compressor {
     out: Bits,
     /// The size of the output so far.
     pub written: u64,
+    /// If set, the data says where blocks end, so that a change in it changes only the output nearby.
+    pub rolling_hash: Option<u32>,
 }
 
 /// Places are numbered from the start of the stream, and wrap around. A stale one is harmless, because every match
@@ -70,6 +76,7 @@ impl Compressor {
             crc: Crc::new(),
             out,
             written: 0,
+            rolling_hash: None,
         }
     }
 
@@ -77,18 +84,38 @@ impl Compressor {
         self.crc.add(bytes);
         // Chunks are of one size, so that the output does not depend on how the input arrives.
         while !bytes.is_empty() {
-            let len = bytes.len().min(CHUNK - self.end);
+            let fitting = &bytes[..bytes.len().min(CHUNK - self.end)];
+            let boundary = self.find_boundary(fitting);
+            let len = boundary.unwrap_or(fitting.len());
             self.data[self.end..][..len].copy_from_slice(&bytes[..len]);
             (self.end, bytes) = (self.end + len, &bytes[len..]);
-            if self.end == CHUNK {
-                self.compress(false);
+            if boundary.is_none() && self.end < CHUNK {
+                break;
+            }
+
+            self.data[self.end..][..SLACK].fill(0);
+            self.compress(false);
+            if boundary.is_some() {
+                self.out.put_empty_block();
+            }
+            if self.end > CHUNK / 2 {
                 self.flush()?;
-                self.data.copy_within(CHUNK - WINDOW..CHUNK, 0);
-                self.chains.base = self.chains.base.wrapping_add((CHUNK - WINDOW) as u32);
+                self.data.copy_within(self.end - WINDOW..self.end, 0);
+                self.chains.base = self.chains.base.wrapping_add((self.end - WINDOW) as u32);
                 (self.done, self.end) = (WINDOW, WINDOW);
             }
         }
         Ok(())
+    }
+
+    /// How many of `bytes` belong to the current block, if they end it.
+    fn find_boundary(&mut self, bytes: &[u8]) -> Option<usize> {
+        let (hash, gathered) = (self.rolling_hash.as_mut()?, self.end - self.done);
+        (1..=bytes.len()).find(|&len| {
+            let spread = (u32::from(bytes[len - 1]) + 1).wrapping_mul(0x9E37_79B1);
+            *hash = (*hash << 1).wrapping_add((spread ^ spread >> 15).wrapping_mul(0x85EB_CA6B));
+            hash.leading_zeros() >= BOUNDARY_BITS && gathered + len >= SHORTEST_BLOCK
+        })
     }
 
     pub fn finish(&mut self) -> sys::Result<()> {

@@ -1,7 +1,7 @@
 //! Reading a gzip file, which may be several joined end to end.
 
 use super::crc::Crc;
-use super::inflate::{BitReader, Inflater};
+use super::inflate::{BitReader, Inflater, truncated};
 use super::{MAGIC, Origin};
 use crate::prelude::*;
 
@@ -26,6 +26,8 @@ pub struct Decompressor {
     unread: usize,
     pub origin: Origin,
     pub ending: Option<Ending>,
+    /// If set, what follows the last part is to be passed on, and this holds as much of it as has been read.
+    pub rest: Option<Vec<u8>>,
 }
 
 impl Decompressor {
@@ -36,7 +38,15 @@ impl Decompressor {
             return Err(fail!("not in gzip format"));
         }
         let origin = read_header(&mut input)?;
-        Ok(Decompressor { input, inflater: Inflater::default(), crc: Crc::new(), unread: 0, origin, ending: None })
+        Ok(Decompressor {
+            input,
+            inflater: Inflater::default(),
+            crc: Crc::new(),
+            unread: 0,
+            origin,
+            ending: None,
+            rest: None,
+        })
     }
 
     /// What comes next, which is empty only at the end.
@@ -67,17 +77,36 @@ impl Decompressor {
                 return Err(fail!("invalid compressed data--{} error", what));
             }
         }
-        let (mut byte, mut count) = ([0], 0u64);
-        while self.input.read(&mut byte)? == 1 {
-            if count == 0 && byte[0] == MAGIC[0] && self.input.take(8)? == MAGIC[1].into() {
-                (self.crc.value, self.crc.len) = (0, 0);
-                return read_header(&mut self.input).map(drop);
-            } else if byte != [0] {
-                break;
-            }
-            count += 1;
+        let (mut start, mut byte) = (Vec::new(), [0]);
+        while start.len() < MAGIC.len() && self.input.read(&mut byte)? == 1 {
+            start.extend(byte);
         }
-        self.ending = Some(if byte == [0] { Ending::Clean } else { Ending::Garbage });
+        if start == MAGIC {
+            (self.crc.value, self.crc.len) = (0, 0);
+            return read_header(&mut self.input).map(drop);
+        } else if let Some(rest) = &mut self.rest {
+            (*rest, self.ending) = (start, Some(Ending::Clean));
+            return Ok(());
+        } else if start.len() == 1 && start != [0] {
+            return Err(truncated());
+        }
+        let mut is_clean = start.iter().all(|&byte| byte == 0);
+        while is_clean && self.input.read(&mut byte)? == 1 {
+            is_clean = byte == [0];
+        }
+        self.ending = Some(if is_clean { Ending::Clean } else { Ending::Garbage });
+        Ok(())
+    }
+
+    /// After the end: writes what follows, if that was asked for.
+    pub fn pass_rest(&mut self, output: Fd) -> Result {
+        let Some(mut block) = self.rest.take() else { return Ok(()) };
+        while !block.is_empty() {
+            output.write_all(&block).map_err(Error::Write)?;
+            block.resize(sys::io::BLOCK, 0);
+            let len = self.input.read(&mut block)?;
+            block.truncate(len);
+        }
         Ok(())
     }
 }

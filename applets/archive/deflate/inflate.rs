@@ -148,6 +148,8 @@ pub struct Inflater {
     end: usize,
     state: State,
     in_last_block: bool,
+    /// It waits until what was decoded before it has been handed over.
+    failure: Option<Error>,
 }
 
 impl Inflater {
@@ -157,6 +159,9 @@ impl Inflater {
 
     /// Decodes some more, and returns how much. 0 means that the stream has ended, and another may start.
     pub fn advance(&mut self, input: &mut BitReader) -> Result<usize> {
+        if let Some(failure) = self.failure.take() {
+            return Err(failure);
+        }
         self.output.resize(OUTPUT + LONGEST_MATCH + STEP, 0);
         if self.end >= OUTPUT {
             self.output.copy_within(self.end - WINDOW..self.end, 0);
@@ -181,9 +186,14 @@ impl Inflater {
                         State::Stored(left - len)
                     }
                 },
-                State::Coded(literals, distances) => match self.decode(input, &literals, &distances)? {
-                    true => State::BetweenBlocks,
-                    false => State::Coded(literals, distances),
+                State::Coded(literals, distances) => match self.decode(input, &literals, &distances) {
+                    Ok(true) => State::BetweenBlocks,
+                    Ok(false) => State::Coded(literals, distances),
+                    Err(failure) if self.end == start => return Err(failure),
+                    Err(failure) => {
+                        self.failure = Some(failure);
+                        State::BetweenBlocks
+                    }
                 },
             };
         }
@@ -204,6 +214,10 @@ impl Inflater {
             } else {
                 input.reader.consume(input.reader.buffered().len() - unread.len());
                 input.pending = pending;
+                // Only the symbol that follows this can run past the end of the input.
+                if pending.count >= 0 {
+                    self.end = end;
+                }
                 input.gather(MATCH_BITS)?;
                 (pending, unread) = (input.pending, input.reader.buffered());
             }
@@ -228,9 +242,11 @@ impl Inflater {
             end += len;
         }
         input.reader.consume(input.reader.buffered().len() - unread.len());
+        if pending.count < 0 {
+            return Err(truncated());
+        }
         (input.pending, self.end) = (pending, end);
         match symbol as usize {
-            _ if pending.count < 0 => Err(truncated()),
             END_OF_BLOCK => Ok(true),
             _ if end >= OUTPUT => Ok(false),
             _ => Err(corrupt()),

@@ -7,7 +7,7 @@ use crate::prelude::*;
 pub const GZIP: Arg = b"gzip";
 
 /// The program, how its output starts, and the endings of its files' names.
-const PROGRAMS: [(Arg, &[u8], &str); 7] = [
+const PROGRAMS: [(Arg, &[u8], &str); 8] = [
     (GZIP, crate::archive::deflate::MAGIC, "gz tgz taz"),
     (b"bzip2", b"BZh", "bz2 tbz tbz2 tz2"),
     (b"xz", b"\xFD7zXZ", "xz txz"),
@@ -15,15 +15,18 @@ const PROGRAMS: [(Arg, &[u8], &str); 7] = [
     (b"lzma", b"\x5D\0\0", "lzma tlz"),
     (b"lzip", b"LZIP", "lz"),
     (b"compress", b"\x1F\x9D", "Z taZ"),
+    (b"lzop", b"\x89LZO", "lzo"),
 ];
 
 /// The program that the options name.
 pub fn chosen(opts: &Options) -> Result<Option<Arg>> {
     let mut chosen = opts.program;
     for (given, (program, ..)) in
-        [opts.gzip, opts.bzip2, opts.xz, opts.zstd, opts.lzma, opts.lzip].iter().zip(&PROGRAMS)
+        [opts.gzip, opts.bzip2, opts.xz, opts.zstd, opts.lzma, opts.lzip, opts.compress, opts.lzop]
+            .iter()
+            .zip(&PROGRAMS)
     {
-        if *given && chosen.replace(program).is_some() {
+        if *given && chosen.replace(program).is_some_and(|other| other != *program) {
             return Err(fail!("Conflicting compression options"));
         }
     }

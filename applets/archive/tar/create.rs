@@ -1,43 +1,37 @@
 //! Putting files into a tar archive.
 
-use super::header::BLOCK;
+use super::account::Account;
+use super::changes::read_snapshot;
+use super::header::{BLOCK, Format};
+use super::incremental::Snapshot;
 use super::list::Lister;
+use super::pax::Keywords;
+use super::progress::Meter;
 use super::read::Members;
-use super::select::{self, Exclusions, Wanted};
+use super::select::Selection;
 use super::transform::Renamer;
-use super::write::{Encoder, Format};
-use super::{Options, compression};
+use super::write::Encoder;
+use super::{Options, attributes, compression, scan};
+use crate::archive::extract::back_up;
 use crate::archive::member::Member;
-use crate::archive::stream::{Filter, Sink, Source};
-use crate::inodes::{Inodes, identity};
+use crate::archive::stream::{Filter, Sink, Source, shrank};
+use crate::inodes::{Identity, Inodes, identity};
+use crate::place::Place;
 use crate::prelude::*;
-use crate::walk::{Follow, Step, Trouble, Walk};
+use crate::walk::{Trouble, Walk};
 use sys::Whence;
 use sys::accounts::{Names, group_id, user_id};
 use sys::fs::{self, FileType, OFlags};
-use text::number::parse_unsigned;
 use text::path::trim_slashes;
 use text::time::Time;
 
-const LARGEST_RECORD: u64 = 1 << 30;
-const CACHE_TAG: &[u8] = b"CACHEDIR.TAG";
-const CACHE_SIGNATURE: &[u8] = b"Signature: 8a477f597d28d172789f06886806bc55";
-
-/// The user or the group of members.
-struct Account {
-    names: Names,
-    forced_id: Option<u32>,
-    forced_name: Option<Arg>,
-}
-
-struct Archiver<'a> {
-    opts: &'a Options,
+pub struct Archiver<'a> {
+    pub opts: &'a Options,
     sink: Sink,
     archive: fs::Status,
     encoder: Encoder,
     renamer: Renamer<'a>,
     lister: Lister<'a>,
-    exclusions: Exclusions,
     accounts: [Account; 2],
     forced_time: Option<Time>,
     not_before: Option<Time>,
@@ -48,38 +42,55 @@ struct Archiver<'a> {
     may_overlap: bool,
     /// For `--remove-files`: what has been stored, and whether it is a directory.
     stored: Vec<(Fd, Vec<u8>, bool)>,
+    /// For `--check-links`: each name of a file that has several, and how many that has.
+    linked: Vec<(Identity, u64)>,
     saw_change: bool,
 }
 
 /// Returns whether a file changed while it was read.
-pub fn run(opts: &Options, cx: &mut Context) -> Result<bool> {
-    let (wanted, _) = select::wanted(opts, cx)?;
-    if wanted.is_empty() && opts.lists.is_empty() && opts.create {
+pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bool> {
+    if selection.names.is_empty() && !opts.has_list && opts.create {
         return Err(cx.misuse(fail!("Cowardly refusing to create an empty archive")));
-    } else if let Some(order) = opts.sort.filter(|order| !matches!(*order, b"name" | b"none")) {
+    } else if let Some(order) = opts.sort.filter(|order| !matches!(*order, b"name" | b"inode" | b"none")) {
         return Err(fail!("unsupported argument '{}' for '--sort'", order));
+    } else if let Some(method) = opts.keep_access_time.filter(|it| !matches!(*it, b"" | b"replace" | b"system")) {
+        return Err(fail!("invalid argument '{}' for '--atime-preserve'", method));
     } else if let Some(mode) = opts.mode.filter(|mode| text::mode::apply(mode, 0, false, 0).is_none()) {
         return Err(fail!("Invalid mode '{}'", mode));
     }
     let path = opts.archive(cx);
-    let by_name = compression::by_name(path).filter(|_| opts.auto_compress).map(|(program, _)| program);
+    let by_name =
+        compression::by_name(path).filter(|_| opts.auto_compress > opts.no_auto_compress).map(|(program, _)| program);
     let program = by_name.or(compression::chosen(opts)?);
     // All that can be refused is settled before the archive is touched.
-    let mut archiver = Archiver::new(opts, path == b"-", cx)?;
+    let (mut archiver, meter) = (Archiver::new(opts, path == b"-", cx)?, Meter::new(opts));
+    archiver.may_overlap = opts.dereference || selection.names.len() > 1;
+    let (observer, old) = (meter.observer(opts, cx)?, read_snapshot(opts)?);
+    if opts.create && fs::status(path).is_ok_and(|status| status.is_regular()) && path != b"-" {
+        back_up(opts.backup(cx)?, Place::of(path), opts.verbose.0 > 0, cx)?;
+    }
     let mut file = open_archive(path, program.is_some(), opts).map_err(|error| fail!("{}: {}", path, error))?;
     archiver.archive = file.status()?;
     let start = if opts.create { 0 } else { archiver.seek_end(*file, cx)? };
+    // The gzip command is the one that knows its variable.
+    let is_built_in = program == Some(compression::GZIP) && cx.variable("GZIP").is_none();
     let mut filter = None;
-    if let Some(program) = program.filter(|&program| program != compression::GZIP) {
+    if let Some(program) = program.filter(|_| !is_built_in) {
         let (started, pipe) = Filter::start(program, *file, false, cx)?;
         (filter, file) = (Some(started), pipe);
     }
-    archiver.sink = Sink::new(*file, program == Some(compression::GZIP));
-    archiver.sink.offset = start;
-    wanted.iter().try_for_each(|wanted| archiver.add_tree(wanted, cx))?;
-    close(&mut archiver.sink, opts)?;
-    file.close_checked().map_err(Error::Write)?;
-    filter.map_or(Ok(()), Filter::wait)?;
+    archiver.sink = Sink::new(*file, is_built_in);
+    (archiver.sink.offset, archiver.sink.observer) = (start, observer);
+
+    let written = archiver.fill(selection, &old, cx).and_then(|new| close(&mut archiver.sink, opts).map(|()| new));
+    let closed = file.close_checked().map_err(Error::Write);
+    // If the program has failed, that is why writing did.
+    let new = filter.map_or(Ok(()), Filter::wait).and(closed).and(written)?;
+    if let Some(path) = opts.snapshot {
+        fs::create(path).and_then(|file| file.write_all(&new.to_bytes()).and(file.close_checked())).about(path)?;
+    }
+    archiver.check_links(cx);
+    meter.finish(archiver.sink.offset - start + start % opts.record(), opts, cx)?;
     for (directory, path, is_directory) in archiver.stored.iter().rev() {
         cx.carry_on(fs::remove_at(*directory, path, *is_directory).cannot("remove", path))?;
     }
@@ -89,8 +100,7 @@ pub fn run(opts: &Options, cx: &mut Context) -> Result<bool> {
 /// Writes the zeros that end an archive.
 pub fn close(sink: &mut Sink, opts: &Options) -> Result {
     sink.write(&[0; 2 * BLOCK])?;
-    let record = opts.record_size.map_or(u64::from(opts.blocking.unwrap_or(20)) * BLOCK as u64, |size| size.0);
-    sink.pad(record.clamp(1, LARGEST_RECORD).next_multiple_of(BLOCK as u64))?;
+    sink.pad(opts.record())?;
     sink.finish()
 }
 
@@ -107,29 +117,10 @@ fn open_archive(path: &[u8], is_compressed: bool, opts: &Options) -> Result<File
 }
 
 /// A date, or the time of a file whose name starts with `/` or `.`.
-fn parse_time(text: Option<Arg>, cx: &Context) -> Result<Option<Time>> {
-    Ok(Some(match text {
-        None => return Ok(None),
-        Some(path @ [b'/' | b'.', ..]) => fs::status(path).about(path)?.modified,
-        Some(date) => sys::zone::parse_date(date, &cx.zone()).ok_or_else(|| fail!("invalid date '{}'", date))?,
-    }))
-}
-
-impl Account {
-    fn new(names: Names, forced: Option<Arg>, id_of: fn(&[u8]) -> Option<u32>) -> Result<Account> {
-        let (forced_name, forced_id) = match forced.map(|text| (text, text::bytes::split_once(text, b':'))) {
-            None => (None, None),
-            Some((text, Some((name, id)))) => {
-                (Some(name), Some(parse_unsigned(id).ok_or_else(|| fail!("{}: Invalid owner", text))?))
-            }
-            Some((text, None)) => (Some(text).filter(|text| !matches!(text, [b'+' | b'0'..=b'9', ..])), id_of(text)),
-        };
-        Ok(Account { names, forced_id, forced_name: forced_name.filter(|name| !name.is_empty()) })
-    }
-
-    fn describe(&mut self, id: u32, is_numeric: bool) -> (u32, Vec<u8>) {
-        let id = self.forced_id.unwrap_or(id);
-        (id, if is_numeric { b"" } else { self.forced_name.or(self.names.get(id)).unwrap_or_default() }.to_vec())
+pub fn parse_time(text: &[u8], cx: &Context) -> Result<Time> {
+    match text {
+        [b'/' | b'.', ..] => Ok(fs::status(text).about(text)?.modified),
+        _ => sys::zone::parse_date(text, &cx.zone()).ok_or_else(|| fail!("invalid date '{}'", text)),
     }
 }
 
@@ -139,27 +130,28 @@ impl Archiver<'_> {
             opts,
             sink: Sink::new(Fd::STDOUT, false),
             archive: fs::status(b"/")?,
-            encoder: Encoder::new(opts)?,
+            encoder: Encoder::new(opts, cx)?,
             renamer: Renamer::new(opts, cx.charset)?,
-            lister: Lister::new(opts, uses_stdout, cx),
-            exclusions: Exclusions::new(opts, cx)?,
+            lister: Lister::new(opts, uses_stdout, cx)?,
             accounts: [
                 Account::new(Names::of_users(), opts.owner, user_id)?,
                 Account::new(Names::of_groups(), opts.group, group_id)?,
             ],
-            forced_time: parse_time(opts.mtime, cx)?,
-            not_before: parse_time(opts.newer.or(opts.newer_mtime), cx)?,
+            forced_time: opts.mtime.map(|date| parse_time(date, cx)).transpose()?,
+            not_before: opts.newer.or(opts.newer_mtime).map(|date| parse_time(date, cx)).transpose()?,
             present: Vec::new(),
             first_names: Inodes::default(),
-            may_overlap: opts.dereference || cx.operands.len() > 1 || !opts.lists.is_empty(),
+            may_overlap: false,
             stored: Vec::new(),
+            linked: Vec::new(),
             saw_change: false,
         })
     }
 
     /// Moves to where the closing zeros of an existing archive start.
     fn seek_end(&mut self, file: Fd, cx: &mut Context) -> Result<u64> {
-        let mut members = Members::new(Source::plain(Reader::new(file)), false);
+        let keywords = Keywords::new(self.opts, cx)?;
+        let mut members = Members::new(Source::plain(Reader::new(file)), false, &keywords);
         while let Some(member) = members.next(cx)? {
             if self.opts.update {
                 self.present.push((trim_slashes(&member.name).to_vec(), member.modified.seconds));
@@ -172,48 +164,80 @@ impl Archiver<'_> {
         Ok(file.seek(Whence::Start, members.end as i64)?)
     }
 
-    fn add_tree(&mut self, wanted: &Wanted, cx: &mut Context) -> Result {
-        let opts = self.opts;
-        let follow = if opts.dereference { Follow::Always } else { Follow::Never };
-        let mut walk = Walk::at(wanted.directory, trim_slashes(&wanted.name), follow);
-        (walk.sorted, walk.one_file_system) = (opts.sort == Some(b"name"), opts.one_file_system);
-        // The depth of a directory of which only the tag is stored.
-        let mut cache = None;
-        while let Some(step) = walk.advance() {
-            cache = cache.filter(|&depth| depth < walk.depth());
-            let result = match step {
-                Ok(Step::Leave) => continue,
-                Ok(_) | Err(Trouble::Inaccessible(_))
-                    if self.exclusions.cover(walk.path()) || cache.is_some() && walk.name() != CACHE_TAG =>
-                {
-                    walk.skip();
-                    continue;
-                }
-                Ok(step) => {
-                    if step == Step::Enter && opts.exclude_caches && is_cache(&walk) {
-                        cache = Some(walk.depth());
-                    } else if !wanted.recurses {
-                        walk.skip();
-                    }
-                    self.add(&mut walk, wanted.directory, cx)
-                }
-                Err(Trouble::Inaccessible(errno)) => Err(fail!("{}: Cannot stat: {}", walk.path(), errno)),
-                Err(Trouble::Unreadable(errno)) => Err(errno.into()),
-                Err(trouble) => Err(walk.describe(trouble)),
-            };
-            let result = result.map_err(|error| match error {
-                Error::System(errno) => fail!("{}: Cannot open: {}", walk.path(), errno),
-                error => error,
-            });
-            match result {
-                Err(error @ Error::Message(_)) if opts.ignore_failed_read => opts.warn("failed-read", error, cx),
-                result => cx.carry_on(result)?,
+    /// Returns the snapshot of an incremental archive.
+    fn fill(&mut self, selection: &Selection, old: &Snapshot, cx: &mut Context) -> Result<Snapshot> {
+        self.sink.write(&self.encoder.preamble())?;
+        if self.opts.is_incremental() {
+            return self.add_changes(selection, old, cx);
+        }
+        for wanted in &selection.names {
+            if self.opts.concatenate {
+                let added = self.add_archive(wanted.directory, &wanted.name, cx);
+                cx.carry_on(added)?;
+                continue;
             }
+            scan::visit(wanted, selection, self.opts, cx, &mut |walk, trouble, is_included, cx| match is_included {
+                true => self.try_to_add(walk, trouble, wanted.directory, None, cx),
+                false => Ok(()),
+            })?;
+        }
+        Ok(Snapshot::default())
+    }
+
+    /// Copies the members of another archive.
+    fn add_archive(&mut self, root: Fd, path: &[u8], cx: &mut Context) -> Result {
+        let file = fs::open_at(root, path, OFlags::RDONLY, 0).about(path)?;
+        let len = self.seek_end(*file, cx)?;
+        file.seek(Whence::Start, 0)?;
+        self.sink.copy(*file, len, path).map(drop)
+    }
+
+    /// Reports what concerns only this file.
+    pub fn try_to_add(
+        &mut self,
+        walk: &mut Walk,
+        trouble: Option<Trouble>,
+        root: Fd,
+        listing: Option<&[u8]>,
+        cx: &mut Context,
+    ) -> Result {
+        let result = match trouble {
+            None => self.add(walk, root, listing, cx),
+            Some(Trouble::Inaccessible(errno) | Trouble::Unreadable(errno)) => Err(errno.into()),
+            Some(trouble) => Err(walk.describe(trouble)),
+        };
+        let is_there = || fs::status_at(walk.directory(), walk.name(), false).is_ok();
+        let result = match result {
+            Err(Error::System(Errno::ENOENT)) if walk.depth() > 0 && !is_there() => {
+                self.note_change("file-removed", fail!("{}: File removed before we read it", walk.path()), cx);
+                Ok(())
+            }
+            Err(Error::System(errno)) => {
+                let is_open = !matches!(trouble, Some(Trouble::Inaccessible(_))) && errno != Errno::ENOENT;
+                Err(fail!("{}: Cannot {}: {}", walk.path(), if is_open { "open" } else { "stat" }, errno))
+            }
+            result => result,
+        };
+        match result {
+            Err(error @ Error::Message(_)) if self.opts.ignore_failed_read => self.opts.warn("failed-read", error, cx),
+            result => cx.carry_on(result)?,
         }
         Ok(())
     }
 
-    fn add(&mut self, walk: &mut Walk, root: Fd, cx: &mut Context) -> Result {
+    fn note_change(&mut self, keyword: &str, warning: Error, cx: &mut Context) {
+        self.saw_change |= !self.opts.ignore_failed_read;
+        self.opts.warn(keyword, warning, cx);
+    }
+
+    fn check_links(&mut self, cx: &mut Context) {
+        text::bytes::sort_by(&mut self.linked, |a, b| a.0 < b.0);
+        for names in self.linked.chunk_by(|a, b| a.0 == b.0).filter(|names| (names.len() as u64) < names[0].1) {
+            cx.warn(fail!("Missing links to '{}'.", self.first_names.get(names[0].0).unwrap_or_default()));
+        }
+    }
+
+    fn add(&mut self, walk: &mut Walk, root: Fd, listing: Option<&[u8]>, cx: &mut Context) -> Result {
         let (opts, status) = (self.opts, *walk.status()?);
         let path = walk.path();
         if status.is_symlink() && walk.follows() {
@@ -236,7 +260,8 @@ impl Archiver<'_> {
             (member.is_hard_link, member.link) = (true, first.to_vec());
             member.set_size(0);
         }
-        let wants_xattrs = opts.has_xattrs() && (status.is_regular() || status.is_directory());
+        let wants_xattrs =
+            opts.has_attributes() && !member.is_hard_link && (status.is_regular() || status.is_directory());
         let file = (member.size > 0 || wants_xattrs).then(|| walk.open()).transpose()?;
         if let Some(file) = &file {
             self.inspect(file.fd(), &status, &mut member)?;
@@ -247,18 +272,24 @@ impl Archiver<'_> {
             b"" => text!(".{}", slash),
             name => text!("{}{}", name.strip_suffix(slash).unwrap_or(name), slash),
         };
-        let header = self.encoder.encode(&member, [status.accessed, status.changed])?;
+        let header = self.encoder.encode(&member, listing)?;
         let shown = text!("{}{}", path.strip_suffix(slash).unwrap_or(path), slash);
         self.lister.list(&member, if opts.show_transformed { &member.name } else { &shown }, cx)?;
         self.sink.write(&header)?;
         if is_shared {
             self.first_names.insert(identity(&status), &plain_name);
+            self.linked.extend(opts.check_links.then_some((identity(&status), status.links)));
         }
         if let Some(file) = file.filter(|_| member.size > 0) {
-            self.copy_data(*file, &member, path)?;
-            if file.status()?.changed != status.changed {
-                self.saw_change |= !opts.ignore_failed_read;
-                opts.warn("file-changed", fail!("{}: file changed as we read it", path), cx);
+            let missing = self.copy_data(*file, &member, path)?;
+            let has_changed = file.status()?.changed != status.changed;
+            let restored = scan::restore_access_time(*file, &status, opts);
+            cx.carry_on(restored.map_err(|errno| fail!("{}: Cannot utime: {}", path, errno)))?;
+            if missing > 0 {
+                self.note_change("file-shrank", shrank(path, missing), cx);
+                return Ok(());
+            } else if has_changed {
+                self.note_change("file-changed", fail!("{}: file changed as we read it", path), cx);
                 return Ok(());
             }
         }
@@ -295,11 +326,14 @@ impl Archiver<'_> {
 
     /// Finds the file's extended attributes and holes, if they are wanted.
     fn inspect(&self, file: Fd, status: &fs::Status, member: &mut Member) -> sys::Result<()> {
-        if self.opts.has_xattrs() {
-            member.extended = file.extended_attributes().unwrap_or_default();
-            member.extended.retain(|(name, _)| self.opts.wants_xattr(name, ""));
+        if self.opts.keep_access_time == Some(b"system") {
+            file.switch_flags(OFlags::NOATIME, true)?;
         }
-        if self.opts.sparse && self.encoder.format != Format::Ustar && status.blocks < member.size / 512 {
+        if self.opts.has_attributes() {
+            member.extended = attributes::gather(file, status.mode, self.opts);
+        }
+        let allows_holes = matches!(self.encoder.format, Format::Gnu | Format::Pax);
+        if self.opts.sparse && allows_holes && status.blocks < member.size / 512 {
             member.runs.clear();
             let mut offset = 0;
             while let Some((start, end)) = file.seek_data(offset)?.filter(|run| run.0 < member.size) {
@@ -311,25 +345,19 @@ impl Archiver<'_> {
         Ok(())
     }
 
-    /// Whatever goes wrong with the file, the archive gets as many bytes as its header says.
-    fn copy_data(&mut self, file: Fd, member: &Member, path: &[u8]) -> Result {
-        let mut result = Ok(());
+    /// Whatever goes wrong with the file, the archive gets as many bytes as its header says. Returns how many
+    /// it lacked.
+    fn copy_data(&mut self, file: Fd, member: &Member, path: &[u8]) -> Result<u64> {
+        let mut result = Ok(0);
         for &(offset, len) in &member.runs {
             if member.runs.len() > 1 {
-                result = result.and(file.seek(Whence::Start, offset as i64).map(drop).about(path));
+                result = file.seek(Whence::Start, offset as i64).about(path).and(result);
             }
             match self.sink.copy(file, len, path) {
                 Err(error @ Error::Write(_)) => return Err(error),
-                copied => result = result.and(copied),
+                copied => result = result.and_then(|before| Ok(before + copied?)),
             }
         }
         self.sink.pad(BLOCK as u64).and(result)
     }
-}
-
-fn is_cache(walk: &Walk) -> bool {
-    let mut start = Vec::new();
-    let tag =
-        fs::open_at(walk.directory(), &text::path::join(walk.name(), CACHE_TAG), OFlags::RDONLY | OFlags::NONBLOCK, 0);
-    tag.and_then(|tag| tag.append(&mut start, CACHE_SIGNATURE.len())).is_ok() && start == CACHE_SIGNATURE
 }

@@ -1,24 +1,58 @@
 //! Removing members from a tar archive.
 
 use super::Options;
-use crate::archive::stream::Sink;
+use super::header::BLOCK;
+use super::pattern::Chooser;
+use super::read::Members;
+use crate::archive::stream::{Sink, Source};
 use crate::prelude::*;
-use std::ops::Range;
-use sys::Whence;
 use sys::fs::{self, OFlags};
 
-/// Closes up the `doomed` parts of an archive whose members go up to `end`. Standard input is left as it is, and
-/// the result goes to standard output.
-pub fn cut_out(path: &[u8], archive: Fd, doomed: &[Range<u64>], end: u64, opts: &Options) -> Result {
-    let file = (path != b"-").then(|| fs::open_at(Fd::CWD, path, OFlags::WRONLY, 0).about(path)).transpose()?;
-    let mut sink = Sink::new(file.as_ref().map_or(Fd::STDOUT, File::fd), false);
-    let mut start = 0;
-    // Writing never overtakes reading.
-    for gap in doomed.iter().chain([&(end..end)]) {
-        archive.seek(Whence::Start, start as i64)?;
-        sink.copy(archive, gap.start.saturating_sub(start), path)?;
-        start = gap.end;
+/// Standard input is left as it is, and the result goes to standard output.
+pub fn run(
+    path: Arg,
+    members: &mut Members,
+    chooser: Option<&mut Chooser>,
+    opts: &Options,
+    cx: &mut Context,
+) -> Result {
+    if path == b"-" {
+        return filter(members, chooser, Fd::STDOUT, opts, cx).map(drop);
+    } else if !fs::status(path).about(path)?.is_regular() {
+        return Err(fail!("Cannot update a piped archive"));
     }
-    super::create::close(&mut sink, opts)?;
-    file.map_or(Ok(()), |file| file.set_size(sink.offset)).about(path)
+    // A damaged archive is not touched.
+    while members.next(cx)?.is_some() {}
+    if cx.failed {
+        return Err(fail!("Cannot update a damaged archive"));
+    }
+    let file = fs::open_at(Fd::CWD, path, OFlags::WRONLY, 0).about(path)?;
+    let source = Source::plain(Input::open(path).about(path)?.reader);
+    *members = Members::new(source, opts.ignore_zeros, members.keywords);
+    file.set_size(filter(members, chooser, *file, opts, cx)?).about(path)
+}
+
+/// Copies the members that are not chosen to `output`, which may be the archive itself: writing never overtakes
+/// reading. Returns the new size.
+fn filter(
+    members: &mut Members,
+    mut chooser: Option<&mut Chooser>,
+    output: Fd,
+    opts: &Options,
+    cx: &mut Context,
+) -> Result<u64> {
+    let mut sink = Sink::new(output, false);
+    loop {
+        members.source.log = Some(Vec::new());
+        let Some(member) = members.next(cx)? else { break };
+        let (headers, end) =
+            (members.source.log.take().unwrap_or_default(), members.end.next_multiple_of(BLOCK as u64));
+        if chooser.as_mut().is_none_or(|chooser| chooser.choose(&member.name).is_none()) {
+            sink.write(&headers)?;
+            members.source.pour(end.saturating_sub(members.source.offset), &mut |piece| sink.write(piece))?;
+        }
+        members.source.skip_to(end)?;
+    }
+    members.source.log = None;
+    super::create::close(&mut sink, opts).map(|()| sink.offset)
 }

@@ -24,7 +24,10 @@ pub const MAJOR: Range<usize> = 329..337;
 pub const MINOR: Range<usize> = 337..345;
 pub const PREFIX: Range<usize> = 345..500;
 
-/// In the GNU format, where the prefix would be: a sparse file's first runs, and a flag that a block of more follows.
+/// In the GNU format, where the prefix would be: for incremental archives, two more times.
+pub const ACCESSED: Range<usize> = 345..357;
+pub const CHANGED: Range<usize> = 357..369;
+/// And a sparse file's first runs, and a flag that a block of more follows.
 pub const RUNS: Range<usize> = 386..483;
 pub const MORE_RUNS: Range<usize> = 0..505;
 /// An offset and a length.
@@ -45,7 +48,24 @@ pub const KINDS: [FileType; 7] = [
     FileType::Fifo,
 ];
 
-pub const XATTR_KEY: &[u8] = b"SCHILY.xattr.";
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Gnu,
+    Ustar,
+    Pax,
+    V7,
+}
+
+impl Format {
+    pub fn name(self) -> &'static str {
+        match self {
+            Format::Gnu => "gnu",
+            Format::Ustar => "ustar",
+            Format::Pax => "posix",
+            Format::V7 => "v7",
+        }
+    }
+}
 
 /// Up to the first NUL.
 pub fn string(field: &[u8]) -> &[u8] {

@@ -6,39 +6,49 @@ use crate::prelude::*;
 use crate::quoting::Quoting;
 use sys::fs::{self, FileType};
 use text::show::Right;
-use text::time::Zone;
+use text::time::{Time, Zone};
 
 pub struct Lister<'a> {
     opts: &'a Options,
     /// 0 prints nothing, 1 names, and more the details.
     level: u32,
-    /// Standard output is taken by data.
-    uses_stderr: bool,
+    /// Unless it is standard output.
+    output: Option<Fd>,
+    quoting: Quoting,
     zone: Zone,
     /// Of the owner and size together. It only grows.
     width: usize,
 }
 
 impl Lister<'_> {
-    pub fn new<'a>(opts: &'a Options, uses_stderr: bool, cx: &Context) -> Lister<'a> {
+    pub fn new<'a>(opts: &'a Options, uses_stderr: bool, cx: &Context) -> Result<Lister<'a>> {
+        let style = opts.quoting.unwrap_or(b"escape");
+        let quoting = Quoting::named(style, cx.charset).ok_or_else(|| fail!("Unknown quoting style '{}'", style))?;
+        let output = match opts.index_file {
+            Some(path) => Some(fs::create(path).about(path)?.keep()),
+            None => uses_stderr.then_some(Fd::STDERR),
+        };
         let level = if opts.utc { 2 } else { opts.verbose.0 + u32::from(opts.list) };
         let zone = if opts.utc || level < 2 { Zone::utc() } else { cx.zone() };
-        Lister { opts, level, uses_stderr, zone, width: 19 }
+        Ok(Lister { opts, level, output, quoting, zone, width: 19 })
     }
 
     pub fn list(&mut self, member: &Member, name: &[u8], cx: &mut Context) -> Result {
         if self.level == 0 || name.is_empty() {
             return Ok(());
         }
-        let quote = |name| Quoting::ESCAPE.apply(name, cx.charset);
+        let quoting = self.quoting;
+        let quote = |name| quoting.apply(name, cx.charset);
         let mut line = if self.level > 1 { self.details(member) } else { Vec::new() };
         quote(name).show(&mut line);
         if self.level > 1 && (member.is_hard_link || member.kind() == FileType::Symlink) {
             put!(&mut line, " {} {}", if member.is_hard_link { "link to" } else { "->" }, quote(&member.link));
         }
         line.push(b'\n');
-        if self.uses_stderr {
-            return Fd::STDERR.write_all(&line).or(Ok(()));
+        match self.output {
+            Some(Fd::STDERR) => return Fd::STDERR.write_all(&line).or(Ok(())),
+            Some(index) => return index.write_all(&line).map_err(Error::Write),
+            None => {}
         }
         cx.out.write(&line)?;
         // As a sign of progress it must not lag.
@@ -50,18 +60,29 @@ impl Lister<'_> {
             if name.is_empty() || self.opts.numeric_owner { text!("{}", id) } else { name.to_vec() }
         };
         let owner = text!("{}/{} ", account(&member.user_name, member.user), account(&member.group_name, member.group));
+        let listing = member.extended.iter().find(|(key, _)| key == super::incremental::LISTING_KEY);
         let size = match member.is_device() {
             true => text!("{},{}", fs::major(member.device), fs::minor(member.device)),
-            false => text!("{}", member.size),
+            false => text!("{}", listing.map_or(member.size, |(_, listing)| listing.len() as u64)),
         };
         self.width = self.width.max(owner.len() + size.len());
-        let mut line =
-            text!("{} {}{} ", text::mode::letters(member.mode), owner, Right(size, self.width - owner.len()));
+        let mut line = text!(
+            "{}{} {}{} ",
+            text::mode::letters(member.mode),
+            super::attributes::mark(member, self.opts),
+            owner,
+            Right(size, self.width - owner.len())
+        );
         if member.is_hard_link {
             line[0] = b'h';
         }
         match member.modified {
             time if !time.has_date() => put!(&mut line, "{} ", time.seconds),
+            time @ Time { nanos: 1.., .. } if self.opts.full_time => {
+                self.zone.format(time, b"%F %T.%N", &mut line);
+                while line.pop_if(|last| *last == b'0').is_some() {}
+                line.push(b' ');
+            }
             time => self.zone.format(time, if self.opts.full_time { b"%F %T " } else { b"%F %R " }, &mut line),
         }
         line

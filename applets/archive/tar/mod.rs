@@ -1,20 +1,34 @@
+mod account;
+mod attributes;
+mod changes;
+mod command;
+mod compare;
 mod compression;
 mod create;
 mod delete;
 mod header;
+mod incremental;
 mod list;
+mod pattern;
+mod pax;
+mod progress;
 mod read;
+mod scan;
 mod select;
 mod transform;
 mod unpack;
 mod write;
 
+use super::arguments;
+use crate::backup::Backup;
 use crate::prelude::*;
 use crate::size::Size;
-use text::options::Order;
+use header::{BLOCK, Format};
+use select::Selection;
 
 applet! {
     /// Make, list or unpack an archive. The first argument may be letters without a dash, as in tar xzf FILE.
+    /// TAR_OPTIONS holds default options. Those from -C to --no-recursion may also stand in a -T list.
     tar "[FILE]..." Unparsed, failure 2, like Tar {
         create: bool = "c", "create", "make an archive";
         extract: bool = "x", "extract|get", "unpack the named members, or all";
@@ -22,9 +36,9 @@ applet! {
         compare: bool = "d", "diff|compare", "compare them with the files";
         append: bool = "r", "append", "add files to an archive";
         update: bool = "u", "update", "add those that are newer than their members";
+        concatenate: bool = "A", "concatenate|catenate", "add the members of other archives";
         delete: bool = "", "delete", "remove the named members";
-        file: Option<&'a [u8]> = "f", "file=FILE", "the archive; - by default";
-        directories: Vec<Given<'a>> = "C", "directory=DIR", "find or unpack the files that follow in DIR";
+        file: Option<&'a [u8]> = "f", "file=FILE", "the archive; by default $TAPE, or else -";
         verbose: Times = "v", "verbose", "name each member; twice, give details";
         gzip: bool = "z", "gzip|gunzip|ungzip", "compress with gzip";
         bzip2: bool = "j", "bzip2", "run bzip2";
@@ -32,36 +46,62 @@ applet! {
         zstd: bool = "", "zstd", "run zstd";
         lzma: bool = "", "lzma", "run lzma";
         lzip: bool = "", "lzip", "run lzip";
+        lzop: bool = "", "lzop", "run lzop";
+        compress: bool = "Z", "compress|uncompress", "run compress";
         program: Option<&'a [u8]> = "I", "use-compress-program=COMMAND", "run COMMAND";
-        auto_compress: bool = "a", "auto-compress", "choose by the archive's name";
-        format: Option<&'a [u8]> = "H", "format=FORMAT", "gnu (the default), ustar or pax";
+        auto_compress: Last = "a", "auto-compress", "choose by the archive's name";
+        no_auto_compress: Last = "", "no-auto-compress", "do not (the default)";
+        format: Option<&'a [u8]> = "H", "format=FORMAT", "gnu (the default), ustar, pax or v7";
         posix: bool = "", "posix", "as -H pax";
-        pax_options: Vec<&'a [u8]> = "", "pax-option=LIST", "delete=PATTERN, exthdr.name=NAME";
+        v7: bool = "", "old-archive|portability", "as -H v7";
+        pax_options: Vec<&'a [u8]> = "", "pax-option=LIST", "KEY=VALUE, KEY:=VALUE, delete=PATTERN, [glob]exthdr.name=NAME";
         blocking: Option<u32> = "b", "blocking-factor=N", "pad to N blocks of 512 bytes";
         record_size: Option<Size> = "", "record-size=SIZE", "pad to SIZE bytes";
-        lists: Vec<Given<'a>> = "T", "files-from=FILE", "read names from FILE";
+        _directory: bool = "C", "directory=DIR", "find or unpack the files that follow in DIR";
+        _file: bool = "", "add-file=FILE", "an operand that may start with a dash";
+        has_list: bool = "T", "files-from=FILE", "read names from FILE";
         null: bool = "", "null", "those names end in NUL";
-        verbatim: bool = "", "verbatim-files-from", "take those names as they are";
-        exclude: Vec<Given<'a>> = "", "exclude=PATTERN", "leave out what matches";
-        exclude_from: Vec<Given<'a>> = "X", "exclude-from=FILE", "read such patterns from FILE";
-        exclude_vcs: bool = "", "exclude-vcs", "leave out the files of version control";
-        exclude_backups: bool = "", "exclude-backups", "leave out .#*, *~ and #*#";
-        exclude_caches: bool = "", "exclude-caches", "leave out what lies beside a CACHEDIR.TAG";
-        wildcards: Last = "", "wildcards", "member names are patterns";
-        no_wildcards: Last = "", "no-wildcards", "exclusions are not";
-        anchored: Last = "", "anchored", "exclusions match from the start";
-        no_anchored: Last = "", "no-anchored", "member names match after any slash";
-        match_slash: Last = "", "wildcards-match-slash", "* matches slashes (the default)";
-        no_match_slash: Last = "", "no-wildcards-match-slash", "it does not";
-        ignore_case: Last = "", "ignore-case", "match without regard to case";
-        recursion: Last = "", "recursion", "directories bring their contents (the default)";
-        no_recursion: Last = "", "no-recursion", "they do not";
+        _no_null: bool = "", "no-null", "they end in newline (the default)";
+        _verbatim: bool = "", "verbatim-files-from", "take those names as they are";
+        _no_verbatim: bool = "", "no-verbatim-files-from", "heed options among them (the default)";
+        _unquote: bool = "", "unquote", "decode escapes in names (the default)";
+        _no_unquote: bool = "", "no-unquote", "do not";
+        _exclude: bool = "", "exclude=PATTERN", "leave out what matches";
+        _exclude_from: bool = "X", "exclude-from=FILE", "read such patterns from FILE";
+        _ignore: bool = "", "exclude-ignore|exclude-ignore-recursive=FILE", "read them from each directory's FILE";
+        _vcs_ignores: bool = "", "exclude-vcs-ignores", "read them from .gitignore and its kin";
+        _vcs: bool = "", "exclude-vcs", "leave out the files of version control";
+        _backups: bool = "", "exclude-backups", "leave out .#*, *~ and #*#";
+        _tag: bool = "", "exclude-tag=FILE", "leave out what lies beside a FILE";
+        _tag_under: bool = "", "exclude-tag-under=FILE", "and that FILE";
+        _tag_all: bool = "", "exclude-tag-all=FILE", "and its directory";
+        _caches: bool = "", "exclude-caches", "leave out what lies beside a CACHEDIR.TAG";
+        _caches_under: bool = "", "exclude-caches-under", "and that tag";
+        _caches_all: bool = "", "exclude-caches-all", "and its directory";
+        _wildcards: bool = "", "wildcards", "member names are patterns";
+        _no_wildcards: bool = "", "no-wildcards", "exclusions are not";
+        _anchored: bool = "", "anchored", "exclusions match from the start";
+        _no_anchored: bool = "", "no-anchored", "member names match after any slash";
+        _match_slash: bool = "", "wildcards-match-slash", "* matches slashes (the default)";
+        _no_match_slash: bool = "", "no-wildcards-match-slash", "it does not";
+        _ignore_case: bool = "", "ignore-case", "match without regard to case";
+        _no_ignore_case: bool = "", "no-ignore-case", "do not (the default)";
+        _recursion: bool = "", "recursion", "directories bring their contents (the default)";
+        _no_recursion: bool = "", "no-recursion", "they do not";
+        occurrence: Option<&'a [u8]> = "", "occurrence[=N]", "take only the first, or Nth, member of each name";
+        same_order: bool = "s", "same-order|preserve-order", "the names are in the order of the archive";
+        starting_file: Option<&'a [u8]> = "K", "starting-file=NAME", "pass over the members before NAME";
+        snapshot: Option<&'a [u8]> = "g", "listed-incremental=FILE", "store the changes since FILE was written; with -x, as -G";
+        incremental: bool = "G", "incremental", "store what directories hold; with -x, remove what they did not";
+        level: Option<u32> = "", "level=N", "with 0, start FILE afresh";
+        check_device: Last = "", "check-device", "a directory on another device has changed (the default)";
+        no_check_device: Last = "", "no-check-device", "it has not";
         one_file_system: bool = "", "one-file-system", "stay on each FILE's file system";
         dereference: bool = "h", "dereference", "follow symbolic links";
         hard_dereference: bool = "", "hard-dereference", "store hard links as files";
         newer: Option<&'a [u8]> = "N", "newer|after-date=DATE", "store only what has changed since DATE";
         newer_mtime: Option<&'a [u8]> = "", "newer-mtime=DATE", "store only what was modified since DATE";
-        sort: Option<&'a [u8]> = "", "sort=ORDER", "name, or none";
+        sort: Option<&'a [u8]> = "", "sort=ORDER", "name, inode or none";
         sparse: bool = "S", "sparse", "leave out the holes in files";
         owner: Option<&'a [u8]> = "", "owner=NAME[:ID]", "store this owner";
         group: Option<&'a [u8]> = "", "group=NAME[:ID]", "store this group";
@@ -72,7 +112,14 @@ applet! {
         xattrs: Last = "", "xattrs", "store and restore extended attributes";
         xattr_patterns: Vec<&'a [u8]> = "", "xattrs-include=PATTERN", "those that match; else only user.* are restored";
         no_xattrs: Last = "", "no-xattrs", "do not (the default)";
-        _defaults: bool = "", "no-acls|no-selinux|force-local|delay-directory-restore|overwrite-dir", "always so";
+        xattr_exclusions: Vec<&'a [u8]> = "", "xattrs-exclude=PATTERN", "leave out those that match";
+        acls: Last = "", "acls", "store and restore access control lists";
+        no_acls: Last = "", "no-acls", "do not (the default)";
+        selinux: Last = "", "selinux", "store and restore SELinux contexts";
+        no_selinux: Last = "", "no-selinux", "do not (the default)";
+        keep_access_time: Option<&'a [u8]> = "", "atime-preserve[=METHOD]", "put access times back; with system, never change them";
+        check_links: bool = "l", "check-links", "warn of files that have names outside the archive";
+        _defaults: bool = "n", "force-local|delay-directory-restore|overwrite-dir|seek", "always so";
         remove_files: bool = "", "remove-files", "remove files once the archive is whole";
         ignore_failed_read: bool = "", "ignore-failed-read", "only warn of unreadable files";
         absolute: bool = "P", "absolute-names", "let names start with / and hold ..";
@@ -81,35 +128,61 @@ applet! {
         show_transformed: bool = "", "show-transformed-names|show-stored-names", "list the changed names";
         top_level: Option<&'a [u8]> = "", "one-top-level[=DIR]", "unpack into DIR, or one named after the archive";
         to_stdout: bool = "O", "to-stdout", "unpack to standard output";
+        to_command: Option<&'a [u8]> = "", "to-command=COMMAND", "pipe each file to COMMAND, with $TAR_FILENAME and its kin";
+        ignore_command_error: Last = "", "ignore-command-error", "let it fail";
+        no_ignore_command_error: Last = "", "no-ignore-command-error", "do not (the default)";
         keep_old: Last = "k", "keep-old-files", "fail on existing files";
         skip_old: Last = "", "skip-old-files", "pass over them";
         keep_newer: Last = "", "keep-newer-files", "pass over the newer ones";
         overwrite: Last = "", "overwrite", "write into them";
         unlink_first: Last = "U", "unlink-first", "replace them (the default)";
+        recursive_unlink: bool = "", "recursive-unlink", "replace directories too, with all that they hold";
+        backup: Option<&'a [u8]> = "", "backup[=CONTROL]", "rename them first: simple, numbered, existing or none";
+        suffix: Option<&'a [u8]> = "", "suffix=TEXT", "add TEXT to the name of a backup, not ~";
         keep_directory_symlink: bool = "", "keep-directory-symlink", "keep links to directories";
         no_overwrite_dir: bool = "", "no-overwrite-dir", "leave the attributes of existing directories";
         touch: bool = "m", "touch", "restore no times";
         same_permissions: Last = "p", "preserve-permissions|same-permissions", "ignore the umask, as root does";
         no_same_permissions: Last = "", "no-same-permissions", "apply it";
         same_owner: Last = "", "same-owner", "restore owners, as root does";
-        no_same_owner: Last = "o", "no-same-owner", "do not";
+        no_same_owner: Last = "", "no-same-owner", "do not";
+        old: Last = "o", "", "as --no-same-owner; with -c, as -H v7";
         ignore_zeros: bool = "i", "ignore-zeros", "read on past the end of an archive";
         _full_records: bool = "B", "read-full-records", "gather short reads (always so)";
         utc: bool = "", "utc", "list times in UTC";
-        full_time: bool = "", "full-time", "list times to the second";
+        full_time: bool = "", "full-time", "list times in full";
+        quoting: Option<&'a [u8]> = "", "quoting-style=STYLE", "quote listed names as ls can";
+        index_file: Option<&'a [u8]> = "", "index-file=FILE", "write the listing to FILE";
+        totals: Vec<&'a [u8]> = "", "totals[=SIGNAL]", "print the archive's size at the end, or on SIGNAL";
+        checkpoint: Option<&'a [u8]> = "", "checkpoint[=N]", "report every 10, or N, records";
+        checkpoint_actions: Vec<&'a [u8]> = "", "checkpoint-action=ACTION", "dot, bell, totals, echo=, ttyout=, exec= or sleep=";
         warnings: Vec<&'a [u8]> = "", "warning=KEYWORD", "with no-KEYWORD or none, keep quiet about it";
     }
 }
 
+/// Of the GNU tar whose files and variables these are.
+const GNU_VERSION: &str = "1.34";
+const LARGEST_RECORD: u64 = 1 << 30;
+
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     expand_old_style(cx);
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
-    let modes = [opts.create, opts.append, opts.update, opts.extract, opts.list, opts.compare, opts.delete];
-    if modes.iter().filter(|&&given| given).count() != 1 {
-        return Err(cx.misuse(fail!("You must specify exactly one of the '-cdrtux' and '--delete' options")));
+    let given = std::mem::take(&mut cx.operands);
+    let mut words = arguments::split_words(cx.variable("TAR_OPTIONS").unwrap_or_default())?;
+    if arguments::in_order(&words, cx)?.iter().any(|argument| argument.name.is_empty()) {
+        return Err(cx.misuse(fail!("non-option arguments in TAR_OPTIONS")));
     }
-    let differs = if modes[..3].contains(&true) { create::run(&opts, cx)? } else { unpack::run(&opts, cx)? };
+    words.extend(given);
+    let (arguments, mut opts) = (arguments::in_order(&words, cx)?, Options::default());
+    cx.operands = words;
+    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
+    if opts.modes().count() != 1 {
+        return Err(cx.misuse(fail!("You must specify exactly one of the '-Acdrtux' and '--delete' options")));
+    } else if opts.writes() && (opts.occurrence.is_some() || opts.same_order || opts.starting_file.is_some()) {
+        return Err(cx.misuse(fail!("--occurrence, --same-order and --starting-file are for reading an archive")));
+    }
+
+    let selection = Selection::new(&arguments, &opts, cx)?;
+    let differs = if opts.writes() { create::run(&opts, &selection, cx)? } else { unpack::run(&opts, &selection, cx)? };
     if cx.failed { Err(fail!("Exiting with failure status due to previous errors")) } else { Ok(differs.into()) }
 }
 
@@ -132,24 +205,63 @@ impl Options {
         self.file.or(cx.variable("TAPE")).unwrap_or(b"-")
     }
 
-    fn warn(&self, keyword: &str, warning: Error, cx: &mut Context) {
+    fn modes(&self) -> impl Iterator<Item = &'static str> {
+        let modes = [
+            (self.create, "-c"),
+            (self.append, "-r"),
+            (self.update, "-u"),
+            (self.concatenate, "-A"),
+            (self.extract, "-x"),
+            (self.list, "-t"),
+            (self.compare, "-d"),
+            (self.delete, "--delete"),
+        ];
+        modes.into_iter().filter_map(|(is_given, option)| is_given.then_some(option))
+    }
+
+    fn writes(&self) -> bool {
+        self.create || self.append || self.update || self.concatenate
+    }
+
+    fn is_incremental(&self) -> bool {
+        self.incremental || self.snapshot.is_some()
+    }
+
+    fn needs_pax(&self) -> bool {
+        self.has_attributes() || !self.pax_options.is_empty()
+    }
+
+    /// The one to write.
+    fn format(&self) -> Result<Format> {
+        Ok(match self.format {
+            None if self.v7 || self.old.given() && self.create => Format::V7,
+            None if self.posix || self.needs_pax() => Format::Pax,
+            None | Some(b"gnu" | b"oldgnu") => Format::Gnu,
+            Some(b"pax" | b"posix") => Format::Pax,
+            Some(b"ustar") => Format::Ustar,
+            Some(b"v7") => Format::V7,
+            Some(other) => return Err(fail!("{}: Invalid archive format", other)),
+        })
+    }
+
+    /// What the archive is padded to.
+    fn record(&self) -> u64 {
+        let size = self.record_size.map_or(u64::from(self.blocking.unwrap_or(20)) * BLOCK as u64, |size| size.0);
+        size.clamp(1, LARGEST_RECORD).next_multiple_of(BLOCK as u64)
+    }
+
+    fn backup(&self, cx: &Context) -> Result<Option<Backup>> {
+        Backup::chosen(false, self.backup, self.suffix, cx)
+    }
+
+    fn warns_of(&self, keyword: &str) -> bool {
         let concerns = |word: &&&[u8]| matches!(**word, b"all" | b"none") || word.ends_with(keyword.as_bytes());
-        if !self.warnings.iter().rfind(concerns).is_some_and(|word| word.starts_with(b"no")) {
+        !self.warnings.iter().rfind(concerns).is_some_and(|word| word.starts_with(b"no"))
+    }
+
+    fn warn(&self, keyword: &str, warning: Error, cx: &mut Context) {
+        if self.warns_of(keyword) {
             cx.warn(warning);
-        }
-    }
-
-    fn has_xattrs(&self) -> bool {
-        self.xattrs > self.no_xattrs || !self.xattr_patterns.is_empty()
-    }
-
-    /// `usual` is the prefix of those that count when no pattern is given.
-    fn wants_xattr(&self, name: &[u8], usual: &str) -> bool {
-        match &self.xattr_patterns[..] {
-            [] => self.has_xattrs() && name.starts_with(usual.as_bytes()),
-            patterns => {
-                patterns.iter().any(|pattern| text::glob::Pattern::new(pattern, Default::default()).matches(name))
-            }
         }
     }
 }

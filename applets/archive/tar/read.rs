@@ -1,9 +1,11 @@
 //! Reading the headers of a tar archive, in any of its formats.
 
 use super::header::{self, *};
+use super::pax::Keywords;
 use crate::archive::member::Member;
 use crate::archive::stream::Source;
 use crate::prelude::*;
+use std::ops::Range;
 use sys::fs::FileType;
 use text::bytes::{is_among, split, split_once};
 use text::number::{parse_signed, parse_unsigned};
@@ -11,14 +13,18 @@ use text::time::Time;
 
 /// For a long name or a set of pax records.
 const LARGEST_EXTENSION: u64 = 16 << 20;
+const SPARSE_KEY: &[u8] = b"GNU.sparse.";
 
-pub struct Members {
+pub struct Members<'a> {
     pub source: Source,
     /// Where the current member's data ends, or at the end of the archive where its closing zeros start.
     pub end: u64,
     ignores_zeros: bool,
     /// The pax records that hold for all later members.
     global: Vec<u8>,
+    pub keywords: &'a Keywords,
+    /// Of the current member.
+    pub format: Format,
 }
 
 fn malformed() -> Error {
@@ -29,9 +35,9 @@ fn unsigned(field: &[u8]) -> Result<u64> {
     header::number(field).and_then(|number| number.try_into().ok()).ok_or_else(malformed)
 }
 
-impl Members {
-    pub fn new(source: Source, ignores_zeros: bool) -> Members {
-        Members { source, end: 0, ignores_zeros, global: Vec::new() }
+impl Members<'_> {
+    pub fn new(source: Source, ignores_zeros: bool, keywords: &Keywords) -> Members<'_> {
+        Members { source, end: 0, ignores_zeros, global: Vec::new(), keywords, format: Format::Gnu }
     }
 
     fn block(&mut self) -> Result<Header> {
@@ -81,7 +87,7 @@ impl Members {
                 b'K' => &mut long_link,
                 // The label of a volume.
                 b'V' => continue,
-                _ => return self.member(&header, [string(&long_name), string(&long_link)], &records).map(Some),
+                _ => return self.member(&header, [string(&long_name), string(&long_link)], &records, cx).map(Some),
             };
             if size + extension.len() as u64 > LARGEST_EXTENSION {
                 return Err(malformed());
@@ -95,8 +101,29 @@ impl Members {
         }
     }
 
-    fn member(&mut self, header: &Header, [long_name, long_link]: [&[u8]; 2], records: &[u8]) -> Result<Member> {
-        let prefix = if header[MAGIC] == *POSIX_MAGIC { string(&header[PREFIX]) } else { b"" };
+    fn member(
+        &mut self,
+        header: &Header,
+        [long_name, long_link]: [&[u8]; 2],
+        records: &[u8],
+        cx: &mut Context,
+    ) -> Result<Member> {
+        let is_posix = string(&header[MAGIC]) == string(POSIX_MAGIC);
+        self.format = match is_posix {
+            true if records.is_empty() => Format::Ustar,
+            true => Format::Pax,
+            false if header[MAGIC] == *GNU_MAGIC => Format::Gnu,
+            false => Format::V7,
+        };
+        let prefix = if is_posix { string(&header[PREFIX]) } else { b"" };
+        // A bad number spoils its own member only, unless it says where the next one starts.
+        let mut is_sound = true;
+        let mut small = |field: Range<usize>| {
+            let number = header::number(&header[field]).and_then(|number| u32::try_from(number).ok());
+            is_sound &= number.is_some();
+            number.unwrap_or(0)
+        };
+        let (modified, now) = (header::number(&header[MODIFIED]), sys::clock::now());
         let mut member = Member {
             name: if long_name.is_empty() {
                 text::path::join(prefix, string(&header[NAME]))
@@ -105,16 +132,23 @@ impl Members {
             },
             link: if long_link.is_empty() { string(&header[LINK]) } else { long_link }.to_vec(),
             is_hard_link: header[TYPE] == b'1',
-            user: unsigned(&header[USER])? as u32,
-            group: unsigned(&header[GROUP])? as u32,
+            user: small(USER),
+            group: small(GROUP),
             user_name: string(&header[USER_NAME]).to_vec(),
             group_name: string(&header[GROUP_NAME]).to_vec(),
-            modified: Time::at(header::number(&header[MODIFIED]).ok_or_else(malformed)?),
+            modified: Time::at(modified.unwrap_or(-1)),
+            accessed: now,
+            changed: now,
+            mode: small(MODE) & text::mode::PERMISSIONS,
             ..Member::default()
         };
         let mut layout = Layout { stored: unsigned(&header[SIZE])?, ..Layout::default() };
-        for records in [&self.global, records] {
-            apply_records(records, &mut member, &mut layout).ok_or_else(malformed)?;
+        let keywords = self.keywords;
+        for (records, is_own) in
+            [(&keywords.global[..], false), (&self.global, true), (records, true), (&keywords.forced, false)]
+        {
+            let allows = |key: &[u8]| !is_own || keywords.allows(key);
+            apply_records(records, &allows, &mut member, &mut layout, cx)?;
         }
         let kind = match KINDS.get(usize::from(header[TYPE].wrapping_sub(b'0'))) {
             _ if header[TYPE] == b'D' => FileType::Directory,
@@ -123,9 +157,13 @@ impl Members {
             }
             kind => kind.copied().unwrap_or(FileType::RegularFile),
         };
-        member.mode = kind.as_raw_mode() | unsigned(&header[MODE])? as u32 & text::mode::PERMISSIONS;
+        member.mode |= kind.as_raw_mode();
         if member.is_device() {
-            member.device = sys::fs::device_number(unsigned(&header[MAJOR])? as u32, unsigned(&header[MINOR])? as u32);
+            member.device = sys::fs::device_number(small(MAJOR), small(MINOR));
+        }
+        if !is_sound || modified.is_none() {
+            cx.report(fail!("{}: Malformed number in header", member.name));
+            member.mode &= !text::mode::SET_IDS;
         }
         if header[TYPE] == b'S' {
             layout.size = Some(unsigned(&header[SPARSE_SIZE])?);
@@ -135,6 +173,9 @@ impl Members {
         self.end = self.source.offset + if matches!(header[TYPE], b'1' | b'5') { 0 } else { layout.stored };
         if layout.map_is_in_data {
             self.read_text_map(&mut layout.map)?;
+        }
+        if header[TYPE] == b'D' {
+            member.extended.push((super::incremental::LISTING_KEY.to_vec(), self.source.take(layout.stored)?));
         }
         member.set_size(if kind == FileType::RegularFile && !member.is_hard_link { layout.stored } else { 0 });
         if let Some(size) = layout.size {
@@ -186,41 +227,66 @@ struct Layout {
     /// Offsets and lengths, in turn.
     map: Vec<u64>,
     map_is_in_data: bool,
+    has_real_name: bool,
 }
 
 /// Each record is `LENGTH KEY=VALUE` and a newline.
-fn apply_records(mut records: &[u8], member: &mut Member, layout: &mut Layout) -> Option<()> {
-    let mut has_real_name = false;
+fn take_record<'a>(records: &mut &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
+    let record = records.split_off(..parse_unsigned::<usize>(split_once(records, b' ')?.0)?)?;
+    split_once(split_once(record, b' ')?.1.strip_suffix(b"\n")?, b'=')
+}
+
+fn apply_records(
+    mut records: &[u8],
+    allows: &dyn Fn(&[u8]) -> bool,
+    member: &mut Member,
+    layout: &mut Layout,
+    cx: &mut Context,
+) -> Result {
     while !string(records).is_empty() {
-        let record;
-        (record, records) = records.split_at_checked(parse_unsigned(split_once(records, b' ')?.0)?)?;
-        let (key, value) = split_once(split_once(record, b' ')?.1.strip_suffix(b"\n")?, b'=')?;
-        let size = || parse_unsigned::<i64>(value).map(|size| size as u64);
-        let is = |names| is_among(key, names);
-        match key.strip_prefix(b"GNU.sparse.").unwrap_or_default() {
-            _ if is("path") && !has_real_name => member.name = value.to_vec(),
-            _ if is("linkpath") => member.link = value.to_vec(),
-            _ if is("uname") => member.user_name = value.to_vec(),
-            _ if is("gname") => member.group_name = value.to_vec(),
-            _ if is("uid") => member.user = parse_unsigned(value)?,
-            _ if is("gid") => member.group = parse_unsigned(value)?,
-            _ if is("size") => layout.stored = size()?,
-            _ if is("mtime") => member.modified = parse_time(value)?,
-            sparse if is_among(sparse, "name") => (member.name, has_real_name) = (value.to_vec(), true),
-            sparse if is_among(sparse, "size realsize") => layout.size = Some(size()?),
-            sparse if is_among(sparse, "major") => layout.map_is_in_data = value == b"1",
-            sparse if is_among(sparse, "map offset numbytes") => {
-                for number in split(value, b',') {
-                    layout.map.push(parse_unsigned(number)?);
-                }
+        let Some((key, value)) = take_record(&mut records) else {
+            cx.report(fail!("{}: Malformed extended header", member.name));
+            break;
+        };
+        if allows(key) && apply_record(key, value, member, layout).is_none() {
+            if key == b"size" || key.starts_with(SPARSE_KEY) {
+                return Err(malformed());
             }
-            _ => member.extended.extend(key.strip_prefix(XATTR_KEY).map(|name| (name.to_vec(), value.to_vec()))),
+            cx.report(fail!("{}: Malformed extended header: invalid {}={}", member.name, key, value));
+            member.mode &= !text::mode::SET_IDS;
         }
+    }
+    Ok(())
+}
+
+fn apply_record(key: &[u8], value: &[u8], member: &mut Member, layout: &mut Layout) -> Option<()> {
+    let size = || parse_unsigned::<i64>(value).map(|size| size as u64);
+    let is = |names| is_among(key, names);
+    match key.strip_prefix(SPARSE_KEY).unwrap_or_default() {
+        _ if is("path") && !layout.has_real_name => member.name = value.to_vec(),
+        _ if is("linkpath") => member.link = value.to_vec(),
+        _ if is("uname") => member.user_name = value.to_vec(),
+        _ if is("gname") => member.group_name = value.to_vec(),
+        _ if is("uid") => member.user = parse_unsigned(value)?,
+        _ if is("gid") => member.group = parse_unsigned(value)?,
+        _ if is("size") => layout.stored = size()?,
+        _ if is("mtime") => member.modified = parse_time(value)?,
+        _ if is("atime") => member.accessed = parse_time(value)?,
+        _ if is("ctime") => member.changed = parse_time(value)?,
+        sparse if is_among(sparse, "name") => (member.name, layout.has_real_name) = (value.to_vec(), true),
+        sparse if is_among(sparse, "size realsize") => layout.size = Some(size()?),
+        sparse if is_among(sparse, "major") => layout.map_is_in_data = value == b"1",
+        sparse if is_among(sparse, "map offset numbytes") => {
+            for number in split(value, b',') {
+                layout.map.push(parse_unsigned(number)?);
+            }
+        }
+        _ => member.extended.push((key.to_vec(), value.to_vec())),
     }
     Some(())
 }
 
-fn parse_time(text: &[u8]) -> Option<Time> {
+pub fn parse_time(text: &[u8]) -> Option<Time> {
     let (whole, fraction) = split_once(text, b'.').unwrap_or((text, b""));
     let (seconds, nanos) = (parse_signed(whole)?, parse_unsigned(&text!("{}000000000", fraction)[..9])?);
     Some(match nanos {

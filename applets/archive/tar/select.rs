@@ -1,61 +1,153 @@
-//! Which files or members `tar` is to work on.
+//! Which files or members `tar` is to work on. The options that say so hold for what follows them.
 
-use super::Options;
-use crate::archive::extract::open_directory;
+use super::pattern::{Matcher, Rules};
+use super::{Options, scan};
+use crate::archive::arguments::{self, Argument};
+use crate::archive::confine::open_directory;
 use crate::prelude::*;
 use text::bytes::split;
-use text::escape::Dialect;
-use text::glob::{self, Pattern};
+use text::script;
 
 const VERSION_CONTROL: &str = "CVS RCS SCCS .git .gitignore .gitattributes .gitmodules .cvsignore .svn .arch-ids \
-    {arch} =RELEASE-ID =meta-update =update .bzr .bzrignore .bzrtags .hg .hgignore .hgtags _darcs ";
+    {arch} =RELEASE-ID =meta-update =update .bzr .bzrignore .bzrtags .hg .hgignore .hgtags _darcs";
+const BACKUPS: &str = ".#* *~ #*#";
+const VERSION_CONTROL_IGNORES: &str = ".cvsignore .gitignore .bzrignore .hgignore";
+/// Lists that name each other more deeply are taken for a loop.
+const DEEPEST_LIST: usize = 16;
 
 /// An operand, or a line of a list.
 pub struct Wanted {
     pub name: Vec<u8>,
+    /// As it was written, if a line end or a backslash in it may also be meant as it stands.
+    pub literal: Option<Vec<u8>>,
     /// As `-C` had left it.
     pub directory: Fd,
-    pub recurses: bool,
+    pub rules: Rules,
 }
 
-/// The names in order, and the directory that the last `-C` leads to.
-pub fn wanted(opts: &Options, cx: &Context) -> Result<(Vec<Wanted>, Fd)> {
-    let mut steps: Vec<(u32, u8, Arg)> = Vec::new();
-    cx.operands.iter().zip(&cx.operand_positions).for_each(|(name, position)| steps.push((*position, 0, name)));
-    for (letter, options) in [(b'C', &opts.directories), (b'T', &opts.lists)] {
-        options.iter().for_each(|given| steps.push((given.position, letter, given.value.unwrap_or_default())));
+pub struct Selection {
+    pub names: Vec<Wanted>,
+    pub directory: Fd,
+    pub rules: Rules,
+    exclusions: Vec<Matcher>,
+    pub tags: Vec<scan::Tag>,
+    /// The names of files that hold exclusions for their directory.
+    pub ignore_files: Vec<Arg>,
+    is_null: bool,
+    is_verbatim: bool,
+    unquotes: bool,
+    depth: usize,
+}
+
+impl Selection {
+    pub fn new(arguments: &[Argument], opts: &Options, cx: &mut Context) -> Result<Selection> {
+        let mut selection = Selection {
+            names: Vec::new(),
+            directory: Fd::CWD,
+            rules: Rules::default(),
+            exclusions: Vec::new(),
+            tags: Vec::new(),
+            ignore_files: Vec::new(),
+            is_null: false,
+            is_verbatim: false,
+            unquotes: true,
+            depth: 0,
+        };
+        for argument in arguments {
+            selection.apply(argument.name, argument.value, opts, cx)?;
+        }
+        Ok(selection)
     }
-    text::bytes::sort_by(&mut steps, |a, b| a.0 < b.0);
-    let (mut names, mut directory) = (Vec::new(), Fd::CWD);
-    let enter = |parent, path: &[u8]| {
-        open_directory(parent, path, true).map(File::keep).map_err(|errno| fail!("{}: Cannot open: {}", path, errno))
-    };
-    for (position, letter, value) in steps {
-        let before = |option: Last| if option.0 < position { option } else { Last(0) };
-        let recurses = before(opts.recursion) >= before(opts.no_recursion);
-        match letter {
-            b'C' => directory = enter(directory, value)?,
-            b'T' => {
-                let list = read_list(value)?;
-                let mut lines = split(&list, if opts.null { 0 } else { b'\n' }).filter(|line| !line.is_empty());
-                while let Some(line) = lines.next() {
-                    let mut name = Vec::new();
-                    match line.trim_ascii_start() {
-                        _ if opts.null || opts.verbatim => name.extend_from_slice(line),
-                        b"-C" => directory = enter(directory, lines.next().unwrap_or_default())?,
-                        [b'-', b'C', path @ ..] => directory = enter(directory, path.trim_ascii())?,
-                        [b'-', ..] => return Err(fail!("{}: unsupported option '{}'", value, line)),
-                        _ => _ = text::escape::decode(line, Dialect::Format, cx.charset, &mut name),
-                    }
-                    if !name.is_empty() {
-                        names.push(Wanted { name, directory, recurses });
-                    }
-                }
+
+    pub fn excludes(&self, path: &[u8]) -> bool {
+        self.exclusions.iter().any(|matcher| matcher.matches(path))
+    }
+
+    /// Returns false for an option that is about something else.
+    fn apply(&mut self, option: &[u8], value: Arg, opts: &Options, cx: &mut Context) -> Result<bool> {
+        let is_on = !option.starts_with(b"no-");
+        let words = |list: &'static str| split(list.as_bytes(), b' ');
+        match str::from_utf8(option.strip_prefix(b"no-").unwrap_or(option)).unwrap_or_default() {
+            "" | "add-file" => self.add(value, value, self.unquotes),
+            "directory" => self.enter(value)?,
+            "files-from" => self.read_names(value, opts, cx)?,
+            "null" => (self.is_null, self.is_verbatim) = (is_on, is_on),
+            "verbatim-files-from" => self.is_verbatim = is_on,
+            "unquote" => self.unquotes = is_on,
+            "recursion" => self.rules.is_shallow = !is_on,
+            "wildcards" => self.rules.has_wildcards = Some(is_on),
+            "anchored" => self.rules.is_anchored = Some(is_on),
+            "ignore-case" => self.rules.ignores_case = Some(is_on),
+            "wildcards-match-slash" => self.rules.matches_slash = Some(is_on),
+            "exclude" => self.exclude(value, b'\0', self.rules, cx),
+            "exclude-from" => self.exclude(&script::clean(read_list(value)?), b'\n', self.rules, cx),
+            "exclude-vcs" => self.exclude(VERSION_CONTROL.as_bytes(), b' ', Rules::default(), cx),
+            "exclude-backups" => self.exclude(BACKUPS.as_bytes(), b' ', Rules::default(), cx),
+            "exclude-vcs-ignores" => self.ignore_files.extend(words(VERSION_CONTROL_IGNORES)),
+            "exclude-ignore" => self.ignore_files.push(value),
+            _ if option.starts_with(b"exclude-") => self.tags.push(scan::Tag::new(option, value)),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn enter(&mut self, path: &[u8]) -> Result {
+        let directory = open_directory(self.directory, path, true);
+        self.directory = directory.map_err(|errno| fail!("{}: Cannot open: {}", path, errno))?.keep();
+        Ok(())
+    }
+
+    fn add(&mut self, text: &[u8], literal: &[u8], unquotes: bool) {
+        let name = if unquotes { unquote(text) } else { text.to_vec() };
+        let literal = (name != literal).then(|| literal.to_vec());
+        self.names.push(Wanted { name, literal, directory: self.directory, rules: self.rules });
+    }
+
+    fn exclude(&mut self, patterns: &[u8], separator: u8, rules: Rules, cx: &Context) {
+        for pattern in split(patterns, separator) {
+            let pattern = if separator == b'\n' { pattern.trim_ascii_end() } else { pattern };
+            if !pattern.is_empty() {
+                self.exclusions.push(Matcher::exclusion(pattern, rules, cx.charset));
             }
-            _ => names.push(Wanted { name: value.to_vec(), directory, recurses }),
         }
     }
-    Ok((names, directory))
+
+    fn read_names(&mut self, path: Arg, opts: &Options, cx: &mut Context) -> Result {
+        self.depth += 1;
+        if self.depth > DEEPEST_LIST {
+            return Err(fail!("{}: file list includes itself", path));
+        }
+        let mut list = read_list(path)?;
+        if !self.is_null && script::has_foreign_lines(&list) {
+            list = script::clean(list);
+        }
+        let is_null = self.is_null || list.contains(&0);
+        if is_null && !opts.null {
+            opts.warn("filename-with-nuls", fail!("{}: file name read contains nul character", path), cx);
+        }
+        let end = if is_null { 0 } else { b'\n' };
+        let cleaned = if is_null { list.clone() } else { script::clean(list.clone()) };
+        let mut lines = split(cleaned.leak(), end).zip(split(&list, end)).filter(|(line, _)| !line.is_empty());
+        while let Some((line, literal)) = lines.next() {
+            match line.trim_ascii_start() {
+                _ if self.is_verbatim => self.add(line, literal, false),
+                b"-C" => self.enter(lines.next().unwrap_or_default().0)?,
+                [b'-', b'C', path @ ..] if !path.iter().any(|byte| b"'\"\\".contains(byte)) => {
+                    self.enter(path.trim_ascii())?;
+                }
+                [b'-', ..] => {
+                    for argument in arguments::in_order(&arguments::split_words(line)?, cx)? {
+                        if !self.apply(argument.name, argument.value, opts, cx)? {
+                            cx.report(fail!("{}: option '--{}' cannot stand in a list", path, argument.name));
+                        }
+                    }
+                }
+                _ => self.add(line, literal, self.unquotes),
+            }
+        }
+        self.depth -= 1;
+        Ok(())
+    }
 }
 
 fn read_list(name: Arg) -> Result<Vec<u8>> {
@@ -63,89 +155,16 @@ fn read_list(name: Arg) -> Result<Vec<u8>> {
     Input::open(name).and_then(|input| input.reader.fd().read_to_end(&mut list)).about(name).map(|()| list)
 }
 
-pub struct Matcher {
-    text: Vec<u8>,
-    /// Unless the text stands for itself.
-    pattern: Option<Pattern>,
-    is_anchored: bool,
-    /// What is inside a directory that matches, matches too.
-    recurses: bool,
-}
-
-impl Matcher {
-    /// Exclusions are unanchored patterns and member names are not, unless options before `position` say so.
-    pub fn new(
-        text: &[u8],
-        is_exclusion: bool,
-        recurses: bool,
-        position: u32,
-        opts: &Options,
-        charset: Charset,
-    ) -> Matcher {
-        let before = |option: Last| if option.0 < position { option } else { Last(0) };
-        let setting =
-            |on: Last, off: Last, usual: bool| if before(on) == before(off) { usual } else { before(on) > before(off) };
-        let flags = glob::Flags {
-            charset,
-            ignore_case: before(opts.ignore_case).given(),
-            literal_slash: !setting(opts.match_slash, opts.no_match_slash, true),
-            ..Default::default()
+/// Undoes the escapes of a listing. Any other backslash stays.
+fn unquote(mut text: &[u8]) -> Vec<u8> {
+    let mut name = Vec::new();
+    while let Some(&byte) = text.split_off_first() {
+        let escaped = match (byte, text) {
+            (b'\\', [b'\\', ..]) => text.split_off_first().copied(),
+            (b'\\', [letter, ..]) if *letter != b'x' => text::escape::take_awk_escape(&mut text),
+            _ => None,
         };
-        let text = if is_exclusion { text } else { text::path::trim_slashes(text) };
-        let is_pattern = setting(opts.wildcards, opts.no_wildcards, is_exclusion);
-        let mut escaped = Vec::new();
-        glob::escape(text, &mut escaped);
-        let pattern =
-            (is_pattern || flags.ignore_case).then(|| Pattern::new(if is_pattern { text } else { &escaped }, flags));
-        Matcher {
-            text: text.to_vec(),
-            pattern,
-            is_anchored: setting(opts.anchored, opts.no_anchored, !is_exclusion),
-            recurses,
-        }
+        name.push(escaped.unwrap_or(byte));
     }
-
-    pub fn matches(&self, path: &[u8]) -> bool {
-        let mut rest = text::path::trim_slashes(path);
-        loop {
-            let is_match = match &self.pattern {
-                None => {
-                    matches!(rest.strip_prefix(&self.text[..]), Some(tail) if tail.is_empty() || self.recurses && tail[0] == b'/')
-                }
-                Some(pattern) => {
-                    pattern.matches(rest)
-                        || self.recurses
-                            && (1..rest.len()).any(|end| rest[end] == b'/' && pattern.matches(&rest[..end]))
-                }
-            };
-            match text::bytes::split_once(rest, b'/') {
-                Some((_, inner)) if !is_match && !self.is_anchored => rest = inner,
-                _ => return is_match,
-            }
-        }
-    }
-}
-
-pub struct Exclusions(Vec<Matcher>);
-
-impl Exclusions {
-    pub fn new(opts: &Options, cx: &Context) -> Result<Exclusions> {
-        let mut matchers = Vec::new();
-        let mut add = |patterns: &[u8], separator, position| {
-            for pattern in split(patterns, separator).filter(|pattern| !pattern.is_empty()) {
-                matchers.push(Matcher::new(pattern, true, true, position, opts, cx.charset));
-            }
-        };
-        opts.exclude.iter().for_each(|given| add(given.value.unwrap_or_default(), 0, given.position));
-        for given in &opts.exclude_from {
-            add(&read_list(given.value.unwrap_or_default())?, b'\n', given.position);
-        }
-        let backups = if opts.exclude_backups { ".#* *~ #*#" } else { "" };
-        add(&text!("{}{}", if opts.exclude_vcs { VERSION_CONTROL } else { "" }, backups), b' ', 0);
-        Ok(Exclusions(matchers))
-    }
-
-    pub fn cover(&self, path: &[u8]) -> bool {
-        self.0.iter().any(|matcher| matcher.matches(path))
-    }
+    name
 }

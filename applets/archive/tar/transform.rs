@@ -74,7 +74,7 @@ impl Renamer<'_> {
         }
         if scope == 1 {
             return;
-        } else if !self.opts.create && !self.opts.append && !self.opts.update {
+        } else if !self.opts.writes() {
             self.make_safe(name, if scope == 0 { "member names" } else { "hard link targets" }, cx);
         }
         let mut rest = &name[..];

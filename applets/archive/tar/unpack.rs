@@ -1,27 +1,24 @@
 //! Going through a tar archive to list, extract or compare its members.
 
-use super::header::BLOCK;
+use super::incremental::{self, LISTING_KEY};
 use super::list::Lister;
+use super::pattern::Chooser;
+use super::pax::Keywords;
+use super::progress::Meter;
 use super::read::Members;
-use super::select::{self, Exclusions, Matcher};
+use super::select::Selection;
 use super::transform::Renamer;
-use super::{Options, compression};
-use crate::archive::extract::{Existing, Extractor, read_data};
+use super::{Options, attributes, compression, delete};
+use crate::archive::extract::{Existing, Extractor, SPECIAL_BITS, read_data};
 use crate::archive::member::Member;
-use crate::archive::stream::{Filter, Source, peek};
+use crate::archive::stream::Filter;
 use crate::prelude::*;
-use std::ops::Range;
 use sys::accounts::{Group, User};
-use sys::fs::{self, FileType, OFlags};
+use sys::fs::{self, FileType};
 use text::path::{base_name, join};
 
 struct Unpacker<'a> {
     opts: &'a Options,
-    /// For each name: what it matches, where that goes, and whether anything has matched.
-    wanted: Vec<(Matcher, Fd, bool)>,
-    /// Where members go when there are no names.
-    directory: Fd,
-    exclusions: Exclusions,
     renamer: Renamer<'a>,
     lister: Lister<'a>,
     extractor: Extractor,
@@ -29,55 +26,53 @@ struct Unpacker<'a> {
     /// The last name of a user and of a group that was looked up, with its id.
     known: [(Vec<u8>, Option<u32>); 2],
     differs: bool,
-    /// For `--delete`: where the chosen members lie.
-    doomed: Vec<Range<u64>>,
 }
 
 /// Returns whether a comparison found differences.
-pub fn run(opts: &Options, cx: &mut Context) -> Result<bool> {
+pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bool> {
     let path = opts.archive(cx);
     if path == b"-" && Fd::STDIN.is_terminal() {
         return Err(fail!("Refusing to read archive contents from terminal (missing -f option?)"));
     }
     let archive = Input::open(path).map_err(|errno| fail!("{}: Cannot open: {}", path, errno))?.reader;
-    let (names, directory) = select::wanted(opts, cx)?;
-    let matcher =
-        |wanted: &select::Wanted| Matcher::new(&wanted.name, false, wanted.recurses, u32::MAX, opts, cx.charset);
+    let (mut chooser, keywords, meter) =
+        (Chooser::new(selection, opts, cx)?, Keywords::new(opts, cx)?, Meter::new(opts));
     let mut unpacker = Unpacker {
         opts,
-        wanted: names.iter().map(|wanted| (matcher(wanted), wanted.directory, false)).collect(),
-        directory,
-        exclusions: Exclusions::new(opts, cx)?,
         renamer: Renamer::new(opts, cx.charset)?,
-        lister: Lister::new(opts, opts.to_stdout, cx),
-        extractor: extractor(opts),
+        lister: Lister::new(opts, opts.to_stdout, cx)?,
+        extractor: Extractor { backup: opts.backup(cx)?, ..extractor(opts) },
         top_level: opts.top_level.map(|name| if name.is_empty() { stem(path) } else { Ok(name) }).transpose()?,
         known: Default::default(),
         differs: false,
-        doomed: Vec::new(),
     };
+    let observer = meter.observer(opts, cx)?;
     let (mut source, filter) = compression::open(archive.fd(), opts, cx)?;
     let is_compressed = filter.is_some() || source.is_gzip();
-    if opts.delete && (is_compressed || !archive.fd().status()?.is_regular()) {
-        return Err(fail!("Cannot update a compressed or piped archive"));
+    if opts.delete && is_compressed {
+        return Err(fail!("Cannot update a compressed archive"));
     } else if source.is_at_end()? {
         return Err(fail!("This does not look like a tar archive: it is empty"));
     }
-    let mut members = Members::new(source, opts.ignore_zeros);
-    let result = unpacker.read_all(&mut members, cx);
-    unpacker.extractor.finish(cx).and(result)?;
+    source.observer = observer;
+    let mut members = Members::new(source, opts.ignore_zeros, &keywords);
+
+    let mut is_at_end = true;
+    if opts.delete {
+        let chooser = Some(&mut chooser).filter(|_| !selection.names.is_empty());
+        delete::run(path, &mut members, chooser, opts, cx)?;
+    } else {
+        let result = unpacker.read_all(&mut members, &mut chooser, cx);
+        is_at_end = unpacker.extractor.finish(cx).and(result)?;
+    }
+    let size = members.source.offset;
     // A device has no end worth waiting for, and a plain file has nothing there to check.
-    if is_compressed || matches!(archive.fd().status()?.kind(), FileType::Fifo | FileType::Socket) {
+    if is_at_end && (is_compressed || matches!(archive.fd().status()?.kind(), FileType::Fifo | FileType::Socket)) {
         members.source.drain()?;
+        filter.map_or(Ok(()), Filter::wait)?;
     }
-    filter.map_or(Ok(()), Filter::wait)?;
-    if opts.delete && !cx.failed {
-        let doomed = if names.is_empty() { &[] } else { &unpacker.doomed[..] };
-        super::delete::cut_out(path, archive.fd(), doomed, members.end, opts)?;
-    }
-    for (wanted, _) in names.iter().zip(&unpacker.wanted).filter(|(_, (.., is_found))| !is_found) {
-        cx.report(fail!("{}: Not found in archive", wanted.name));
-    }
+    meter.finish(size, opts, cx)?;
+    chooser.report_missing(cx);
     Ok(unpacker.differs)
 }
 
@@ -95,11 +90,15 @@ fn extractor(opts: &Options) -> Extractor {
         existing: choices.into_iter().fold(choices[0], |last, next| if next.0 > last.0 { next } else { last }).1,
         makes_parents: true,
         is_unconfined: opts.absolute,
-        sets_owner: chosen(opts.same_owner, opts.no_same_owner),
+        sets_owner: chosen(opts.same_owner, opts.no_same_owner.max(opts.old)),
         sets_time: !opts.touch,
-        mask: if chosen(opts.same_permissions, opts.no_same_permissions) { 0 } else { fs::umask() | 0o7000 },
+        mask: if chosen(opts.same_permissions, opts.no_same_permissions) { 0 } else { fs::umask() | SPECIAL_BITS },
         keeps_directory_links: opts.keep_directory_symlink || opts.dereference,
         keeps_directory_attributes: opts.no_overwrite_dir,
+        own_links: (opts.keep_directory_symlink || opts.dereference).then(Default::default),
+        removes_trees: opts.recursive_unlink,
+        is_verbose: opts.verbose.0 > 0,
+        is_quiet: !opts.warns_of("xattr-write"),
         ..Extractor::default()
     }
 }
@@ -113,29 +112,23 @@ fn stem(path: Arg) -> Result<Arg> {
 }
 
 impl Unpacker<'_> {
-    fn read_all(&mut self, members: &mut Members, cx: &mut Context) -> Result {
-        let mut start = 0;
+    /// Returns false if it could stop before the end.
+    fn read_all(&mut self, members: &mut Members, chooser: &mut Chooser, cx: &mut Context) -> Result<bool> {
         while let Some(member) = members.next(cx)? {
-            let extent = std::mem::replace(&mut start, members.end.next_multiple_of(BLOCK as u64))..start;
-            let mut root = (self.wanted.is_empty()).then_some(self.directory);
-            for (matcher, directory, is_found) in &mut self.wanted {
-                if matcher.matches(&member.name) {
-                    (root, *is_found) = (root.or(Some(*directory)), true);
-                }
+            let (root, is_last) = (chooser.choose(&member.name), chooser.is_done(&member.name));
+            if let Some(root) = root {
+                let result = self.handle(root, member, members, cx);
+                if members.source.is_broken { result? } else { cx.carry_on(result)? }
             }
-            match root.filter(|_| !self.exclusions.cover(&member.name)) {
-                Some(_) if self.opts.delete => self.doomed.push(extent),
-                Some(root) => {
-                    let result = self.handle(root, member, &mut members.source, cx);
-                    if members.source.is_broken { result? } else { cx.carry_on(result)? }
-                }
-                None => {}
+            if is_last {
+                return Ok(false);
             }
         }
-        Ok(())
+        Ok(true)
     }
 
-    fn handle(&mut self, root: Fd, mut member: Member, source: &mut Source, cx: &mut Context) -> Result {
+    fn handle(&mut self, root: Fd, mut member: Member, members: &mut Members, cx: &mut Context) -> Result {
+        let source = &mut members.source;
         let (opts, stored_name) = (self.opts, member.name.clone());
         self.renamer.rename(&mut member, opts.strip.unwrap_or(0), cx);
         if member.name.is_empty() && !opts.list {
@@ -154,6 +147,8 @@ impl Unpacker<'_> {
             return Ok(());
         } else if opts.to_stdout {
             return read_data(&member, source, &mut |piece| cx.out.write(piece));
+        } else if let Some(command) = opts.to_command.filter(|_| opts.extract) {
+            return super::command::pipe(command, &member, &stored_name, members, opts, cx);
         } else if !opts.absolute && text::bytes::split(&stored_name, b'/').any(|component| component == b"..") {
             return Err(fail!("{}: Member name contains '..'", stored_name));
         }
@@ -164,10 +159,17 @@ impl Unpacker<'_> {
                 self.id(1, &member.group_name, |name| Group::named(name).map(|group| group.id)).unwrap_or(member.group);
         }
         if opts.compare {
-            return self.compare(root, &member, source, cx);
+            self.differs |= super::compare::differs(root, &member, source, opts, cx)?;
+            return Ok(());
         }
-        member.extended.retain(|(name, _)| opts.wants_xattr(name, "user."));
-        if !self.extractor.extract(root, &member, source)? && self.extractor.existing == Existing::ReplaceIfOlder {
+        let listing = member.extended.iter().find(|(key, _)| key == LISTING_KEY && opts.is_incremental()).cloned();
+        attributes::restore(&mut member, opts, cx);
+        // Moves come first, since one of them may lead to this very directory.
+        if let Some((_, listing)) = &listing {
+            let purged = incremental::purge(&mut self.extractor, root, &member, listing, cx);
+            cx.carry_on(purged)?;
+        }
+        if !self.extractor.extract(root, &member, source, cx)? && self.extractor.existing == Existing::ReplaceIfOlder {
             opts.warn("ignore-newer", fail!("Current '{}' is newer or same age", member.name), cx);
         }
         Ok(())
@@ -179,48 +181,5 @@ impl Unpacker<'_> {
             *known = (name.to_vec(), look_up(name));
         }
         known.1
-    }
-
-    fn compare(&mut self, root: Fd, member: &Member, source: &mut Source, cx: &mut Context) -> Result {
-        let (name, kind) = (&member.name[..], member.kind());
-        let status = match fs::status_at(root, name, self.opts.dereference) {
-            Err(Errno::ENOENT) => {
-                self.differs = true;
-                cx.warn(fail!("{}: Warning: Cannot stat: {}", name, Errno::ENOENT));
-                return Ok(());
-            }
-            status => status.about(name)?,
-        };
-        let mut check = |differs: bool, what: &str| {
-            self.differs |= differs;
-            if differs { print!(cx.out, "{}: {}\n", name, what) } else { Ok(()) }
-        };
-        if member.is_hard_link {
-            return check(
-                !fs::status_at(root, &member.link, false).is_ok_and(|it| it.is_same_file(&status)),
-                "Not linked",
-            );
-        } else if status.kind() != kind {
-            return check(true, "File type differs");
-        } else if kind == FileType::Symlink {
-            return check(fs::read_link_at(root, name).about(name)? != member.link, "Symlink differs");
-        }
-        check(status.mode != member.mode, "Mode differs")?;
-        if kind != FileType::RegularFile {
-            return check(member.is_device() && status.node_device != member.device, "Device number differs");
-        }
-        check(status.user != member.user, "Uid differs")?;
-        check(status.group != member.group, "Gid differs")?;
-        check(status.modified.seconds != member.modified.seconds, "Mod time differs")?;
-        if status.size != member.size {
-            return check(true, "Size differs");
-        }
-        let (mut file, mut is_same) = (Reader::owning(fs::open_at(root, name, OFlags::RDONLY, 0).about(name)?), true);
-        read_data(member, source, &mut |piece| {
-            is_same = is_same && peek(&mut file, piece.len()).about(name)?.starts_with(piece);
-            file.consume(if is_same { piece.len() } else { 0 });
-            Ok(())
-        })?;
-        check(!is_same, "Contents differ")
     }
 }

@@ -2,29 +2,20 @@
 
 use super::Options;
 use super::header::*;
+use super::incremental::LISTING_KEY;
+use super::pax::{self, Keywords, fill_name, show_time};
 use crate::archive::member::Member;
 use crate::prelude::*;
 use std::ops::Range;
 use sys::fs;
-use text::glob::Pattern;
-use text::path::{base_name, dir_name};
-use text::show::Zeros;
-use text::time::Time;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Gnu,
-    Ustar,
-    Pax,
-}
 
 pub struct Encoder {
     pub format: Format,
-    /// The pax keys that are not to be written.
-    deleted: Vec<Pattern>,
-    /// The name of a pax header, in which `%d` and `%f` stand for the member's directory and file name.
-    extension_name: Arg,
+    keywords: Keywords,
     is_numeric: bool,
+    is_incremental: bool,
+    /// The longest name that GNU's format puts in the header alone.
+    longest_name: usize,
 }
 
 /// The blocks for one member, as they are gathered.
@@ -34,46 +25,60 @@ struct Draft<'a> {
     /// What has to come before the header.
     blocks: Vec<u8>,
     records: Vec<u8>,
+    /// Even if forced records take their place. Those alone make no extended header.
+    has_records: bool,
     fits_format: bool,
 }
 
 impl Encoder {
-    pub fn new(opts: &Options) -> Result<Encoder> {
-        let format = match opts.format {
-            None if opts.posix || opts.has_xattrs() || !opts.pax_options.is_empty() => Format::Pax,
-            Some(b"pax" | b"posix") => Format::Pax,
-            _ if opts.has_xattrs() => return Err(fail!("--xattrs can be used only on POSIX archives")),
-            None | Some(b"gnu" | b"oldgnu") => Format::Gnu,
-            Some(b"ustar") => Format::Ustar,
-            Some(other) => return Err(fail!("{}: Invalid archive format", other)),
-        };
-        let mut encoder = Encoder {
-            format,
-            deleted: Vec::new(),
-            extension_name: b"%d/PaxHeaders/%f",
-            is_numeric: opts.numeric_owner,
-        };
-        for list in &opts.pax_options {
-            for option in text::bytes::split(list, b',') {
-                match text::bytes::split_once(option, b'=') {
-                    Some((b"delete", pattern)) => encoder.deleted.push(Pattern::new(pattern, Default::default())),
-                    Some((b"exthdr.name", name)) => encoder.extension_name = name,
-                    _ => return Err(fail!("unsupported pax option '{}'", option)),
-                }
-            }
+    pub fn new(opts: &Options, cx: &Context) -> Result<Encoder> {
+        let format = opts.format()?;
+        if format != Format::Pax && opts.needs_pax() {
+            return Err(fail!("--xattrs, --acls, --selinux and --pax-option can be used only on POSIX archives"));
+        } else if opts.is_incremental() && matches!(format, Format::Ustar | Format::V7) {
+            return Err(fail!("GNU features wanted on incompatible archive format"));
         }
-        Ok(encoder)
+        let keywords = Keywords::new(opts, cx)?;
+        let longest_name = NAME.len() - usize::from(cx.variable("TAR_LONGLINK_100").is_some());
+        Ok(Encoder {
+            format,
+            keywords,
+            is_numeric: opts.numeric_owner,
+            is_incremental: opts.is_incremental(),
+            longest_name,
+        })
     }
 
-    /// All that comes before the member's data. `times` are those of access and change.
-    pub fn encode(&self, member: &Member, times: [Time; 2]) -> Result<Vec<u8>> {
+    /// What comes before the first member.
+    pub fn preamble(&self) -> Vec<u8> {
+        let Keywords { global, forced, global_label: label, .. } = &self.keywords;
+        if global.is_empty() {
+            return Vec::new();
+        }
+        let time = label.time.unwrap_or(sys::clock::now().seconds);
+        self.extension(b'g', &label.name(b""), &text!("{}{}", global, forced), time)
+    }
+
+    /// All that comes before the member's data. A directory of an incremental archive has a `listing`.
+    pub fn encode(&self, member: &Member, listing: Option<&[u8]>) -> Result<Vec<u8>> {
         let mut draft = self.draft();
         let mut stored = member.runs.iter().fold(0, |sum, run| sum + run.1);
         let is_sparse = stored < member.size;
         let (mut name, mut after) = (member.name.clone(), Vec::new());
         let kind = KINDS.iter().position(|&kind| kind == member.kind()).unwrap_or(0) as u8;
         draft.header[TYPE] = if member.is_hard_link { b'1' } else { b'0' + kind };
-        if is_sparse && self.format == Format::Gnu {
+        if self.format == Format::V7 {
+            draft.fits_format = !member.is_device() && member.kind() != fs::FileType::Fifo;
+            if draft.header[TYPE] == b'0' {
+                draft.header[TYPE] = 0;
+            }
+        } else if self.format == Format::Gnu && self.is_incremental {
+            set_number(&mut draft.header[ACCESSED], member.accessed.seconds);
+            set_number(&mut draft.header[CHANGED], member.changed.seconds);
+        }
+        if let (Some(listing), Format::Gnu) = (listing, self.format) {
+            (draft.header[TYPE], stored, after) = (b'D', listing.len() as u64, padded(listing.to_vec()));
+        } else if is_sparse && self.format == Format::Gnu {
             after = draft.set_gnu_map(member);
         } else if is_sparse {
             after = draft.set_text_map(member);
@@ -90,7 +95,7 @@ impl Encoder {
         for (field, account, key) in
             [(USER_NAME, &member.user_name, "uname"), (GROUP_NAME, &member.group_name, "gname")]
         {
-            if !set_string(&mut draft.header[field.start..field.end - 1], account) {
+            if self.format != Format::V7 && !set_string(&mut draft.header[field.start..field.end - 1], account) {
                 draft.record(key.as_bytes(), account);
             }
         }
@@ -101,24 +106,36 @@ impl Encoder {
         if member.modified.nanos != 0 {
             draft.record(b"mtime", &show_time(member.modified));
         }
-        draft.record(b"atime", &show_time(times[0]));
-        draft.record(b"ctime", &show_time(times[1]));
-        member.extended.iter().for_each(|(name, value)| draft.record(&text!("{}{}", XATTR_KEY, name), value));
-        if !draft.records.is_empty() {
-            let name = fill_name(self.extension_name, &member.name);
-            draft.blocks =
-                self.extension(b'x', &name, &draft.records, member.modified.seconds.clamp(0, u32::MAX.into()));
+        draft.record(b"atime", &show_time(member.accessed));
+        draft.record(b"ctime", &show_time(member.changed));
+        member.extended.iter().for_each(|(key, value)| draft.record(key, value));
+        if let Some(listing) = listing {
+            draft.record(LISTING_KEY, listing);
+        }
+        draft.records.extend_from_slice(&self.keywords.forced);
+        if draft.has_records {
+            let label = &self.keywords.label;
+            let time = label.time.unwrap_or(member.modified.seconds).clamp(0, u32::MAX.into());
+            draft.blocks = self.extension(b'x', &label.name(&member.name), &draft.records, time);
         }
         match draft.fits_format {
             true => Ok(text!("{}{}{}", draft.blocks, sealed(draft.header), after)),
-            false => Err(fail!("{}: name or number is too large for the ustar format; not dumped", member.name)),
+            false => Err(fail!(
+                "{}: name, number or type does not fit the {} format; not dumped",
+                member.name,
+                self.format.name()
+            )),
         }
     }
 
     fn draft(&self) -> Draft<'_> {
         let mut header = [0; BLOCK];
-        header[MAGIC].copy_from_slice(if self.format == Format::Gnu { GNU_MAGIC } else { POSIX_MAGIC });
-        Draft { encoder: self, header, blocks: Vec::new(), records: Vec::new(), fits_format: true }
+        match self.format {
+            Format::Gnu => header[MAGIC].copy_from_slice(GNU_MAGIC),
+            Format::Ustar | Format::Pax => header[MAGIC].copy_from_slice(POSIX_MAGIC),
+            Format::V7 => {}
+        }
+        Draft { encoder: self, header, blocks: Vec::new(), records: Vec::new(), has_records: false, fits_format: true }
     }
 
     /// A member that holds what the next one's header cannot.
@@ -139,11 +156,10 @@ impl Encoder {
 
 impl Draft<'_> {
     fn record(&mut self, key: &[u8], value: &[u8]) {
-        if self.encoder.format == Format::Pax && !self.encoder.deleted.iter().any(|pattern| pattern.matches(key)) {
-            // The length counts its own digits.
-            let rest = key.len() + value.len() + 3;
-            let digits = |len: usize| len.ilog10() as usize + 1;
-            put!(&mut self.records, "{} {}={}\n", rest + digits(rest + digits(rest)), key, value);
+        let is_pax = self.encoder.format == Format::Pax;
+        self.has_records |= is_pax && !self.encoder.keywords.deletes(key);
+        if is_pax && self.encoder.keywords.allows(key) {
+            self.records.extend(pax::record(key, value));
         }
     }
 
@@ -159,10 +175,11 @@ impl Draft<'_> {
         let fits = set_string(&mut self.header[field.clone()], path);
         match self.encoder.format {
             Format::Pax if !fits || !path.is_ascii() => self.record(key.as_bytes(), path),
-            _ if fits => {}
-            Format::Gnu => {
+            Format::V7 => self.fits_format &= path.len() < field.len(),
+            Format::Gnu if path.len() > self.encoder.longest_name => {
                 self.blocks.extend(self.encoder.extension(gnu_kind, b"././@LongLink", &text!("{}\0", path), 0))
             }
+            _ if fits => {}
             _ => match text::bytes::rfind_byte(&path[..(path.len() - 1).min(PREFIX.len() + 1)], b'/') {
                 Some(slash @ 1..) if field == NAME => {
                     set_string(&mut self.header[PREFIX], &path[..slash]);
@@ -228,28 +245,4 @@ fn sealed(mut header: Header) -> Header {
 fn padded(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes.resize(bytes.len().next_multiple_of(BLOCK), 0);
     bytes
-}
-
-fn fill_name(mut template: &[u8], name: &[u8]) -> Vec<u8> {
-    let mut filled = Vec::new();
-    while !template.is_empty() {
-        let piece;
-        (piece, template) = match template {
-            [b'%', b'd', rest @ ..] => (dir_name(name), rest),
-            [b'%', b'f', rest @ ..] => (base_name(name), rest),
-            _ => template.split_at(1),
-        };
-        filled.extend_from_slice(piece);
-    }
-    filled
-}
-
-fn show_time(time: Time) -> Vec<u8> {
-    let mut text = match time {
-        Time { nanos: 0, .. } => return text!("{}", time.seconds),
-        Time { seconds: ..0, .. } => text!("-{}.{}", -(time.seconds + 1), Zeros(1_000_000_000 - time.nanos, 9)),
-        _ => text!("{}.{}", time.seconds, Zeros(time.nanos, 9)),
-    };
-    while text.pop_if(|last| *last == b'0').is_some() {}
-    text
 }
