@@ -40,6 +40,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     if let Some(user) = identity.user {
         privileges::set_users(user, user).about(b"failed to set user-ID")?;
     }
+    privileges::own_proc_files();
     let command = if cx.operands.is_empty() { vec![command::shell(cx), b"-i"] } else { cx.operands.clone() };
     Err(command::exec(&command, cx))
 }

@@ -1,7 +1,7 @@
 use super::command::{self, group_id, user_id};
 use crate::prelude::*;
 use sys::accounts::User;
-use sys::privileges::{self, Ambient, Request, control};
+use sys::privileges::{self, Ambient, CAPABILITIES, Request, control};
 use sys::process;
 use sys::signal::Signal;
 use text::bytes::{equal_ignoring_case, words};
@@ -32,10 +32,6 @@ applet! {
 }
 
 /// Each by its number.
-const CAPABILITIES: &[u8] = b"chown dac_override dac_read_search fowner fsetid kill setgid setuid setpcap \
-    linux_immutable net_bind_service net_broadcast net_admin net_raw ipc_lock ipc_owner sys_module sys_rawio sys_chroot \
-    sys_ptrace sys_pacct sys_admin sys_boot sys_nice sys_resource sys_time sys_tty_config mknod lease audit_write \
-    audit_control setfcap mac_override mac_admin syslog wake_alarm block_suspend audit_read perfmon bpf checkpoint_restore";
 const SECURE_BITS: &[u8] = b"noroot noroot_locked no_setuid_fixup no_setuid_fixup_locked keep_caps keep_caps_locked";
 const NO_ROOT_BIT: usize = 1;
 const KEEP_CAPS_BIT: u64 = 1 << 4;
@@ -74,6 +70,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         cx.warn(error);
         return Ok(127);
     }
+    privileges::own_proc_files();
     Err(command::exec(&cx.operands.clone(), cx))
 }
 

@@ -58,11 +58,15 @@ impl Multicall {
         let count = if argument.is_empty() { 1 } else { 2 };
         let direct = &[base_name(program), argument][..count];
         let is_env = direct[0] == b"env";
-        let command = if is_env { command_of_env(argument) } else { direct.to_vec() };
+        let command = match direct {
+            _ if is_env => command_of_env(argument),
+            [b"busybox", applet] => vec![*applet],
+            _ => direct.to_vec(),
+        };
         let name = command.iter().copied().find(|word| !word.starts_with(b"-") && !word.contains(&b'='));
         let is_provided = name.is_some_and(self.provides);
         // Another shell would stumble over the rest of such a file.
-        let is_ours = is_foreign && matches!(command.first().copied(), Some(b"bash" | b"sh"));
+        let is_ours = is_foreign && matches!(command.first().copied(), Some(b"bash" | b"sh" | b"ash"));
         let exists = fs::status(program).is_ok();
         let needs_fallback = !exists || is_env && is_provided && !is_on_path(name?, env);
         let interpreter = if !is_ours && needs_fallback && (self.provides)(direct[0]) {

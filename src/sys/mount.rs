@@ -1,8 +1,9 @@
 //! Attaching file systems and swap areas.
 
 use crate::fs::with_path;
-use crate::{Errno, Result, raw};
+use crate::{Errno, Fd, File, Result, raw};
 use linux_raw_sys::general as kernel;
+use rustix::mount::{MoveMountFlags, OpenTreeFlags};
 use std::ffi::CStr;
 
 pub use linux_raw_sys::general::{
@@ -26,6 +27,17 @@ pub fn mount(source: &[u8], target: &[u8], kind: &[u8], flags: u32, data: &[u8])
 
 pub fn unmount(target: &[u8], flags: u32) -> Result<()> {
     with_path(target, |target| rustix::mount::unmount(target, rustix::mount::UnmountFlags::from_bits_retain(flags)))
+}
+
+/// A binding of `path` that is mounted nowhere yet.
+pub fn copy_tree(path: &[u8]) -> Result<File> {
+    let flags = OpenTreeFlags::OPEN_TREE_CLONE | OpenTreeFlags::OPEN_TREE_CLOEXEC;
+    with_path(path, |path| rustix::mount::open_tree(Fd::CWD.borrow(), path, flags)).map(File::from)
+}
+
+pub fn attach_tree(tree: File, target: &[u8]) -> Result<()> {
+    let flags = MoveMountFlags::MOVE_MOUNT_F_EMPTY_PATH | MoveMountFlags::MOVE_MOUNT_T_SYMLINKS;
+    with_path(target, |target| rustix::mount::move_mount(tree.borrow(), c"", Fd::CWD.borrow(), target, flags))
 }
 
 pub fn pivot_root(new_root: &[u8], put_old: &[u8]) -> Result<()> {

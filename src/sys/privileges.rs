@@ -1,10 +1,16 @@
 //! Changing who this process is and what it may do.
 
-use crate::{Result, raw};
+use crate::{Result, process, raw};
 use linux_raw_sys::general as kernel;
 use rustix::process::{Gid, Uid};
 use rustix::thread::{CapabilitySet, CapabilitySets};
 use std::prelude::v1::*;
+
+/// Each by its number.
+pub const CAPABILITIES: &[u8] = b"chown dac_override dac_read_search fowner fsetid kill setgid setuid setpcap \
+    linux_immutable net_bind_service net_broadcast net_admin net_raw ipc_lock ipc_owner sys_module sys_rawio sys_chroot \
+    sys_ptrace sys_pacct sys_admin sys_boot sys_nice sys_resource sys_time sys_tty_config mknod lease audit_write \
+    audit_control setfcap mac_override mac_admin syslog wake_alarm block_suspend audit_read perfmon bpf checkpoint_restore";
 
 /// The saved id follows the effective one.
 pub fn set_users(real: u32, effective: u32) -> Result<()> {
@@ -22,10 +28,19 @@ pub fn set_supplementary_groups(groups: &[u32]) -> Result<()> {
     Ok(rustix::thread::set_thread_groups(&groups)?)
 }
 
+/// A change of ids gives the process's files in `/proc` to root. An exec gives them back unless the real and the
+/// effective ids differ; this does the same for an applet, which runs without one.
+pub fn own_proc_files() {
+    if process::user() == process::effective_user() && process::real_group() == process::effective_group() {
+        let _ = control(Request::SetDumpable, 1, 0);
+    }
+}
+
 /// The `prctl` requests that take only numbers.
 #[derive(Clone, Copy)]
 pub enum Request {
     SetParentDeathSignal = 1,
+    SetDumpable = 4,
     SetKeepCapabilities = 8,
     IsInBoundingSet = 23,
     DropFromBoundingSet = 24,

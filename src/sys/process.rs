@@ -157,6 +157,11 @@ pub fn drop_privileges() -> Result<()> {
     Ok(rustix::thread::set_thread_res_uid(user, user, user)?)
 }
 
+/// The path that was given to the exec. Unlike the first argument, it cannot be chosen freely.
+pub fn started_as() -> &'static [u8] {
+    rustix::param::linux_execfn().to_bytes()
+}
+
 /// The name that `ps` shows.
 pub fn set_name(name: &[u8]) {
     let _ = crate::fs::with_path(name, rustix::thread::set_name);
@@ -195,13 +200,21 @@ pub fn host_name() -> Vec<u8> {
     rustix::system::uname().nodename().to_bytes().to_vec()
 }
 
-/// From the kernel's generator, or from the clock while that is not ready, as early in a boot.
+/// From the kernel's generator. `getrandom` fails early in a boot and in some sandboxes, and the device may be
+/// missing too; the clock is the last resort.
 pub fn random() -> u64 {
     let mut bytes = [0; 8];
-    match rustix::rand::getrandom(&mut bytes, rustix::rand::GetRandomFlags::NONBLOCK) {
-        Ok(8) => u64::from_ne_bytes(bytes),
-        _ => {
-            (crate::clock::monotonic().as_nanos() as u64 ^ id() as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15).swap_bytes()
-        }
+    if rustix::rand::getrandom(&mut bytes, rustix::rand::GetRandomFlags::NONBLOCK) == Ok(8)
+        || read_random_device(&mut bytes) == Some(8)
+    {
+        return u64::from_ne_bytes(bytes);
     }
+    (crate::clock::monotonic().as_nanos() as u64 ^ id() as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15).swap_bytes()
+}
+
+fn read_random_device(bytes: &mut [u8]) -> Option<usize> {
+    let device = crate::fs::open(b"/dev/urandom").ok()?;
+    // A plain file of that name would give the same bytes every time.
+    device.status().ok().filter(|status| status.kind() == crate::fs::FileType::CharacterDevice)?;
+    device.read(bytes).ok()
 }

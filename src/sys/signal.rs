@@ -170,7 +170,7 @@ impl Signal {
     }
 
     fn exchange_action(self, new: Option<KernelSigaction>) -> Result<bool> {
-        // SAFETY: one handler only stores to atomics, and the other never returns to the code that it interrupts.
+        // SAFETY: one handler only stores to atomics, and the others never return to the code that they interrupt.
         let old = unsafe { runtime::kernel_sigaction(self.to_kernel(), new) }?;
         Ok(old.sa_handler_kernel.map(|handler| handler as usize) == Some(IGNORED))
     }
@@ -198,6 +198,17 @@ impl Signal {
     /// Acts as if it had been caught.
     pub fn mark_pending(self) {
         note(self.0.into());
+    }
+
+    /// Makes the signal end process 1, which the kernel shields from default actions. One that is ignored stays so.
+    pub fn make_fatal(self) {
+        extern "C" fn end(number: i32) {
+            Signal(number as u8).die()
+        }
+
+        if !self.is_ignored() {
+            let _ = self.install(Some(end), false);
+        }
     }
 
     /// Ends this process by the signal, so that its parent can tell.

@@ -3,7 +3,7 @@
 use super::with_path;
 use crate::Result;
 use std::prelude::v1::*;
-use text::bytes::{split, words};
+use text::bytes::split;
 use text::number::{parse_unsigned, take_digits};
 
 pub use rustix::fs::sync as sync_all;
@@ -49,6 +49,8 @@ impl Volume {
 #[derive(Clone)]
 pub struct Mount {
     pub device: u64,
+    /// The directory of the file system that is shown.
+    pub root: Vec<u8>,
     pub source: Vec<u8>,
     pub target: Vec<u8>,
     pub kind: Vec<u8>,
@@ -60,12 +62,13 @@ pub fn mounts() -> Result<Vec<Mount>> {
 }
 
 fn parse_mount(line: &[u8]) -> Option<Mount> {
-    let mut fields = words(line);
+    // The source may be empty.
+    let mut fields = split(line, b' ');
     let (major, minor) = text::bytes::split_once(fields.nth(2)?, b':')?;
-    let target = unescape_field(fields.nth(1)?);
+    let (root, target) = (unescape_field(fields.next()?), unescape_field(fields.next()?));
     fields.find(|field| field == b"-")?;
     let device = super::device_number(parse_unsigned(major)?, parse_unsigned(minor)?);
-    Some(Mount { device, target, kind: unescape_field(fields.next()?), source: unescape_field(fields.next()?) })
+    Some(Mount { device, root, target, kind: unescape_field(fields.next()?), source: unescape_field(fields.next()?) })
 }
 
 /// The kernel writes blanks and backslashes in octal.

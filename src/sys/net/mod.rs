@@ -152,6 +152,16 @@ fn parse_ipv6(text: &[u8]) -> Option<[u8; 16]> {
     Some(address)
 }
 
+/// Hands one message to the system's logger.
+pub fn send_to_log(message: &[u8]) -> crate::Result<()> {
+    let send = |kind| {
+        let socket = File::from(rustix::net::socket_with(AddressFamily::UNIX, kind, SocketFlags::CLOEXEC, None)?);
+        rustix::net::connect(socket.borrow(), &rustix::net::SocketAddrUnix::new(c"/dev/log")?)?;
+        socket.write_all(message)
+    };
+    send(SocketType::DGRAM).or_else(|_| send(SocketType::STREAM))
+}
+
 fn open(address: SocketAddr, datagram: bool) -> crate::Result<File> {
     let family = if address.is_ipv4() { AddressFamily::INET } else { AddressFamily::INET6 };
     let kind = if datagram { SocketType::DGRAM } else { SocketType::STREAM };
