@@ -3,9 +3,23 @@
 use crate::prelude::*;
 use sys::fs::{self, OFlags};
 
-pub fn open_as_streams(path: &[u8]) -> sys::Result<()> {
+fn open(path: &[u8]) -> sys::Result<File> {
     // A serial line without a carrier would block the open.
-    let file = fs::open_at(Fd::CWD, path, OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK, 0)?;
+    fs::open_at(Fd::CWD, path, OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK, 0)
+}
+
+/// A serial port has a node even where there is no hardware behind it.
+pub fn is_absent(path: &[u8]) -> bool {
+    matches!(open(path).and_then(|file| file.modes()), Err(Errno::ENOENT | Errno::ENXIO | Errno::ENODEV | Errno::EIO))
+}
+
+/// Whether standard input is a terminal, but not the machine's own screen and keyboard.
+pub fn is_serial() -> bool {
+    Fd::STDIN.underlying_terminal().is_ok_and(|device| fs::major(device) != 4 || fs::minor(device) >= 64)
+}
+
+pub fn open_as_streams(path: &[u8]) -> sys::Result<()> {
+    let file = open(path)?;
     file.switch_flags(OFlags::NONBLOCK, false)?;
     file.move_to(Fd::STDIN)?;
     Fd::STDIN.copy_to(Fd::STDOUT)?;

@@ -1,7 +1,9 @@
 use super::table::{self, Entry};
-use super::{mounting, probe};
+use super::{devices, looping, mounting};
 use crate::prelude::*;
-use sys::process;
+use mounting::Manner;
+use sys::fs;
+use text::bytes::is_among;
 
 applet! {
     /// Mount a file system, or list what is mounted. With one operand the rest comes from /etc/fstab.
@@ -10,11 +12,12 @@ applet! {
         kinds: Option<&'a [u8]> = "t", "types=LIST", "the type; with -a, only these types";
         options: Vec<Given<'a>> = "o", "options=LIST", "such as ro, remount, loop, offset=N";
         required: Option<&'a [u8]> = "O", "test-opts=LIST", "with -a, only entries with these options";
-        fstab: Option<&'a [u8]> = "T", "fstab=FILE", "read FILE as fstab";
+        fstabs: Vec<&'a [u8]> = "T", "fstab=PATH", "read this file, or the *.fstab files there, as fstab";
         labels: Vec<&'a [u8]> = "L", "label=LABEL", "the source is the device with this label";
         uuids: Vec<&'a [u8]> = "U", "uuid=UUID", "the source is the device with this UUID";
         source: Option<&'a [u8]> = "", "source=SOURCE", "name the source";
         target: Option<&'a [u8]> = "", "target=DIRECTORY", "name the mount point";
+        prefix: Option<&'a [u8]> = "", "target-prefix=DIRECTORY", "put this before each mount point";
         read_only: Last = "r", "read-only", "-o ro";
         read_write: Last = "w", "rw|read-write", "-o rw";
         bind: Last = "B", "bind", "show a tree in a second place";
@@ -30,18 +33,21 @@ applet! {
         all_private: Last = "", "make-rprivate", "recursively";
         all_unbindable: Last = "", "make-runbindable", "recursively";
         internal: bool = "i", "internal-only", "run no /sbin/mount.TYPE";
+        sloppy: bool = "s", "", "have that helper pass over unknown options";
         fake: bool = "f", "fake", "do all but mount";
         verbose: bool = "v", "verbose", "say what is done";
-        _no_mtab: bool = "n", "no-mtab", "write no /etc/mtab, as always";
-        _as_given: bool = "c", "no-canonicalize", "pass paths as given, as always";
+        no_mtab: bool = "n", "no-mtab", "write no /etc/mtab, as always";
+        as_given: bool = "c", "no-canonicalize", "pass paths to helpers as given";
     }
 }
 
+const BAD_REQUEST: Status = 1;
 const FAILED: Status = 32;
 const PARTLY_FAILED: Status = 64;
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let mut operands = probe::tokens(&opts.labels, &opts.uuids);
+    super::mention_ignored_variables(cx);
+    let mut operands = devices::tokens(&opts.labels, &opts.uuids);
     operands.extend(opts.source);
     operands.append(&mut cx.operands);
     operands.extend(opts.target);
@@ -51,10 +57,41 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let entry = match cx.operands[..] {
         [] if opts.all => return mount_all(&given, opts, cx),
         [] => return list(opts, cx),
+        [target] if text::bytes::split(given.options, b',').all(is_propagation) => {
+            return Ok(conclude(mounting::propagate(&Entry { target, ..given }, &manner(opts)), cx));
+        }
         [name] => look_up(name, &given, opts, cx)?,
         [source, target, ..] => Entry { source, target, ..given },
     };
-    Ok(if mount(&entry, opts, cx) { 0 } else { FAILED })
+    let entry = with_prefix(entry, opts);
+    let status = mount(&entry, opts, cx);
+    if status == 0 && opts.verbose && mounting::find_helper("mount", entry.kind).is_none() {
+        print!(cx.out, "mount: {} mounted on {}.\n", entry.source, entry.target)?;
+    }
+    Ok(status)
+}
+
+fn is_propagation(option: &[u8]) -> bool {
+    is_among(option.strip_prefix(b"r").unwrap_or(option), "shared slave private unbindable")
+}
+
+fn manner(opts: &Options) -> Manner {
+    let passed = [(opts.sloppy, b"-s"), (opts.fake, b"-f"), (opts.no_mtab, b"-n"), (opts.verbose, b"-v")];
+    let helper_options = passed.iter().filter(|(is_given, _)| *is_given).map(|(_, option)| &option[..]).collect();
+    Manner { is_fake: opts.fake, uses_helpers: !opts.internal, helper_options, keeps_paths: opts.as_given }
+}
+
+fn fstab(opts: &Options, cx: &mut Context) -> Result<Vec<Entry>> {
+    let mut entries = table::fstab(opts.fstabs.first().copied(), cx)?;
+    for path in opts.fstabs.iter().skip(1) {
+        entries.append(&mut table::fstab(Some(path), cx)?);
+    }
+    Ok(entries)
+}
+
+fn with_prefix(entry: Entry, opts: &Options) -> Entry {
+    let Some(prefix) = opts.prefix else { return entry };
+    Entry { target: text::path::join(prefix, entry.target.strip_prefix(b"/").unwrap_or(entry.target)).leak(), ..entry }
 }
 
 /// The options that the command line gives, in its order.
@@ -90,68 +127,100 @@ fn with_options(entry: Entry, given: &Entry) -> Entry {
 
 /// Completes a command line that names only the source or only the mount point.
 fn look_up(name: Arg, given: &Entry, opts: &Options, cx: &mut Context) -> Result<Entry> {
-    let alone = Entry { target: name, ..*given };
-    let is_propagation = |option: &[u8]| {
-        matches!(option.strip_prefix(b"r").unwrap_or(option), b"shared" | b"slave" | b"private" | b"unbindable")
-    };
-    if text::bytes::split(given.options, b',').all(is_propagation) {
-        return Ok(alone);
-    }
-    let listed = table::find(&table::fstab(opts.fstab, cx)?, name);
+    let entries = fstab(opts, cx)?;
+    // fstab may name the same device in another way.
+    let listed = table::find(&entries, name).or_else(|| {
+        let number = |source| devices::number_of(&devices::present(source)?);
+        let wanted = number(name)?;
+        entries.iter().find(|entry| number(entry.source) == Some(wanted)).copied()
+    });
     if given.option(b"remount").is_some() {
         // A remount clears whatever it does not repeat.
         let present = listed.or_else(|| table::find(&table::mounted().ok()?, name));
-        return Ok(present.map_or(alone, |entry| with_options(entry, given)));
+        return Ok(present.map_or(Entry { target: name, ..*given }, |entry| with_options(entry, given)));
     }
-    let entry = listed.ok_or_else(|| fail!("{}: can't find in {}", name, opts.fstab.unwrap_or(b"/etc/fstab")))?;
+    let path = opts.fstabs.first().copied().unwrap_or(b"/etc/fstab");
+    let entry = listed.ok_or_else(|| fail!("{}: can't find in {}", name, path))?;
     Ok(with_options(Entry { kind: opts.kinds.unwrap_or(entry.kind), ..entry }, given))
 }
 
 fn mount_all(given: &Entry, opts: &Options, cx: &mut Context) -> Result<Status> {
     let remounts = given.option(b"remount").is_some();
     let (mut succeeded, mut failed) = (false, false);
-    for entry in if remounts { table::mounted()? } else { table::fstab(opts.fstab, cx)? } {
-        let is_wanted = entry.is_of(opts.kinds) && entry.has_all(opts.required) && entry.option(b"noauto").is_none();
-        if !is_wanted || matches!(entry.kind, b"swap" | b"ignore") || !remounts && is_mounted(&entry) {
+    for listed in if remounts { table::mounted()? } else { fstab(opts, cx)? } {
+        let entry = with_prefix(with_options(listed, given), opts);
+        let is_wanted = listed.is_of(opts.kinds) && listed.has_all(opts.required) && listed.option(b"noauto").is_none();
+        let outcome = if !is_wanted || matches!(entry.kind, b"swap" | b"ignore") || !remounts && entry.target == b"/" {
+            "ignored"
+        } else if !remounts && is_mounted(&entry) {
+            "already mounted"
+        } else if mount(&entry, opts, cx) == 0 {
+            succeeded = true;
+            "successfully mounted"
+        } else {
+            failed = true;
             continue;
-        }
-        let is_present = |path: Vec<u8>| !path.starts_with(b"/") || sys::fs::status(&path).is_ok();
-        if entry.option(b"nofail").is_none() || probe::resolve(entry.source).is_ok_and(is_present) {
-            *(if mount(&with_options(entry, given), opts, cx) { &mut succeeded } else { &mut failed }) = true;
+        };
+        if opts.verbose {
+            print!(cx.out, "{}: {}\n", text::show::Left(entry.target, 25), outcome)?;
         }
     }
     Ok(if failed && succeeded { PARTLY_FAILED } else { u8::from(failed) * FAILED })
 }
 
+/// Whether the entry's own source is on its mount point. Something else there does not count.
 fn is_mounted(entry: &Entry) -> bool {
-    let target = table::canonical(entry.target);
-    let is_alike = |mount: &Entry| mount.kind == entry.kind || matches!(entry.kind, b"auto" | b"none" | b"bind");
-    target == b"/" || table::mounted().unwrap_or_default().iter().any(|mount| mount.target == target && is_alike(mount))
-}
-
-/// Says why, if it fails.
-fn mount(entry: &Entry, opts: &Options, cx: &mut Context) -> bool {
-    let helper = text!("/sbin/mount.{}", text::bytes::span(entry.kind, |byte| byte != b'.').0);
-    let result = match () {
-        _ if opts.fake => Ok(()),
-        _ if !opts.internal && sys::program::is_executable(&helper) => run_helper(&helper, entry, cx),
-        _ => mounting::attach(entry, cx),
-    };
-    if result.is_ok() && opts.verbose {
-        put!(cx.out.buffer(), "mount: {} mounted on {}.\n", entry.source, entry.target);
+    let (mounts, target) = (fs::mounts().unwrap_or_default(), table::canonical(entry.target));
+    let mut here = mounts.iter().filter(|mount| mount.target == target);
+    let Ok(source) = devices::resolve(entry.source) else { return false };
+    let path = table::canonical(&source);
+    if entry.option(b"bind").or(entry.option(b"rbind")).is_some() {
+        // A binding is listed with the device that it lies on, and with its path there.
+        let directory = |path: &[u8]| text::path::join(path, b"");
+        let bound = mounts.iter().rev().find_map(|mount| {
+            let rest = directory(&path).strip_prefix(&directory(&mount.target)[..])?.to_vec();
+            Some((mount.device, text::path::join(&mount.root, &rest)))
+        });
+        return here.any(|mount| bound == Some((mount.device, directory(&mount.root))));
     }
-    result.map_err(|error| cx.warn(error)).is_ok()
+    let mut loops = looping::attached();
+    loops.retain(|(_, binding)| looping::is_backed_by(binding, &source));
+    here.any(|mount| {
+        // The kernel has one of each of these, whatever it is called.
+        mount.kind == entry.kind && is_among(entry.kind, "proc sysfs devtmpfs devpts debugfs securityfs mqueue cgroup2")
+            || table::canonical(&mount.source) == path
+            || devices::number_of(&source) == Some(mount.device)
+            || loops.iter().any(|(device, _)| *device == mount.source)
+    })
 }
 
-/// Network and FUSE file systems are mounted by programs of their own.
-fn run_helper(helper: &[u8], entry: &Entry, cx: &mut Context) -> Result {
-    let options = text!("rw,{}", entry.options);
-    let options = options.strip_suffix(b",").unwrap_or(&options);
-    let args = [helper, entry.source, entry.target, b"-o", options, b"-t", entry.kind];
-    let args = sys::program::Strings::of(&args[..if entry.kind.contains(&b'.') { 7 } else { 5 }]);
-    let child = sys::program::spawn(helper, &args, &sys::program::Strings::of(&cx.env), &[]).about(helper)?;
-    match process::wait_for(child)?.status() {
-        0 => Ok(()),
-        status => Err(fail!("{} failed with status {}", helper, u32::from(status))),
+fn mount(entry: &Entry, opts: &Options, cx: &mut Context) -> Status {
+    let is_remount = entry.option(b"remount").is_some();
+    let is_missing = |path: &Vec<u8>| path.starts_with(b"/") && !path.starts_with(b"//") && fs::status(path).is_err();
+    let source = if is_remount { Ok(entry.source.to_vec()) } else { devices::resolve(entry.source) };
+    if entry.option(b"nofail").is_some() && !is_remount && source.as_ref().ok().is_none_or(is_missing) {
+        return 0;
+    }
+    let error = match source {
+        Ok(_) if entry.option(b"X-mount.subdir") == Some(b"") => fail!("X-mount.subdir needs a directory"),
+        Ok(source) => {
+            let result = mounting::attach(&Entry { source: source.leak(), ..*entry }, &manner(opts), cx);
+            return conclude(result, cx);
+        }
+        Err(error) => error,
+    };
+    cx.warn(fail!("{}: {}", entry.target, error));
+    BAD_REQUEST
+}
+
+/// Says why, if it failed.
+fn conclude(result: Result, cx: &mut Context) -> Status {
+    match result {
+        Ok(()) => 0,
+        Err(Error::Exit(status)) => status as Status,
+        Err(error) => {
+            cx.warn(error);
+            FAILED
+        }
     }
 }

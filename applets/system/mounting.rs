@@ -1,5 +1,6 @@
-//! Mounting one file system: from options in words to the kernel's calls.
+//! Mounting one file system: by the kernel's calls, or by a helper program.
 
+use super::mount_options::{PROPAGATION, Settings};
 use super::table::{self, Entry};
 use super::{looping, probe};
 use crate::prelude::*;
@@ -7,91 +8,57 @@ use crate::size::Size;
 use sys::fs;
 use sys::loop_device::{AUTO_CLEAR, Binding, READ_ONLY};
 use sys::mount::*;
-use text::bytes::{split, split_once, words};
+use sys::program::Strings;
+use text::bytes::{span, split};
 use text::options::Value;
 
-/// Each word sets its flags, or after `-` clears them. The numbers are packed apart from the words to save pointers.
-macro_rules! flag_words {
-    ($($word:literal $flags:expr,)*) => {
-        const WORDS: &str = concat!($($word, " "),*);
-        const FLAGS: &[u32] = &[$($flags),*];
-    };
-}
-
-const UNTRUSTED: u32 = MS_NOSUID | MS_NODEV;
-const PROPAGATION: u32 = MS_SHARED | MS_SLAVE | MS_PRIVATE | MS_UNBINDABLE;
-
-flag_words! {
-    "ro" MS_RDONLY, "-rw" MS_RDONLY, "nosuid" MS_NOSUID, "-suid" MS_NOSUID, "nodev" MS_NODEV, "-dev" MS_NODEV,
-    "noexec" MS_NOEXEC, "-exec" MS_NOEXEC, "sync" MS_SYNCHRONOUS, "-async" MS_SYNCHRONOUS, "dirsync" MS_DIRSYNC,
-    "noatime" MS_NOATIME, "-atime" MS_NOATIME, "nodiratime" MS_NODIRATIME, "-diratime" MS_NODIRATIME,
-    "relatime" MS_RELATIME, "-norelatime" MS_RELATIME, "strictatime" MS_STRICTATIME, "-nostrictatime" MS_STRICTATIME,
-    "lazytime" MS_LAZYTIME, "-nolazytime" MS_LAZYTIME, "mand" MS_MANDLOCK, "-nomand" MS_MANDLOCK,
-    "iversion" MS_I_VERSION, "-noiversion" MS_I_VERSION, "silent" MS_SILENT, "-loud" MS_SILENT,
-    "nosymfollow" MS_NOSYMFOLLOW, "-symfollow" MS_NOSYMFOLLOW,
-    "remount" MS_REMOUNT, "bind" MS_BIND, "rbind" MS_BIND | MS_REC, "move" MS_MOVE,
-    "shared" MS_SHARED, "rshared" MS_SHARED | MS_REC, "slave" MS_SLAVE, "rslave" MS_SLAVE | MS_REC,
-    "private" MS_PRIVATE, "rprivate" MS_PRIVATE | MS_REC,
-    "unbindable" MS_UNBINDABLE, "runbindable" MS_UNBINDABLE | MS_REC,
-    "user" UNTRUSTED | MS_NOEXEC, "users" UNTRUSTED | MS_NOEXEC, "owner" UNTRUSTED, "group" UNTRUSTED,
-    "defaults" 0, "auto" 0, "noauto" 0, "nouser" 0, "nofail" 0, "_netdev" 0,
-}
-
 #[derive(Default)]
-struct Settings {
-    flags: u32,
-    /// Each takes a call of its own.
-    propagation: Vec<u32>,
-    /// The options that the file system itself reads.
-    data: Vec<u8>,
+pub struct Manner {
+    /// Do all but ask the kernel.
+    pub is_fake: bool,
+    /// Network and FUSE file systems are mounted by programs of their own.
+    pub uses_helpers: bool,
+    pub helper_options: Vec<&'static [u8]>,
+    pub keeps_paths: bool,
 }
 
-impl Settings {
-    fn parse(options: &[u8]) -> Settings {
-        let (mut settings, mut is_quoted) = (Settings::default(), false);
-        let is_separator = |&byte: &u8| {
-            is_quoted ^= byte == b'"';
-            byte == b',' && !is_quoted
-        };
-        options.split(is_separator).for_each(|option| settings.add(option));
-        settings.data.pop();
-        settings
-    }
-
-    fn add(&mut self, option: &[u8]) {
-        let mut known = words(WORDS.as_bytes()).zip(FLAGS);
-        match known.find(|(word, _)| word.strip_prefix(b"-").unwrap_or(word) == option) {
-            Some(([b'-', ..], flags)) => self.flags &= !flags,
-            Some((_, &flags)) if flags & PROPAGATION != 0 => self.propagation.push(flags),
-            Some((_, flags)) => self.flags |= flags,
-            None => match split_once(option, b'=').map_or(option, |(name, _)| name) {
-                [] | [b'x' | b'X', b'-', ..] | b"comment" | b"loop" | b"offset" | b"sizelimit" => {}
-                _ => put!(&mut self.data, "{},", option),
-            },
-        }
-    }
-}
-
-/// An entry with no source only changes what is mounted already.
-pub fn attach(entry: &Entry, cx: &mut Context) -> Result {
-    let Settings { flags, propagation, data } = Settings::parse(entry.options);
-    let target = entry.target;
+/// The source has been resolved. A helper that fails has said why, and gives [`Error::Exit`].
+pub fn attach(entry: &Entry, manner: &Manner, cx: &mut Context) -> Result {
     if let Some(mode) = entry.option(b"X-mount.mkdir").or(entry.option(b"x-mount.mkdir")) {
         let number = if mode.is_empty() { Some(0o755) } else { text::number::parse_in_base(mode, 8) };
-        make_directories(target, number.ok_or_else(|| fail!("invalid mode '{}'", mode))? as u32);
+        make_directories(entry.target, number.ok_or_else(|| fail!("invalid mode '{}'", mode))? as u32);
     }
-    let plainly =
-        |source, flags| mount(source, target, b"", flags, &data).map_err(|errno| explain(errno, entry, flags));
-    if flags & (MS_REMOUNT | MS_BIND | MS_MOVE) != 0 {
-        plainly(entry.source, flags)?;
+    let job = Job { entry, manner, settings: Settings::parse(entry.options) };
+    let flags = job.settings.flags;
+    if flags & (MS_BIND | MS_MOVE) != 0 {
+        job.change(entry.source, flags)?;
         // A new binding starts with the flags of its source, whatever was asked for.
         if flags & (MS_BIND | MS_REMOUNT) == MS_BIND && flags & !(MS_BIND | MS_REC) != 0 {
-            plainly(b"", flags & !MS_REC | MS_REMOUNT).inspect_err(|_| _ = unmount(target, MNT_DETACH))?;
+            job.change(b"", flags & !MS_REC | MS_REMOUNT).inspect_err(|_| _ = unmount(entry.target, MNT_DETACH))?;
         }
-    } else if !entry.source.is_empty() {
-        attach_new(entry, flags, &data, cx)?;
+    } else if flags & MS_REMOUNT == 0 {
+        job.attach_new(cx)?;
+    } else if !job.run_helper(entry.source, entry.kind, cx)? {
+        job.change(entry.source, flags)?;
     }
-    propagation.into_iter().try_for_each(|flags| plainly(b"", flags))
+    if let Some(directory) = entry.option(b"X-mount.subdir").filter(|_| flags & MS_REMOUNT == 0 && !manner.is_fake) {
+        narrow(entry.target, directory)
+            .map_err(|errno| fail!("{}: subdirectory {}: {}", entry.target, directory, errno))?;
+    }
+    job.propagate()
+}
+
+/// Only changes how mounts spread to and from what is mounted already.
+pub fn propagate(entry: &Entry, manner: &Manner) -> Result {
+    Job { entry, manner, settings: Settings::parse(entry.options) }.propagate()
+}
+
+/// Replaces a mount by one of its directories, or else by nothing.
+fn narrow(target: &[u8], directory: &[u8]) -> sys::Result<()> {
+    let directory = directory.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(directory);
+    let tree = copy_tree(&text!("{}/{}", target, directory));
+    unmount(target, MNT_DETACH)?;
+    attach_tree(tree?, target)
 }
 
 /// A failure shows when the directory is used.
@@ -101,41 +68,132 @@ pub fn make_directories(path: &[u8], mode: u32) {
     }
 }
 
-fn attach_new(entry: &Entry, mut flags: u32, data: &[u8], cx: &mut Context) -> Result {
-    let mut source = probe::resolve(entry.source)?;
-    let known = table::attribute(b"/proc/filesystems");
-    let needs_no_device = split(&known, b'\n').any(|line| line.strip_prefix(b"nodev\t") == Some(entry.kind));
-    let is_file = !needs_no_device && fs::status(&source).is_ok_and(|status| status.is_regular());
-    let mut holder = None;
-    if is_file || entry.option(b"loop").is_some() {
-        source = holder.insert(loop_device(entry, &source, flags)?).0.clone();
-    }
-    let mut kinds = entry.kind.to_vec();
-    if matches!(entry.kind, b"" | b"auto") {
-        kinds = probe::probe(&source).unwrap_or_default().get(b"TYPE").unwrap_or_default().to_vec();
-    }
-    if kinds.is_empty() {
-        flags |= MS_SILENT;
-        split(&known, b'\n').filter_map(|line| line.strip_prefix(b"\t")).for_each(|kind| put!(&mut kinds, "{},", kind));
-        kinds.pop();
-    }
-    let mut result = Ok(());
-    for kind in split(&kinds, b',') {
-        result = mount(&source, entry.target, kind, flags, data);
-        if matches!(result, Err(Errno::EROFS | Errno::EACCES)) && entry.option(b"rw").is_none() && !needs_no_device {
-            result = mount(&source, entry.target, kind, flags | MS_RDONLY, data);
-            if result.is_ok() {
-                cx.warn(fail!("{}: WARNING: source write-protected, mounted read-only.", entry.target));
+/// The path of `COMMAND.TYPE`.
+pub fn find_helper(command: &str, kind: &[u8]) -> Option<Vec<u8>> {
+    for directory in ["", "/fs.d", "/fs"] {
+        for kind in [kind, span(kind, |byte| byte != b'.').0] {
+            let path = text!("/sbin{}/{}.{}", directory, command, kind);
+            if sys::program::is_executable(&path) {
+                return Some(path);
             }
         }
-        if !matches!(result, Err(Errno::EINVAL | Errno::ENODEV)) {
-            break;
-        }
     }
-    result.map_err(|errno| explain(errno, &Entry { kind: kinds.leak(), ..*entry }, flags))
+    None
 }
 
-fn loop_device(entry: &Entry, file: &[u8], flags: u32) -> Result<(Vec<u8>, File)> {
+/// Runs a helper with `args`, which start with its path.
+pub fn run_helper(mut args: Vec<&[u8]>, kind: Arg, cx: &mut Context) -> Result {
+    let helper = args[0];
+    // The helper's name does not tell it the subtype.
+    if !helper.ends_with(&text!(".{}", kind)) {
+        args.extend([b"-t", kind]);
+    }
+    cx.out.flush()?;
+    let Some(child) = sys::process::fork()? else {
+        let errno = cx.multicall.exec_file(helper, &args, &Strings::of(&cx.env));
+        crate::command::failed(helper, errno, cx);
+        sys::process::exit(126)
+    };
+    match sys::process::wait_for(child)?.status() {
+        0 => Ok(()),
+        status => Err(Error::Exit(status.into())),
+    }
+}
+
+struct Job<'a> {
+    entry: &'a Entry,
+    manner: &'a Manner,
+    settings: Settings,
+}
+
+impl Job<'_> {
+    fn call(&self, source: &[u8], kind: &[u8], flags: u32) -> sys::Result<()> {
+        if self.manner.is_fake { Ok(()) } else { mount(source, self.entry.target, kind, flags, self.settings.data()) }
+    }
+
+    fn change(&self, source: &[u8], flags: u32) -> Result {
+        self.call(source, b"", flags).map_err(|errno| explain(errno, self.entry, flags))
+    }
+
+    fn propagate(&self) -> Result {
+        self.settings.propagation.iter().try_for_each(|&flags| self.change(b"", flags))
+    }
+
+    fn helper(&self, kind: &[u8]) -> Option<Vec<u8>> {
+        find_helper("mount", kind).filter(|_| self.manner.uses_helpers)
+    }
+
+    /// Returns whether there is one.
+    fn run_helper(&self, source: &[u8], kind: Arg, cx: &mut Context) -> Result<bool> {
+        let Some(helper) = self.helper(kind) else { return Ok(false) };
+        let [source, target] = [source, self.entry.target].map(|path| match fs::status(path) {
+            Ok(_) if !self.manner.keeps_paths && !path.starts_with(b"//") => table::canonical(path),
+            _ => path.to_vec(),
+        });
+        let options = self.settings.for_helper();
+        let mut args = vec![&helper[..], &source, &target];
+        args.extend(&self.manner.helper_options);
+        args.extend([b"-o", &options[..]]);
+        run_helper(args, kind, cx).map(|()| true)
+    }
+
+    fn attach_new(&self, cx: &mut Context) -> Result {
+        let (entry, mut flags) = (self.entry, self.settings.flags);
+        let known = table::attribute(b"/proc/filesystems");
+        let needs_no_device = split(&known, b'\n').any(|line| line.strip_prefix(b"nodev\t") == Some(entry.kind));
+        let is_disk_format = probe::FORMATS.iter().any(|format| format.name.as_bytes() == entry.kind);
+        let is_image = fs::status(entry.source).is_ok_and(|status| status.is_regular())
+            && (is_disk_format || !needs_no_device && self.helper(entry.kind).is_none());
+        let wants_loop = is_image || entry.option(b"loop").is_some();
+        let holder = (wants_loop && !self.manner.is_fake).then(|| loop_device(entry, flags)).transpose()?;
+        let source = holder.as_ref().map_or(entry.source, |(name, _)| name);
+
+        let mut kinds = if matches!(entry.kind, b"" | b"auto") { detect(source, entry)? } else { entry.kind.to_vec() };
+        let is_guess = kinds.is_empty();
+        if is_guess {
+            flags |= MS_SILENT;
+            for kind in split(&known, b'\n').filter_map(|line| line.strip_prefix(b"\t")) {
+                put!(&mut kinds, "{},", kind);
+            }
+            kinds.pop();
+        }
+        let (kinds, mut result) = (&*kinds.leak(), Ok(()));
+        for kind in split(kinds, b',') {
+            if !is_guess && self.run_helper(source, kind, cx)? {
+                return Ok(());
+            }
+            result = self.call(source, kind, flags);
+            if matches!(result, Err(Errno::EROFS | Errno::EACCES)) && entry.option(b"rw").is_none() && !needs_no_device
+            {
+                result = self.call(source, kind, flags | MS_RDONLY);
+                if result.is_ok() {
+                    cx.warn(fail!("{}: WARNING: source write-protected, mounted read-only.", entry.target));
+                }
+            }
+            if !matches!(result, Err(Errno::EINVAL | Errno::ENODEV)) {
+                break;
+            }
+        }
+        result.map_err(|errno| explain(errno, &Entry { kind: kinds, ..*entry }, flags))
+    }
+}
+
+/// The types to try for what is on a device. Empty if that is not known.
+fn detect(device: &[u8], entry: &Entry) -> Result<Vec<u8>> {
+    let Ok(device) = probe::open(device) else { return Ok(Vec::new()) };
+    let kind = match &probe::identify(&probe::Area::whole(*device), &|_| true)[..] {
+        [] => Vec::new(),
+        [tags] => tags.get(b"TYPE").unwrap_or_default().to_vec(),
+        _ => return Err(fail!("{}: more than one file system detected on {}; use -t", entry.target, entry.source)),
+    };
+    Ok(match &kind[..] {
+        b"ntfs" => b"ntfs,ntfs3".to_vec(),
+        b"udf" => b"udf,iso9660".to_vec(),
+        _ => kind,
+    })
+}
+
+fn loop_device(entry: &Entry, flags: u32) -> Result<(Vec<u8>, File)> {
     let size = |name: &[u8]| match entry.option(name) {
         Some(value) => Size::parse(value).map(|size| size.0).ok_or_else(|| fail!("invalid {} '{}'", name, value)),
         None => Ok(0),
@@ -145,11 +203,11 @@ fn loop_device(entry: &Entry, file: &[u8], flags: u32) -> Result<(Vec<u8>, File)
     binding.flags = AUTO_CLEAR | if flags & MS_RDONLY == 0 { 0 } else { READ_ONLY };
     // Two devices on the same bytes would be two file systems that overwrite each other.
     for (name, present) in looping::attached() {
-        if present.offset == binding.offset && looping::is_backed_by(&present, file) {
+        if present.offset == binding.offset && looping::is_backed_by(&present, entry.source) {
             return fs::open(&name).about(&name).map(|device| (name, device));
         }
     }
-    looping::attach(entry.option(b"loop").filter(|device| !device.is_empty()), file, binding)
+    looping::attach(entry.option(b"loop").filter(|device| !device.is_empty()), entry.source, binding)
 }
 
 /// The kernel has few error numbers for many causes.

@@ -1,4 +1,4 @@
-use super::table;
+use super::{devices, table};
 use crate::prelude::*;
 use sys::fs::{self, FileType};
 
@@ -8,6 +8,7 @@ applet! {
         quiet: bool = "q", "quiet", "print nothing";
         volume: bool = "d", "fs-devno", "print the file system's device number";
         node: bool = "x", "devno", "print the number of the block device PATH";
+        source: bool = "n", "", "print the file system's device, or UNKNOWN, and PATH";
         no_follow: bool = "", "nofollow", "a symbolic link is no mount point";
     }
 }
@@ -16,6 +17,7 @@ const NO: Status = 32;
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(1, 1)?;
+    super::mention_ignored_variables(cx);
     let path = cx.operands[0];
     let status = match fs::status_at(Fd::CWD, path, !opts.no_follow) {
         Err(_) if opts.quiet => return Ok(1),
@@ -25,7 +27,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         true => status.kind() == FileType::BlockDevice,
         false => !status.is_symlink() && table::is_mount_point(path).about(path)?,
     };
-    if is_so && (opts.node || opts.volume) {
+    if opts.source && !opts.node {
+        print!(cx.out, "{} {}\n", devices::with_number(status.device).as_deref().unwrap_or(b"UNKNOWN"), path)?;
+    } else if is_so && (opts.node || opts.volume) {
         let device = if opts.node { status.node_device } else { status.device };
         print!(cx.out, "{}:{}\n", fs::major(device), fs::minor(device))?;
     } else if !opts.quiet && opts.node {

@@ -4,6 +4,7 @@ use super::{swapon, table};
 use crate::command::pause;
 use crate::prelude::*;
 use std::time::Duration;
+use sys::fs::OFlags;
 use sys::kernel::RebootCommand;
 use sys::mount::{MS_RDONLY, MS_REMOUNT, mount, unmount};
 use sys::process::{self, Wait};
@@ -32,6 +33,7 @@ macro_rules! power_applet {
             $name "" {
                 force: bool = "f", "force", "at once, without init";
                 no_sync: bool = "n", "no-sync", "with -f, do not sync";
+                record_only: bool = "w", "wtmp-only", "only note the shutdown in /var/log/wtmp";
                 delay: Option<u32> = "d", "=SECONDS", "wait first";
                 power_off: bool = "p", "poweroff", "power off";
             }
@@ -39,15 +41,33 @@ macro_rules! power_applet {
 
         fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             let ending = if opts.power_off { power::POWER_OFF } else { power::$ending };
-            power::request(ending, opts.force, opts.no_sync, opts.delay, cx)
+            cx.expect_operands(0, 0)?;
+            crate::command::pause(std::time::Duration::from_secs(opts.delay.unwrap_or(0).into()));
+            let recorded = power::record_shutdown();
+            if opts.record_only { recorded } else { power::request(ending, opts.force, opts.no_sync, cx) }.map(|()| 0)
         }
     };
 }
 pub(super) use power_applet;
 
-pub fn request(ending: Ending, force: bool, no_sync: bool, delay: Option<u32>, cx: &mut Context) -> Result<Status> {
-    cx.expect_operands(0, 0)?;
-    pause(Duration::from_secs(delay.unwrap_or(0).into()));
+/// Adds a record for `last`, if the system keeps such a log.
+pub fn record_shutdown() -> Result {
+    const PATH: &[u8] = b"/var/log/wtmp";
+    const RUN_LEVEL: &[u8] = &[1];
+    // glibc's `utmp` has 32-bit times everywhere else.
+    let (len, time_at, time_len) = if cfg!(target_arch = "aarch64") { (400, 344, 8) } else { (384, 340, 4) };
+    let (mut record, release) = (vec![0; len], &sys::system::names()[2]);
+    let time = &sys::clock::now().seconds.to_le_bytes()[..time_len];
+    for (at, field) in [(0, RUN_LEVEL), (8, b"~~"), (40, b"~~"), (44, b"shutdown"), (76, release), (time_at, time)] {
+        record[at..][..field.len()].copy_from_slice(field);
+    }
+    match sys::fs::open_at(Fd::CWD, PATH, OFlags::WRONLY | OFlags::APPEND, 0) {
+        Err(Errno::ENOENT) => Ok(()),
+        file => file.and_then(|file| file.write_all(&record)).about(PATH),
+    }
+}
+
+pub fn request(ending: Ending, force: bool, no_sync: bool, cx: &mut Context) -> Result {
     if force {
         if !no_sync {
             sys::fs::sync_all();
@@ -60,7 +80,7 @@ pub fn request(ending: Ending, force: bool, no_sync: bool, delay: Option<u32>, c
     } else {
         ending.signal.send(1).about(b"cannot signal init")?;
     }
-    Ok(0)
+    Ok(())
 }
 
 /// Process 1 never sees a signal that it neither catches nor blocks.

@@ -1,4 +1,4 @@
-use super::{probe, swapon};
+use super::{devices, swapon};
 use crate::prelude::*;
 
 applet! {
@@ -11,13 +11,14 @@ applet! {
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    cx.operands.append(&mut probe::tokens(&opts.labels, &opts.uuids));
+    cx.operands.append(&mut devices::tokens(&opts.labels, &opts.uuids));
+    super::mention_ignored_variables(cx);
     if opts.all {
         swapon::active().into_iter().for_each(|path| cx.operands.push(path.leak()));
     } else {
         cx.expect_operands(1, usize::MAX)?;
     }
-    cx.for_each_operand(&mut |name, _| match sys::mount::swap_off(&probe::resolve(name)?) {
+    cx.for_each_operand(&mut |name, _| match sys::mount::swap_off(&devices::resolve(name)?) {
         Err(Errno::EINVAL) => Err(fail!("{}: not in use as swap", name)),
         result => result.about(name),
     })

@@ -1,5 +1,5 @@
-use super::probe;
 use super::table::{self, Entry};
+use super::{devices, probe};
 use crate::prelude::*;
 use sys::mount::{SWAP_DISCARD, SWAP_DISCARD_ONCE, SWAP_DISCARD_PAGES, SWAP_PRIORITY};
 
@@ -17,7 +17,8 @@ applet! {
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    cx.operands.append(&mut probe::tokens(&opts.labels, &opts.uuids));
+    cx.operands.append(&mut devices::tokens(&opts.labels, &opts.uuids));
+    super::mention_ignored_variables(cx);
     if opts.summary || !opts.all && cx.operands.is_empty() {
         if !active().is_empty() {
             cx.out.line(&table::attribute(b"/proc/swaps"), b'\n')?;
@@ -28,13 +29,14 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         if entry.kind != b"swap" || entry.option(b"noauto").is_some() {
             continue;
         }
-        let device = probe::resolve(entry.source).ok().filter(|device| sys::fs::status(device).is_ok());
+        let device = devices::present(entry.source);
         let may_be_missing = opts.if_exists || entry.option(b"nofail").is_some();
         if !device.map_or(may_be_missing, |device| active().contains(&table::canonical(&device))) {
-            cx.carry_on(enable(&entry, opts))?;
+            let result = enable(&entry, opts, cx);
+            cx.carry_on(result)?;
         }
     }
-    cx.for_each_operand(&mut |source, _| enable(&Entry { source, ..Entry::default() }, opts))
+    cx.for_each_operand(&mut |source, cx| enable(&Entry { source, ..Entry::default() }, opts, cx))
 }
 
 /// The paths of the areas in use.
@@ -46,7 +48,7 @@ pub fn active() -> Vec<Vec<u8>> {
     paths
 }
 
-fn enable(entry: &Entry, opts: &Options) -> Result {
+fn enable(entry: &Entry, opts: &Options, cx: &mut Context) -> Result {
     let mut flags = match entry.option(b"discard").or(opts.discard) {
         None => 0,
         Some(b"") => SWAP_DISCARD,
@@ -58,9 +60,16 @@ fn enable(entry: &Entry, opts: &Options) -> Result {
         let number = text::number::parse_unsigned::<i16>(priority);
         flags |= SWAP_PRIORITY | number.ok_or_else(|| fail!("invalid priority '{}'", priority))? as u32;
     }
-    let device = probe::resolve(entry.source)?;
-    if probe::probe(&device).cannot("open", &device)?.get(b"TYPE") != Some(b"swap") {
-        return Err(fail!("{}: not a swap area", device));
+    let device = devices::resolve(entry.source)?;
+    let file = probe::open(&device).cannot("open", &device)?;
+    let (at, mark) =
+        probe::swap_mark(&probe::Area::whole(*file)).ok_or_else(|| fail!("{}: not a swap area", device))?;
+    // Once the disks have been used, waking the image would ruin them.
+    if !mark.starts_with(b"SWAP") {
+        cx.warn(fail!("{}: software suspend data detected. Rewriting the swap signature.", device));
+        let file = sys::fs::open_at(Fd::CWD, &device, sys::fs::OFlags::WRONLY, 0).cannot("open", &device)?;
+        file.seek(sys::Whence::Start, at as i64).and_then(|_| file.write_all(b"SWAPSPACE2")).about(&device)?;
+        file.sync().about(&device)?;
     }
     sys::mount::swap_on(&device, flags).about(&device)
 }

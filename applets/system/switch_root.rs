@@ -13,11 +13,16 @@ applet! {
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let Err(error) = cx.expect_operands(2, usize::MAX).and_then(|()| {
-        let operands = cx.operands.clone();
-        switch(operands[0], &operands[1..], opts.console, cx)
-    });
-    if init::owns_machine() { init::rescue(error, cx) } else { Err(error) }
+    let entered = cx.expect_operands(2, usize::MAX).and_then(|()| enter(cx.operands[0], cx.operands[1], Mounts::Move));
+    let error = entered.err().unwrap_or_else(|| exec(&cx.operands[1..], opts.console, cx));
+    if init::owns_machine() { init::rescue(error, cx.operands.first().copied(), cx) } else { Err(error) }
+}
+
+/// What becomes of `/dev`, `/proc`, `/sys` and `/run`.
+#[derive(PartialEq, Eq)]
+pub enum Mounts {
+    Move,
+    Stay,
 }
 
 pub fn is_in_memory(path: &[u8]) -> bool {
@@ -40,32 +45,50 @@ pub fn check_program(root: &[u8], program: &[u8]) -> sys::Result<()> {
     }
 }
 
-pub fn switch(root: &[u8], command: &[Arg], console: Option<Arg>, cx: &Context) -> Result<std::convert::Infallible> {
-    let old_root = Directory::open_at(Fd::CWD, b"/", true)?;
-    let (old, new) = (old_root.0.status()?, fs::status(root).about(root)?);
-    if fs::status(&text!("{}/..", root)).about(root)?.device == new.device || new.device == old.device {
+pub fn check_init(root: &[u8], program: &[u8]) -> Result {
+    check_program(root, program).map_err(|errno| fail!("cannot run {} in {}: {}", program, root, errno))
+}
+
+pub fn check_mount_point(root: &[u8]) -> Result {
+    let device = |path: &[u8]| fs::status(path).map(|status| status.device).about(root);
+    if [device(&text!("{}/..", root))?, device(b"/")?].contains(&device(root)?) {
         return Err(fail!("{} is not the mount point of another file system", root));
-    } else if process::id() != 1 {
+    }
+    Ok(())
+}
+
+/// Makes `root` the root if `program` could run there, and deletes the old one's files.
+pub fn enter(root: &[u8], program: &[u8], mounts: Mounts) -> Result {
+    let old_root = Directory::open_at(Fd::CWD, b"/", true)?;
+    let old = old_root.0.status()?;
+    check_mount_point(root)?;
+    if process::id() != 1 {
         return Err(fail!("must be process 1: start it with exec"));
     } else if !is_in_memory(b"/") {
         return Err(fail!("/ is not an initramfs, and its files would be deleted: use pivot_root"));
     }
-    check_program(root, command[0]).map_err(|errno| fail!("cannot run {} in {}: {}", command[0], root, errno))?;
+    check_init(root, program)?;
     fs::change_directory(root).about(root)?;
     mount(b".", b"/", b"", MS_MOVE, b"").cannot("move", root)?;
     // Until the root is changed, absolute paths still lead into the old one.
     for path in text::bytes::words(b"/dev /proc /sys /run") {
-        if fs::status(path).is_ok_and(|status| status.device != old.device) {
+        if mounts == Mounts::Move && fs::status(path).is_ok_and(|status| status.device != old.device) {
             mounting::make_directories(&path[1..], 0o755);
             let _ = mount(path, &path[1..], b"", MS_MOVE, b"").or_else(|_| unmount(path, MNT_DETACH));
         }
     }
     sys::system::change_root(b".").cannot("change root to", root)?;
     delete_contents(&old_root, old.device);
-    if let Some(device) = console {
-        console::open_as_streams(device).about(device)?;
+    Ok(())
+}
+
+/// Returns only if that fails.
+pub fn exec(command: &[Arg], console: Option<Arg>, cx: &Context) -> Error {
+    if let Some(Err(error)) = console.map(|device| console::open_as_streams(device).about(device)) {
+        return error;
     }
-    Err(cx.multicall.exec_file(command[0], command, &sys::program::Strings::of(&cx.env))).cannot("run", command[0])
+    let errno = cx.multicall.exec_file(command[0], command, &sys::program::Strings::of(&cx.env));
+    fail!("cannot run '{}': {}", command[0], errno)
 }
 
 /// Frees the memory. What cannot be deleted only wastes some.

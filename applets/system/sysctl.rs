@@ -1,6 +1,6 @@
 use super::table;
 use crate::prelude::*;
-use sys::fs::{self, OFlags};
+use sys::fs;
 use text::bytes::{split, split_once};
 use text::glob;
 
@@ -107,7 +107,7 @@ fn print(path: &[u8], value: &[u8], opts: &Options, cx: &mut Context) -> Result 
 
 fn set(path: &[u8], value: &[u8], opts: &Options, cx: &mut Context) -> Result {
     let line = text!("{}\n", value.trim_ascii());
-    match fs::open_at(Fd::CWD, path, OFlags::WRONLY | OFlags::TRUNC, 0).and_then(|file| file.write_all(&line)) {
+    match table::set_attribute(path, &line) {
         Ok(()) if !opts.quiet => print(path, &line, opts, cx),
         Err(Errno::ENOENT) if opts.ignore => Ok(()),
         result => result.cannot("set", &name_of(path)),

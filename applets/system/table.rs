@@ -7,9 +7,18 @@ use text::bytes::{sort_by, span, split, words};
 /// Init reads such files, and the kernel panics if init is what uses up the memory.
 const LARGEST_FILE: usize = 16 << 20;
 
-/// The lines of a file, trimmed, without comments and empty lines, with their numbers. A backslash joins two.
+/// The lines of a file, trimmed, without comments and empty lines, with their numbers.
 /// They are never freed, which lets their pieces be passed around like arguments.
 pub fn lines(path: &[u8]) -> sys::Result<Vec<(usize, Arg)>> {
+    read_lines(path, false)
+}
+
+/// As [`lines`], for the formats in which a backslash joins two.
+pub fn joined_lines(path: &[u8]) -> sys::Result<Vec<(usize, Arg)>> {
+    read_lines(path, true)
+}
+
+fn read_lines(path: &[u8], joins: bool) -> sys::Result<Vec<(usize, Arg)>> {
     let file = if path == b"-" { Fd::STDIN.duplicate(0)? } else { fs::open(path)? };
     let mut content = Vec::new();
     while file.append(&mut content, 4096)? > 0 {
@@ -17,14 +26,17 @@ pub fn lines(path: &[u8]) -> sys::Result<Vec<(usize, Arg)>> {
             return Err(Errno::EFBIG);
         }
     }
-    let content = text::script::clean(content).leak();
-    for at in 1..content.len() {
-        if content[at - 1..=at] == *b"\\\n" {
-            content[at - 1..=at].fill(b' ');
+    let (mut lines, mut start) = (Vec::new(), Vec::new());
+    // The last piece may be continued too, so an empty one follows it.
+    for (index, mut line) in split(text::script::clean(content).leak(), b'\n').chain([&b""[..]]).enumerate() {
+        if let [piece @ .., b'\\'] | [piece @ .., b'\\', b'\r'] = line
+            && joins
+        {
+            start.extend_from_slice(piece);
+            continue;
+        } else if !start.is_empty() {
+            line = text!("{}{}", std::mem::take(&mut start), line).leak();
         }
-    }
-    let mut lines = Vec::new();
-    for (index, line) in split(content, b'\n').enumerate() {
         if let line @ [first, ..] = line.trim_ascii()
             && *first != b'#'
         {
@@ -45,6 +57,15 @@ pub fn attribute(path: &[u8]) -> Vec<u8> {
     let mut content = fs::read(path).unwrap_or_default();
     content.pop_if(|last| *last == b'\n');
     content
+}
+
+pub fn set_attribute(path: &[u8], value: &[u8]) -> sys::Result<()> {
+    fs::open_at(Fd::CWD, path, OFlags::WRONLY | OFlags::TRUNC, 0)?.write_all(value)
+}
+
+/// What follows `name` on the first line that starts with it.
+pub fn field<'a>(content: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
+    split(content, b'\n').find_map(|line| line.strip_prefix(name))
 }
 
 /// The names in a directory, in order. None if it cannot be read.
@@ -85,6 +106,22 @@ pub fn kernel_parameters() -> Vec<Arg> {
     split(line.leak(), 0).take_while(|parameter| parameter != b"--").collect()
 }
 
+/// A comma between double quotes separates nothing.
+pub fn split_options(options: Arg) -> Vec<Arg> {
+    let mut is_quoted = false;
+    let is_separator = |&byte: &u8| {
+        is_quoted ^= byte == b'"';
+        byte == b',' && !is_quoted
+    };
+    options.split(is_separator).collect()
+}
+
+/// Whether `name` is in the list or, if that starts with `no`, is not.
+pub fn is_selected(name: &[u8], list: Option<Arg>) -> bool {
+    let Some(list) = list else { return true };
+    split(list, b',').any(|each| each.strip_prefix(b"no").unwrap_or(each) == name) != list.starts_with(b"no")
+}
+
 /// A line of `fstab`, or of the kernel's list of mounts.
 #[derive(Clone, Copy, Default)]
 pub struct Entry {
@@ -97,17 +134,14 @@ pub struct Entry {
 impl Entry {
     /// The value of an option, which is empty if it has none.
     pub fn option(&self, name: &[u8]) -> Option<Arg> {
-        split(self.options, b',').rev().find_map(|option| match option.strip_prefix(name)? {
+        split_options(self.options).into_iter().rev().find_map(|option| match option.strip_prefix(name)? {
             [b'=', value @ ..] | value @ [] => Some(value),
             _ => None,
         })
     }
 
-    /// Whether the type is among `kinds`, or, if that list starts with `no`, is not.
     pub fn is_of(&self, kinds: Option<Arg>) -> bool {
-        let Some(kinds) = kinds else { return true };
-        let is_listed = split(kinds, b',').any(|kind| kind.strip_prefix(b"no").unwrap_or(kind) == self.kind);
-        is_listed != kinds.starts_with(b"no")
+        is_selected(self.kind, kinds)
     }
 
     /// Whether it has each option of the list, and lacks each one that starts with `no`.
@@ -117,8 +151,7 @@ impl Entry {
     }
 }
 
-fn parse_entry(line: Arg) -> Option<Entry> {
-    let mut fields = words(line);
+fn parse_entry(fields: &mut dyn Iterator<Item = Arg>) -> Option<Entry> {
     let mut next = || fields.next().map(|field| &*fs::unescape_field(field).leak());
     Some(Entry { source: next()?, target: next()?, kind: next()?, options: next().unwrap_or_default() })
 }
@@ -127,11 +160,17 @@ pub fn fstab(path: Option<Arg>, cx: &mut Context) -> Result<Vec<Entry>> {
     let path = path.or(cx.variable("LIBMOUNT_FSTAB"));
     let (mut entries, name) = (Vec::new(), path.unwrap_or(b"/etc/fstab"));
     let lines = match lines(name) {
+        Err(Errno::EISDIR) => {
+            for file in names_in(name).iter().filter(|file| file.ends_with(b".fstab") && !file.starts_with(b".")) {
+                entries.append(&mut fstab(Some(text::path::join(name, file).leak()), cx)?);
+            }
+            Vec::new()
+        }
         Err(Errno::ENOENT) if path.is_none() => Vec::new(),
         result => result.about(name)?,
     };
     for (number, line) in lines {
-        match parse_entry(line) {
+        match parse_entry(&mut words(line)) {
             Some(entry) => entries.push(entry),
             None => cx.warn(fail!("{}: parse error at line {} -- ignored", name, number)),
         }
@@ -142,7 +181,8 @@ pub fn fstab(path: Option<Arg>, cx: &mut Context) -> Result<Vec<Entry>> {
 /// What is mounted, oldest first.
 pub fn mounted() -> Result<Vec<Entry>> {
     let content = fs::read(b"/proc/mounts").about(b"/proc/mounts")?;
-    Ok(split(content.leak(), b'\n').filter_map(parse_entry).collect())
+    // The source may be empty.
+    Ok(split(content.leak(), b'\n').filter_map(|line| parse_entry(&mut split(line, b' '))).collect())
 }
 
 /// The name that the kernel's lists have for a file. It stays as it is if the file or `/proc` is missing.

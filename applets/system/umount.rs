@@ -1,5 +1,5 @@
 use super::table::{self, Entry};
-use super::{looping, probe};
+use super::{devices, looping, mounting};
 use crate::prelude::*;
 use sys::mount::{MNT_DETACH, MNT_FORCE, MS_RDONLY, MS_REMOUNT, mount, unmount};
 
@@ -14,9 +14,10 @@ applet! {
         lazy: bool = "l", "lazy", "detach now, and finish once unused";
         read_only: bool = "r", "read-only", "if busy, remount read-only";
         detach: bool = "d", "detach-loop", "also detach the loop device";
+        internal: bool = "i", "internal-only", "run no /sbin/umount.TYPE";
         quiet: bool = "q", "quiet", "do not mention what is not mounted";
         verbose: bool = "v", "verbose", "say what is done";
-        _no_mtab: bool = "n", "no-mtab", "write no /etc/mtab, as always";
+        no_mtab: bool = "n", "no-mtab", "write no /etc/mtab, as always";
     }
 }
 
@@ -24,6 +25,7 @@ const FAILED: Status = 32;
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(usize::from(!opts.all), if opts.all { 0 } else { usize::MAX })?;
+    super::mention_ignored_variables(cx);
     let mut all_done = true;
     if opts.all {
         let kinds = opts.kinds.or(Some(b"noproc,devtmpfs,devpts,sysfs,rpc_pipefs,nfsd"));
@@ -49,7 +51,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 fn find(mounts: &[Entry], name: &[u8]) -> Option<Entry> {
-    table::find(mounts, &probe::resolve(name).ok()?).or_else(|| {
+    let path = devices::resolve(name).ok().filter(|path| !path.is_empty())?;
+    table::find(mounts, &path).or_else(|| {
         let (device, _) = looping::attached().into_iter().find(|(_, binding)| looping::is_backed_by(binding, name))?;
         table::find(mounts, &device)
     })
@@ -58,6 +61,12 @@ fn find(mounts: &[Entry], name: &[u8]) -> Option<Entry> {
 /// Says why, if it fails.
 fn detach(entry: &Entry, opts: &Options, cx: &mut Context) -> bool {
     let target = entry.target;
+    if let Some(helper) = mounting::find_helper("umount", entry.kind).filter(|_| !opts.internal) {
+        let given = [opts.no_mtab, opts.lazy, opts.force, opts.verbose, opts.read_only];
+        let mut args = vec![&helper[..], target];
+        args.extend(text::bytes::words(b"-n -l -f -v -r").zip(given).filter(|(_, on)| *on).map(|(option, _)| option));
+        return mounting::run_helper(args, entry.kind, cx).is_ok();
+    }
     match unmount(target, (u32::from(opts.force) * MNT_FORCE) | (u32::from(opts.lazy) * MNT_DETACH)) {
         Ok(()) => {
             if opts.detach && entry.source.starts_with(b"/dev/loop") {

@@ -25,10 +25,10 @@ pub fn control_log(request: LogRequest, number: usize) -> Result<usize> {
     unsafe { raw::call(kernel::__NR_syslog, [request as usize, 0, number]) }
 }
 
-/// The log, as lines that start with `<PRIORITY>`.
-pub fn read_log(then_clear: bool) -> Result<Vec<u8>> {
+/// The log, or as much of its end as fits in `most` bytes, as lines that start with `<PRIORITY>`.
+pub fn read_log(then_clear: bool, most: usize) -> Result<Vec<u8>> {
     // The size leaves out the prefixes, which may outweigh short messages.
-    let mut log = vec![0; control_log(LogRequest::Size, 0)?.min(1 << 26) * 4];
+    let mut log = vec![0; most.min(control_log(LogRequest::Size, 0)?.min(1 << 26) * 4)];
     let request = if then_clear { 4 } else { 3 };
     // SAFETY: the kernel writes no more than the length given.
     let len = unsafe { raw::call(kernel::__NR_syslog, [request, log.as_mut_ptr() as usize, log.len()]) }?;

@@ -7,6 +7,7 @@ pub const READ_ONLY: u32 = 1;
 /// The device lets go of its file when its last user does.
 pub const AUTO_CLEAR: u32 = 4;
 pub const SCAN_PARTITIONS: u32 = 8;
+pub const DIRECT: u32 = 16;
 
 /// The requests that take a number.
 pub enum Request {

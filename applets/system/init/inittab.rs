@@ -5,6 +5,7 @@ use crate::system::table;
 use text::bytes::words;
 
 pub const PATH: &[u8] = b"/etc/inittab";
+const DEFAULT_SCRIPT: &[u8] = b"/etc/init.d/rcS";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Action {
@@ -16,6 +17,8 @@ pub enum Action {
     CtrlAltDel,
     Shutdown,
     Restart,
+    /// Init's own, which no line can name.
+    Rescue,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,40 +31,54 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub const RESCUE_SHELL: Entry = Entry::on_console(Action::Respawn, b"sh");
+    pub const RESCUE_SHELL: Entry = Entry::on_console(Action::Rescue, b"sh");
 
     pub const fn on_console(action: Action, command: Arg) -> Entry {
         Entry { terminal: b"", action, command }
     }
 
     pub fn respawns(&self) -> bool {
-        matches!(self.action, Action::Respawn | Action::AskFirst)
+        matches!(self.action, Action::Respawn | Action::AskFirst | Action::Rescue)
+    }
+
+    pub fn is_for_boot(&self) -> bool {
+        !matches!(self.action, Action::CtrlAltDel | Action::Shutdown | Action::Restart)
     }
 
     /// Boot scripts get none: when they end, the daemons that they started would be hung up on.
     pub fn wants_controlling_terminal(&self) -> bool {
-        self.action == Action::AskFirst
+        matches!(self.action, Action::AskFirst | Action::Rescue)
             || self.command.starts_with(b"-")
             || !self.terminal.is_empty() && self.respawns()
             || matches!(text::path::base_name(self.command), b"sh" | b"bash") && !self.command.contains(&b' ')
     }
 
-    /// Whether it lets someone in, so that a rescue shell would be in its way or bypass its password.
+    /// Whether it is a shell, or leads to one.
     pub fn is_interactive(&self) -> bool {
         self.respawns() && (self.wants_controlling_terminal() || text::bytes::find(self.command, b"getty").is_some())
     }
 }
 
 /// Lines that make no sense are reported and left out.
-pub fn read(cx: &mut Context) -> sys::Result<Vec<Entry>> {
+pub fn read(report: &mut dyn FnMut(Error)) -> sys::Result<Vec<Entry>> {
     let mut entries = Vec::new();
-    for (number, line) in table::lines(PATH)? {
+    for (number, line) in table::joined_lines(PATH)? {
         match parse(line) {
             Ok(entry) => entries.push(entry),
-            Err(error) => cx.warn(fail!("{}: line {}: {}", PATH, number, error)),
+            Err(error) => report(fail!("{}: line {}: {}", PATH, number, error)),
         }
     }
     Ok(entries)
+}
+
+/// As [`read`], but a system without the file may have a boot script.
+pub fn read_or_default(report: &mut dyn FnMut(Error)) -> sys::Result<Vec<Entry>> {
+    match read(report) {
+        Err(Errno::ENOENT) if sys::program::is_executable(DEFAULT_SCRIPT) => {
+            Ok(vec![Entry::on_console(Action::SysInit, DEFAULT_SCRIPT)])
+        }
+        result => result,
+    }
 }
 
 fn parse(line: Arg) -> Result<Entry> {

@@ -8,9 +8,10 @@ use text::path::base_name;
 
 /// Returns only if that fails.
 pub fn exec(entry: &Entry, owns_machine: bool, cx: &mut Context) -> Error {
-    if let Err(error) = attach_terminal(entry, owns_machine) {
-        return error;
-    }
+    attach_terminal(entry, owns_machine, cx).err().unwrap_or_else(|| exec_command(entry, cx))
+}
+
+pub fn exec_command(entry: &Entry, cx: &Context) -> Error {
     if entry.action == Action::AskFirst {
         let _ = Fd::STDOUT.write_all(b"\nPlease press Enter to activate this console. ");
         let mut key = [0];
@@ -32,11 +33,16 @@ pub fn exec(entry: &Entry, owns_machine: bool, cx: &mut Context) -> Error {
     fail!("cannot run '{}': {}", program, errno)
 }
 
-fn attach_terminal(entry: &Entry, owns_machine: bool) -> Result {
+pub fn attach_terminal(entry: &Entry, owns_machine: bool, cx: &mut Context) -> Result {
     let _ = sys::process::new_session();
     if !entry.terminal.is_empty() {
         let path = text!("/dev/{}", entry.terminal);
         console::open_as_streams(&path).cannot("open", &path)?;
+    }
+    // The kernel says `linux` whatever the console is.
+    if owns_machine && matches!(cx.variable("TERM"), None | Some(b"linux")) && console::is_serial() {
+        cx.env.retain(|entry| !entry.starts_with(b"TERM="));
+        cx.env.push(b"TERM=vt102");
     }
     if !entry.wants_controlling_terminal() {
         return Ok(());

@@ -1,11 +1,16 @@
 //! Process 1: of a container when given a command, and of a whole system otherwise.
 
 mod boot;
+mod claims;
 mod container;
 mod inittab;
 mod launch;
+mod rescue;
 mod root;
+mod setup;
 mod supervisor;
+
+pub use setup::with_proc;
 
 use super::power::{self, Ending};
 use crate::prelude::*;
@@ -43,7 +48,8 @@ fn run(cx: &mut Context) -> Result<Status> {
     let result = options.fields(|fields| cx.parse_as(Order::First, fields)).and_then(|()| container::run(&options, cx));
     match result {
         Ok(_) if owns_machine => shut_down(power::POWER_OFF, cx),
-        Err(error) if owns_machine => rescue(error, cx),
+        // A child that could not become the command comes here too.
+        Err(error) if owns_machine && process::id() == 1 => rescue(error, None, cx),
         result => result,
     }
 }
@@ -53,10 +59,13 @@ pub fn owns_machine() -> bool {
     process::id() == 1 && sys::kernel::reboot(sys::kernel::RebootCommand::CadOff).is_ok()
 }
 
-/// For a process 1 that has failed and must not exit.
-pub fn rescue(reason: Error, cx: &mut Context) -> ! {
+/// For a process 1 that has failed and must not exit. `new_root` is where it wanted to go.
+pub fn rescue(reason: Error, new_root: Option<Arg>, cx: &mut Context) -> ! {
+    let new_root = new_root.map(|path| &*super::table::canonical(path).leak());
     let mut supervisor = Supervisor::new(owns_machine(), cx);
-    boot::prepare(&mut supervisor);
+    supervisor.new_root = new_root;
+    setup::prepare_process(supervisor.owns_machine, supervisor.cx);
+    setup::provide(&[], supervisor.owns_machine);
     supervisor.add_rescue_shell(reason);
     supervisor.supervise()
 }

@@ -1,9 +1,10 @@
 //! Starting inittab's commands, reaping, and obeying signals. Nothing here returns an error to exit with, and once
-//! the table is read nothing needs a new descriptor or more memory from the kernel.
+//! the table is read nothing depends on getting a new descriptor or more memory from the kernel.
 
 use super::inittab::{self, Action, Entry};
-use super::launch;
+use super::{launch, rescue};
 use crate::prelude::*;
+use crate::system::console;
 use crate::system::power::{self, Ending};
 use std::time::Duration;
 use sys::clock::monotonic;
@@ -33,7 +34,11 @@ pub struct Supervisor<'a> {
     pub cx: &'a mut Context,
     /// False in a container, where disks and the power switch are someone else's.
     pub owns_machine: bool,
+    /// The system that is to take over, if any.
+    pub new_root: Option<Arg>,
     services: Vec<Service>,
+    /// Those that have been reported.
+    without_terminal: Vec<Entry>,
     has_children: bool,
     is_stopping: bool,
 }
@@ -59,7 +64,16 @@ impl Supervisor<'_> {
             let _ = signal.set_action(signal::Action::CatchQuietly);
             signal.set_blocked(false);
         }
-        Supervisor { cx, owns_machine, services: Vec::new(), has_children: true, is_stopping: false }
+        let (services, without_terminal) = (Vec::new(), Vec::new());
+        Supervisor {
+            cx,
+            owns_machine,
+            new_root: None,
+            services,
+            without_terminal,
+            has_children: true,
+            is_stopping: false,
+        }
     }
 
     /// Makes `entries` the table. Services that stay in it keep running, and the others are asked to end.
@@ -69,32 +83,21 @@ impl Supervisor<'_> {
             let known = old.iter().position(|service| service.entry == entry);
             self.add(entry, known.and_then(|index| old.remove(index).pid));
         }
-        for pid in old.iter().filter_map(|service| service.pid) {
+        for pid in old.iter().filter(|service| service.entry.respawns()).filter_map(|service| service.pid) {
             // An interactive shell ignores TERM.
             let _ = Signal::TERM.send(-pid).and(Signal::HUP.send(-pid));
         }
     }
 
-    fn add(&mut self, entry: Entry, pid: Option<Pid>) {
+    pub fn add(&mut self, entry: Entry, pid: Option<Pid>) {
         self.services.push(Service { entry, pid, since: Duration::ZERO, delay: Duration::ZERO });
     }
 
-    /// From now on keeps a shell on the console, unless the table has a way in of its own.
-    pub fn add_rescue_shell(&mut self, reason: Error) {
-        self.cx.warn(reason);
-        if !self.services.iter().any(|service| service.entry.is_interactive()) {
-            self.cx.warn(fail!("starting a rescue shell"));
-            self.add(Entry::RESCUE_SHELL, None);
+    /// Starts nothing more, but still reaps and obeys signals.
+    pub fn give_up(&mut self) -> ! {
+        loop {
+            self.wait_until(None, None);
         }
-    }
-
-    /// Holds the boot up until the shell is left.
-    pub fn run_rescue_shell(&mut self, reason: Error) {
-        self.cx.warn(reason);
-        self.cx.warn(fail!("starting a rescue shell"));
-        let _ = self.run(Entry::RESCUE_SHELL);
-        // Without a console the shell ends at once.
-        crate::command::pause(Duration::from_secs(1));
     }
 
     fn fork(&mut self, work: &dyn Fn(&mut Context) -> Result) -> Option<Pid> {
@@ -112,8 +115,22 @@ impl Supervisor<'_> {
     }
 
     fn start(&mut self, entry: Entry) -> Option<Pid> {
-        let owns_machine = self.owns_machine;
-        self.fork(&|cx| Err(launch::exec(&entry, owns_machine, cx)))
+        let (owns_machine, new_root) = (self.owns_machine, self.new_root);
+        self.fork(&|cx| match entry.action {
+            Action::Rescue => rescue::exec(owns_machine, new_root, cx).map(drop),
+            _ => Err(launch::exec(&entry, owns_machine, cx)),
+        })
+    }
+
+    /// Says so, the first time.
+    fn lacks_terminal(&mut self, entry: Entry) -> bool {
+        let path = text!("/dev/{}", entry.terminal);
+        let is_absent = !entry.terminal.is_empty() && console::is_absent(&path);
+        if is_absent && !self.without_terminal.contains(&entry) {
+            self.cx.warn(fail!("{}: no such terminal; not starting '{}'", path, entry.command));
+            self.without_terminal.push(entry);
+        }
+        is_absent
     }
 
     /// Returns whether `work` succeeded. If not, it has said why.
@@ -121,38 +138,44 @@ impl Supervisor<'_> {
         self.fork(work).and_then(|child| self.wait_for(child)) == Some(Change::Exited(0))
     }
 
-    fn run(&mut self, entry: Entry) -> Result {
-        match self.start(entry).and_then(|child| self.wait_for(child)).map(Change::status) {
-            Some(0) => Ok(()),
-            Some(status) => Err(fail!("'{}' failed with status {}", entry.command, u32::from(status))),
-            None => Err(fail!("'{}' did not finish", entry.command)),
-        }
+    pub fn run(&mut self, entry: Entry) -> Result {
+        let change = self.start(entry).and_then(|child| self.wait_for(child));
+        judge(entry, change.ok_or_else(|| fail!("'{}' did not finish", entry.command))?)
     }
 
     fn entries(&self, action: Action) -> Vec<Entry> {
         self.services.iter().map(|service| service.entry).filter(|entry| entry.action == action).collect()
     }
 
-    /// Runs the entries one by one, reports those that fail, and returns whether none did.
-    pub fn run_all(&mut self, action: Action) -> bool {
-        let mut went_well = true;
+    /// Runs the entries one by one, and reports those that fail.
+    pub fn run_all(&mut self, action: Action) {
         for entry in self.entries(action) {
-            went_well &= self.run(entry).map_err(|error| self.cx.warn(error)).is_ok();
+            if !self.lacks_terminal(entry)
+                && let Err(error) = self.run(entry)
+            {
+                self.cx.warn(error);
+            }
         }
-        went_well
     }
 
     /// Returns whether there was any such entry.
     pub fn start_all(&mut self, action: Action) -> bool {
-        let entries = self.entries(action);
-        entries.iter().for_each(|&entry| _ = self.start(entry));
-        !entries.is_empty()
+        for index in 0..self.services.len() {
+            let entry = self.services[index].entry;
+            if entry.action == action && !self.lacks_terminal(entry) {
+                self.services[index].pid = self.start(entry);
+            }
+        }
+        !self.entries(action).is_empty()
     }
 
     fn wait_for(&mut self, child: Pid) -> Option<Change> {
-        let deadline = self.is_stopping.then(|| monotonic() + SHUTDOWN_PATIENCE);
+        self.wait_until(Some(child), self.is_stopping.then(|| monotonic() + SHUTDOWN_PATIENCE))
+    }
+
+    pub fn wait_until(&mut self, child: Option<Pid>, deadline: Option<Duration>) -> Option<Change> {
         while deadline.is_none_or(|deadline| monotonic() < deadline) {
-            if let Some(change) = self.attend(Some(child)) {
+            if let Some(change) = self.attend(child) {
                 return Some(change);
             }
             sleep(deadline);
@@ -161,18 +184,20 @@ impl Supervisor<'_> {
     }
 
     pub fn supervise(&mut self) -> ! {
+        let mut was_idle = false;
         loop {
             self.attend(None);
             if Signal::HUP.take() {
-                match inittab::read(self.cx) {
+                match inittab::read(&mut |error| self.cx.warn(error)) {
                     Ok(entries) => self.adopt(&entries),
                     Err(errno) => self.cx.warn(fail!("{}: {}", inittab::PATH, errno)),
                 }
             }
-            if !self.has_children && !self.services.iter().any(|service| service.entry.respawns()) {
-                self.add_rescue_shell(fail!("nothing is left to run"));
-            }
             let next = self.respawn();
+            let is_idle = !self.has_children && !self.services.iter().any(|service| service.entry.respawns());
+            if is_idle && !signal::any_pending() && !std::mem::replace(&mut was_idle, true) {
+                self.cx.warn(fail!("nothing is left to run"));
+            }
             sleep(next);
         }
     }
@@ -183,7 +208,11 @@ impl Supervisor<'_> {
         for index in 0..self.services.len() {
             let mut service = self.services[index];
             if service.entry.respawns() && service.pid.is_none() {
-                if service.since <= monotonic() {
+                let is_due = service.since <= monotonic();
+                if is_due && self.lacks_terminal(service.entry) {
+                    // It may yet be plugged in.
+                    service.postpone(false);
+                } else if is_due {
                     (service.pid, service.since) = (self.start(service.entry), monotonic());
                     if service.pid.is_none() {
                         service.back_off(self.cx);
@@ -212,7 +241,16 @@ impl Supervisor<'_> {
             if Some(pid) == awaited {
                 outcome = Some(change);
             } else if let Some(service) = self.services.iter_mut().find(|service| service.pid == Some(pid)) {
-                service.back_off(self.cx);
+                if service.entry.respawns() {
+                    service.back_off(self.cx);
+                    continue;
+                }
+                service.pid = None;
+                if let Err(error) = judge(service.entry, change)
+                    && !self.is_stopping
+                {
+                    self.cx.warn(error);
+                }
             }
         }
     }
@@ -229,7 +267,7 @@ impl Supervisor<'_> {
         {
             self.stop_everything();
             let reason = launch::exec(entry, self.owns_machine, self.cx);
-            super::rescue(reason, self.cx);
+            super::rescue(reason, None, self.cx);
         }
     }
 
@@ -261,14 +299,23 @@ impl Supervisor<'_> {
 }
 
 impl Service {
-    fn back_off(&mut self, cx: &mut Context) {
-        let now = monotonic();
-        let was_steady = now.saturating_sub(self.since) >= STEADY;
+    fn postpone(&mut self, was_steady: bool) {
         self.delay = if was_steady { Duration::ZERO } else { (self.delay * 2).clamp(SHORTEST_DELAY, LONGEST_DELAY) };
-        (self.pid, self.since) = (None, now + self.delay);
+        (self.pid, self.since) = (None, monotonic() + self.delay);
+    }
+
+    fn back_off(&mut self, cx: &mut Context) {
+        self.postpone(monotonic().saturating_sub(self.since) >= STEADY);
         if self.delay.as_secs() > 1 {
             cx.warn(fail!("'{}' keeps ending; next try in {} seconds", self.entry.command, self.delay.as_secs()));
         }
+    }
+}
+
+fn judge(entry: Entry, change: Change) -> Result {
+    match change.status() {
+        0 => Ok(()),
+        status => Err(fail!("'{}' failed with status {}", entry.command, u32::from(status))),
     }
 }
 

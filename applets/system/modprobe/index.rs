@@ -3,7 +3,7 @@
 use crate::prelude::*;
 use crate::system::modules::{join_parameters, name_of, normalized};
 use crate::system::table::{self, first_word};
-use text::bytes::{span, split_once, words};
+use text::bytes::{is_among, span, split, split_once, words};
 use text::glob::{Flags, Pattern};
 
 /// A line of configuration: a keyword, the module or pattern that it is about, and the rest.
@@ -17,13 +17,21 @@ pub struct Index {
     configuration: Vec<Rule>,
     /// Those that the modules declare.
     aliases: Vec<Rule>,
+    built_in_aliases: Vec<Rule>,
+    /// Lines of the configuration that make no sense.
+    pub complaints: Vec<Error>,
 }
 
-fn add_rules(path: &[u8], rules: &mut Vec<Rule>) {
-    for (_, line) in table::lines(path).unwrap_or_default() {
+fn add_rules(path: &[u8], rules: &mut Vec<Rule>, complaints: &mut Vec<Error>) {
+    for (number, line) in table::joined_lines(path).unwrap_or_default() {
         let (keyword, rest) = first_word(line);
         let (subject, rest) = first_word(rest);
-        rules.push(Rule(keyword, normalized(subject), rest));
+        let last = if keyword == b"blacklist" { subject } else { rest };
+        if !last.is_empty() && is_among(keyword, "alias blacklist install options remove softdep weakdep") {
+            rules.push(Rule(keyword, normalized(subject), rest));
+        } else {
+            complaints.push(fail!("{} line {}: ignoring bad line starting with '{}'", path, number, keyword));
+        }
     }
 }
 
@@ -41,7 +49,8 @@ fn matching(rules: &[Rule], keyword: &[u8], name: &[u8]) -> Vec<Arg> {
 }
 
 impl Index {
-    pub fn load(root: &[u8], release: Option<&[u8]>, configuration: Option<&[u8]>) -> Result<Index> {
+    /// `configuration` takes the place of the `modprobe.d` directories, unless it is empty.
+    pub fn load(root: &[u8], release: Option<&[u8]>, configuration: &[Arg]) -> Result<Index> {
         let directory = text!("{}/lib/modules/{}", root, release.unwrap_or(&sys::system::names()[2]));
         let file = |name: &str| text!("{}/modules.{}", directory, name);
         let (mut modules, mut built_in, mut rules, mut aliases) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -51,13 +60,25 @@ impl Index {
         for (_, path) in table::lines(&file("builtin")).unwrap_or_default() {
             built_in.push(name_of(path));
         }
-        add_rules(&file("alias"), &mut aliases);
-        for path in configuration.map_or_else(|| Ok(table::configuration_files("modprobe.d")), files_at)? {
-            add_rules(&path, &mut rules);
+        let mut complaints = Vec::new();
+        add_rules(&file("alias"), &mut aliases, &mut complaints);
+        let mut paths = if configuration.is_empty() { table::configuration_files("modprobe.d") } else { Vec::new() };
+        for path in configuration {
+            paths.append(&mut files_at(path)?);
         }
-        add_rules(&file("softdep"), &mut rules);
+        paths.push(file("softdep"));
+        paths.iter().for_each(|path| add_rules(path, &mut rules, &mut complaints));
         table::kernel_parameters().into_iter().for_each(|parameter| add_kernel_parameter(parameter, &mut rules));
-        Ok(Index { directory, modules, built_in, configuration: rules, aliases })
+        // Each piece is `MODULE.FIELD=VALUE`.
+        let mut built_in_aliases = Vec::new();
+        for piece in split(table::attribute(&file("builtin.modinfo")).leak(), 0) {
+            if let Some((module, field)) = split_once(piece, b'.')
+                && let Some(alias) = field.strip_prefix(b"alias=")
+            {
+                built_in_aliases.push(Rule(b"alias", normalized(alias), module));
+            }
+        }
+        Ok(Index { directory, modules, built_in, configuration: rules, aliases, built_in_aliases, complaints })
     }
 
     /// A module's file, and those that it needs, each before the ones that it needs in turn.
@@ -83,6 +104,13 @@ impl Index {
             }
             found = matching(&self.aliases, b"alias", name);
         }
+        if found.is_empty() && name.starts_with(b"symbol:") {
+            let mut symbols = Vec::new();
+            add_rules(&text!("{}/modules.symbols", self.directory), &mut symbols, &mut Vec::new());
+            found = matching(&symbols, b"alias", name);
+        } else if found.is_empty() {
+            found = matching(&self.built_in_aliases, b"alias", name);
+        }
         let mut names = Vec::new();
         for name in found.into_iter().map(normalized) {
             if !names.contains(&name) {
@@ -92,17 +120,14 @@ impl Index {
         names
     }
 
-    /// The names that `softdep` lines list after `pre:` or `post:`.
+    /// The names that the first `softdep` line lists after `pre:` or `post:`.
     pub fn soft_dependencies(&self, name: &[u8], stage: &[u8]) -> Vec<Arg> {
-        let mut found = Vec::new();
-        for line in self.settings(b"softdep", name) {
-            let mut is_in_stage = false;
-            for word in words(line) {
-                if word.ends_with(b":") {
-                    is_in_stage = word == stage;
-                } else if is_in_stage {
-                    found.push(word);
-                }
+        let (mut found, mut is_in_stage) = (Vec::new(), false);
+        for word in words(self.settings(b"softdep", name).first().copied().unwrap_or_default()) {
+            if matches!(word, b"pre:" | b"post:") {
+                is_in_stage = word == stage;
+            } else if is_in_stage {
+                found.push(word);
             }
         }
         found
@@ -120,7 +145,7 @@ fn files_at(path: &[u8]) -> Result<Vec<Vec<u8>>> {
 /// `MODULE.NAME=VALUE` is an option, and `modprobe.blacklist=` lists modules.
 fn add_kernel_parameter(parameter: Arg, rules: &mut Vec<Rule>) {
     if let Some(list) = parameter.strip_prefix(b"modprobe.blacklist=") {
-        text::bytes::split(list, b',').for_each(|name| rules.push(Rule(b"blacklist", normalized(name), b"")));
+        split(list, b',').for_each(|name| rules.push(Rule(b"blacklist", normalized(name), b"")));
     } else if let Some((module, option)) = split_once(parameter, b'.').filter(|(module, _)| !module.contains(&b'=')) {
         rules.push(Rule(b"options", normalized(module), join_parameters(&[option]).leak().trim_ascii_start()));
     }

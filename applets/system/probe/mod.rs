@@ -1,181 +1,136 @@
-//! Recognising file systems and partitions, and finding devices by what they hold.
+//! Recognising what a device holds.
 
-mod fat;
+mod area;
+mod optical;
 mod partition;
+mod tags;
+mod unix;
+mod volumes;
+mod windows;
 
-use super::table;
+pub use area::Area;
+pub use partition::{add_entry, add_table};
+pub use tags::Tags;
+pub use unix::swap_mark;
+
 use crate::prelude::*;
-use sys::fs::{self, FileType, OFlags};
-use text::bytes::{span, split_once};
-use text::number::Digits;
-use text::show::Zeros;
+use sys::fs::{self, OFlags};
 
-/// What is known about a device, under the names and in the order that `blkid` shows.
-#[derive(Default)]
-pub struct Tags(pub Vec<(&'static str, Vec<u8>)>);
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Usage {
+    FileSystem,
+    Raid,
+    Crypto,
+    Other,
+}
 
-impl Tags {
-    pub fn get(&self, name: &[u8]) -> Option<&[u8]> {
-        self.0.iter().find(|(each, _)| each.as_bytes() == name).map(|(_, value)| &value[..])
-    }
-
-    /// Whether a `NAME=VALUE` holds. The value may be quoted.
-    pub fn satisfy(&self, token: &[u8]) -> bool {
-        let Some((name, [b'"' | b'\'', value @ .., b'"' | b'\''] | value)) = split_once(token, b'=') else {
-            return false;
-        };
-        let is_same =
-            |own: &[u8]| own == value || name.ends_with(b"UUID") && text::bytes::equal_ignoring_case(own, value);
-        self.get(name).is_some_and(is_same)
-    }
-
-    #[inline(never)]
-    fn add(&mut self, name: &'static str, value: &dyn Show) {
-        let value = text!("{}", value);
-        if !value.is_empty() {
-            self.0.push((name, value));
-        }
-    }
-
-    /// From a field that is padded with NUL or spaces.
-    #[inline(never)]
-    fn add_text(&mut self, name: &'static str, field: &[u8]) {
-        self.add(name, &span(field, |byte| byte != 0).0.trim_ascii_end());
-    }
-
-    fn add_uuid(&mut self, name: &'static str, bytes: &[u8]) {
-        let mut uuid = Vec::new();
-        for (index, &byte) in bytes.iter().enumerate() {
-            put!(&mut uuid, "{}{}", if matches!(index, 4 | 6 | 8 | 10) { "-" } else { "" }, hex(byte.into(), 2));
-        }
-        if bytes.iter().any(|&byte| byte != 0) {
-            self.add(name, &uuid);
+impl Usage {
+    pub fn name(self) -> &'static str {
+        match self {
+            Usage::FileSystem => "filesystem",
+            Usage::Raid => "raid",
+            Usage::Crypto => "crypto",
+            Usage::Other => "other",
         }
     }
 }
 
-fn hex(number: u64, width: usize) -> Zeros<Digits> {
-    Zeros(Digits::hex(number), width)
+pub struct Format {
+    pub name: &'static str,
+    pub usage: Usage,
+    /// Adds the tags but `TYPE`, or gives `None` if the device holds something else.
+    describe: fn(&Area, &mut Tags) -> Option<()>,
 }
 
-/// A piece of a device. What could not be read is zero.
-struct Block([u8; 2048]);
-
-impl Block {
-    #[inline(never)]
-    fn read(device: Fd, offset: u64) -> Block {
-        let mut block = Block([0; _]);
-        let _ = device.read_at(&mut block.0, offset);
-        block
-    }
-
-    #[inline(never)]
-    fn bytes(&self, at: usize, len: usize) -> &[u8] {
-        self.0.get(at..at + len).unwrap_or_default()
-    }
-
-    #[inline(never)]
-    fn has(&self, at: usize, magic: &[u8]) -> bool {
-        self.bytes(at, magic.len()) == magic
-    }
-
-    /// Little-endian.
-    #[inline(never)]
-    fn number(&self, at: usize, len: usize) -> u64 {
-        self.bytes(at, len).iter().rfold(0, |number, &byte| number << 8 | u64::from(byte))
-    }
+macro_rules! formats {
+    ($($name:literal $usage:ident $describe:expr,)*) => {
+        pub static FORMATS: &[Format] = &[$(Format { name: $name, usage: Usage::$usage, describe: $describe }),*];
+    };
 }
 
+// Containers come first, since what they contain may show through.
+formats! {
+    "linux_raid_member" Raid volumes::linux_raid,
+    "ddf_raid_member" Raid volumes::ddf_raid,
+    "isw_raid_member" Raid volumes::intel_raid,
+    "bcache" Other volumes::bcache,
+    "ceph_bluestore" Other |disk, _| require(disk.has(0, b"bluestore block device")),
+    "drbd" Raid volumes::drbd,
+    "LVM2_member" Raid volumes::lvm,
+    "DM_snapshot_cow" Other |disk, _| require(disk.has(0, b"SnAp")),
+    "DM_verity_hash" Crypto volumes::verity,
+    "DM_integrity" Crypto volumes::integrity,
+    "crypto_LUKS" Crypto volumes::luks,
+    "ubi" Raid volumes::ubi,
+    "vdo" Other volumes::vdo,
+    "BitLocker" Crypto |disk, _| require(disk.has(3, b"-FVE-FS-")),
+    "vfat" FileSystem windows::fat,
+    "swsuspend" Other unix::hibernation,
+    "swap" Other unix::swap,
+    "xfs" FileSystem unix::xfs,
+    "ext4" FileSystem |disk, tags| unix::ext("ext4", disk, tags),
+    "ext3" FileSystem |disk, tags| unix::ext("ext3", disk, tags),
+    "ext2" FileSystem |disk, tags| unix::ext("ext2", disk, tags),
+    "jbd" Other |disk, tags| unix::ext("jbd", disk, tags),
+    "reiserfs" FileSystem unix::reiserfs,
+    "jfs" FileSystem unix::jfs,
+    "udf" FileSystem optical::udf,
+    "iso9660" FileSystem optical::iso9660,
+    "zfs_member" FileSystem volumes::zfs,
+    "hfsplus" FileSystem unix::hfsplus,
+    "ntfs" FileSystem windows::ntfs,
+    "ReFS" FileSystem |disk, _| require(disk.has(0, b"\0\0\0ReFS\0")),
+    "cramfs" FileSystem unix::cramfs,
+    "romfs" FileSystem unix::romfs,
+    "minix" FileSystem unix::minix,
+    "squashfs" FileSystem unix::squashfs,
+    "squashfs3" FileSystem unix::old_squashfs,
+    "btrfs" FileSystem unix::btrfs,
+    "ubifs" FileSystem unix::ubifs,
+    "nilfs2" FileSystem unix::nilfs,
+    "exfat" FileSystem windows::exfat,
+    "f2fs" FileSystem unix::f2fs,
+    "apfs" FileSystem unix::apfs,
+    "erofs" FileSystem unix::erofs,
+}
+
+fn require(condition: bool) -> Option<()> {
+    condition.then_some(())
+}
+
+pub fn open(path: &[u8]) -> sys::Result<File> {
+    fs::open_at(Fd::CWD, path, OFlags::RDONLY | OFlags::NONBLOCK | OFlags::NOCTTY, 0)
+}
+
+/// The tags of each format that `admits` passes and whose marks are there. More than one means that an old format was
+/// not wiped, and then nothing tells which is in use.
+pub fn identify(disk: &Area, admits: &dyn Fn(&Format) -> bool) -> Vec<Tags> {
+    let mut found: Vec<Tags> = Vec::new();
+    for format in FORMATS.iter().filter(|format| admits(format)) {
+        let mut tags = Tags::default();
+        // Such discs are made to be read either way.
+        let is_bridge = format.name == "iso9660" && found.iter().any(|tags| tags.satisfy(b"TYPE=udf"));
+        if !is_bridge && (format.describe)(disk, &mut tags).is_some() {
+            tags.add("TYPE", &format.name);
+            tags.add("USAGE", &format.usage.name());
+            found.push(tags);
+            if matches!(format.usage, Usage::Raid | Usage::Crypto) {
+                break;
+            }
+        }
+    }
+    found
+}
+
+/// The tags by which a device is looked up: those of its content, of its partition table, and of the partition that it is.
 pub fn probe(path: &[u8]) -> sys::Result<Tags> {
-    let device = fs::open_at(Fd::CWD, path, OFlags::RDONLY | OFlags::NONBLOCK | OFlags::NOCTTY, 0)?;
-    let mut tags = Tags::default();
-    let kind = identify(*device, &mut tags);
-    tags.add("TYPE", &kind.unwrap_or_default());
-    partition::identify(&device.status()?, &mut tags);
+    let device = open(path)?;
+    let (disk, mut entry) = (Area::whole(*device), Tags::default());
+    let mut found = identify(&disk, &|_| true);
+    let mut tags = found.pop().filter(|_| found.is_empty()).unwrap_or_default();
+    add_table(&disk, &mut tags);
+    add_entry(&device.status()?, &mut entry);
+    tags.add("PARTLABEL", &entry.get(b"PART_ENTRY_NAME").unwrap_or_default());
+    tags.add("PARTUUID", &entry.get(b"PART_ENTRY_UUID").unwrap_or_default());
     Ok(tags)
-}
-
-fn identify(device: Fd, tags: &mut Tags) -> Option<&'static str> {
-    let start = Block::read(device, 0);
-    let mut name = |block: &Block, label_at, label_len, uuid_at| {
-        tags.add_text("LABEL", block.bytes(label_at, label_len));
-        tags.add_uuid("UUID", block.bytes(uuid_at, 16));
-    };
-    if start.has(0, b"hsqs") {
-        return Some("squashfs");
-    }
-    if start.has(0, b"XFSB") {
-        name(&start, 108, 12, 32);
-        tags.add("BLOCK_SIZE", &(start.number(102, 2) as u16).swap_bytes());
-        return Some("xfs");
-    }
-    // The mark ends the first page, whose size was that of the machine that made it.
-    if [4 << 10, 16 << 10, 64 << 10].iter().any(|page| Block::read(device, page - 10).has(0, b"SWAPSPACE2")) {
-        name(&start, 1052, 16, 1036);
-        return Some("swap");
-    }
-    if start.has(1080, b"\x53\xEF") && start.number(1048, 4) <= 6 {
-        name(&start, 1144, 16, 1128);
-        return Some(identify_ext(&start, tags));
-    }
-    let btrfs = Block::read(device, 64 << 10);
-    if btrfs.has(64, b"_BHRfS_M") {
-        name(&btrfs, 299, 256, 32);
-        tags.add_uuid("UUID_SUB", btrfs.bytes(267, 16));
-        tags.add("BLOCK_SIZE", &btrfs.number(144, 4));
-        return Some("btrfs");
-    }
-    fat::identify(device, &start, tags)
-}
-
-/// The three generations share a mark, and differ in the features that they use.
-fn identify_ext(start: &Block, tags: &mut Tags) -> &'static str {
-    let [compatible, incompatible, read_only] = [1116, 1120, 1124].map(|at| start.number(at, 4));
-    let kind = match () {
-        _ if incompatible & 8 != 0 => "jbd",
-        _ if incompatible & !0x16 != 0 || read_only & !7 != 0 => "ext4",
-        _ if compatible & 4 != 0 => "ext3",
-        _ => "ext2",
-    };
-    if kind == "ext3" && incompatible & 4 == 0 {
-        tags.add("SEC_TYPE", &"ext2");
-    }
-    tags.add("BLOCK_SIZE", &(1024u32 << start.number(1048, 4)));
-    kind
-}
-
-/// The block devices in `/dev`.
-pub fn devices() -> Vec<Vec<u8>> {
-    let mut paths = Vec::new();
-    for name in table::names_in(b"/dev") {
-        let path = text!("/dev/{}", name);
-        if fs::link_status(&path).is_ok_and(|status| status.kind() == FileType::BlockDevice) {
-            paths.push(path);
-        }
-    }
-    paths
-}
-
-pub fn is_token(source: &[u8]) -> bool {
-    matches!(split_once(source, b'='), Some((b"UUID" | b"LABEL" | b"PARTUUID" | b"PARTLABEL", _)))
-}
-
-/// The device that a `UUID=` or the like stands for. Anything else stands for itself.
-pub fn resolve(source: &[u8]) -> Result<Vec<u8>> {
-    if !is_token(source) {
-        return Ok(source.to_vec());
-    }
-    let found = devices().into_iter().find(|device| probe(device).is_ok_and(|tags| tags.satisfy(source)));
-    found.ok_or_else(|| fail!("can't find {}", source))
-}
-
-/// The tokens for the options `-L` and `-U`.
-pub fn tokens(labels: &[Arg], uuids: &[Arg]) -> Vec<Arg> {
-    let mut tokens: Vec<Arg> = Vec::new();
-    for (name, values) in [("LABEL", labels), ("UUID", uuids)] {
-        for value in values {
-            tokens.push(text!("{}={}", name, value).leak());
-        }
-    }
-    tokens
 }

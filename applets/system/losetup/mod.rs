@@ -1,10 +1,10 @@
-use super::{looping, table};
+mod listing;
+
+use super::looping;
 use crate::prelude::*;
 use crate::size::Size;
 use sys::fs;
 use sys::loop_device::{Binding, READ_ONLY, Request, SCAN_PARTITIONS};
-use text::number::Digits;
-use text::show::Zeros;
 
 applet! {
     /// Set up, show or detach loop devices.
@@ -21,10 +21,15 @@ applet! {
         sector_size: Option<usize> = "b", "sector-size=N", "use sectors of N bytes";
         read_only: bool = "r", "read-only", "refuse writes";
         partitions: bool = "P", "partscan", "make devices for the partitions";
+        list: bool = "l", "list", "show a table";
+        columns: Option<&'a [u8]> = "O", "output=COLUMNS", "with these columns, such as NAME,BACK-FILE";
+        no_headings: bool = "n", "noheadings", "without headings";
+        raw: bool = "", "raw", "without padding";
     }
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    super::mention_ignored_variables(cx);
     if opts.detach || opts.resize {
         cx.expect_operands(1, usize::MAX)?;
         return cx.for_each_operand(&mut |device, _| match opts.detach {
@@ -34,8 +39,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     }
     let is_for_all = opts.all || opts.detach_all || opts.associated.is_some();
     cx.expect_operands(0, if is_for_all { 0 } else { 2 - usize::from(opts.find) })?;
+    let mut shown = Vec::new();
     match cx.operands[..] {
-        [] if opts.find => cx.out.line(&looping::find_free()?, b'\n')?,
+        [] if opts.find => return cx.out.line(&looping::find_free()?, b'\n').map(|()| 0),
         [] => {
             for (device, binding) in looping::attached() {
                 if opts.detach_all {
@@ -43,16 +49,18 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
                 } else if opts.associated.is_none_or(|file| looping::is_backed_by(&binding, file))
                     && opts.offset.is_none_or(|offset| offset.0 == binding.offset)
                 {
-                    describe(&device, &binding, cx.out.buffer());
+                    shown.push((device, binding));
                 }
             }
         }
         [file] if opts.find => set_up(None, file, opts, cx)?,
-        [device] => {
-            let binding = fs::open(device).and_then(|open| open.loop_binding()).about(device)?;
-            describe(device, &binding, cx.out.buffer());
-        }
+        [device] => shown.push((device.to_vec(), fs::open(device).and_then(|open| open.loop_binding()).about(device)?)),
         [device, file, ..] => set_up(Some(device), file, opts, cx)?,
+    }
+    if opts.list || opts.columns.is_some() || opts.no_headings || opts.raw {
+        listing::tabulate(&shown, opts, cx.out.buffer())?;
+    } else {
+        shown.iter().for_each(|(device, binding)| listing::describe(device, binding, cx.out.buffer()));
     }
     Ok(0)
 }
@@ -67,18 +75,4 @@ fn set_up(device: Option<&[u8]>, file: &[u8], opts: &Options, cx: &mut Context) 
         return Err(errno).cannot("set the sector size of", &name);
     }
     if opts.show { cx.out.line(&name, b'\n') } else { Ok(()) }
-}
-
-fn describe(device: &[u8], binding: &Binding, out: &mut Vec<u8>) {
-    let mut file = table::attribute(&text!("/sys/block/{}/loop/backing_file", text::path::base_name(device)));
-    if file.is_empty() {
-        file.extend_from_slice(text::bytes::span(&binding.file_name, |byte| byte != 0).0);
-    }
-    put!(out, "{}: [{}]:{} ({})", device, Zeros(Digits::unsigned(binding.file_device), 4), binding.file_inode, file);
-    for (name, bytes) in [("offset", binding.offset), ("sizelimit", binding.size_limit)] {
-        if bytes > 0 {
-            put!(out, ", {} {}", name, bytes);
-        }
-    }
-    out.push(b'\n');
 }
