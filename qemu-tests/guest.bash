@@ -12,16 +12,19 @@ trap '[[ -z $guest ]] || kill "$guest" 2>/dev/null; rm -rf "$work"' EXIT
 # Seconds of silence after which a guest counts as hung.
 patience=${PITH_TEST_PATIENCE:-400}
 
+# What `boot` starts from, and the parameter that ends a guest whose kernel panics.
+initramfs=dist/$arch/initramfs.cpio.gz on_panic=panic=-1
+
 # Boots the released initramfs, with the directory $1 laid over it and the kernel parameters $2. The rest go to QEMU.
 boot() {
     (cd "$1" && find . -mindepth 1 | cpio --quiet -o -H newc -R 0:0) | gzip -1 |
-        cat "dist/$arch/initramfs.cpio.gz" - >"$work/initramfs"
+        cat "$initramfs" - >"$work/initramfs"
     rm -f "$work"/{keys,screen}
     mkfifo "$work"/{keys,screen}
     # The kernel's defences and self-tests only cost time under emulation.
     "${qemu[@]}" -m 768 -nic none -display none -monitor none -serial stdio -no-reboot \
         -kernel "$kernel" -initrd "$work/initramfs" \
-        -append "console=$console quiet panic=-1 mitigations=off cryptomgr.notests no_timer_check TERM=dumb $2" \
+        -append "console=$console quiet $on_panic mitigations=off cryptomgr.notests no_timer_check TERM=dumb $2" \
         "${@:3}" <"$work/keys" >"$work/screen" 2>&1 &
     guest=$! transcript='' unread=''
     exec {keys}>"$work/keys" {screen}<"$work/screen"
@@ -50,6 +53,11 @@ expect() {
         listen "before '$1'" || [[ $unread == *"$1"* ]] || fail "the guest ended before '$1'"
     done
     unread=${unread#*"$1"}
+}
+
+# Fails if the guest has printed the text $1.
+refute() {
+    [[ $transcript != *"$1"* ]] || fail "unexpected '$1'"
 }
 
 press() {
