@@ -150,6 +150,7 @@ fn show(device: &[u8], tags: &Tags, format: &[u8], opts: &Options, out: &mut Vec
 fn show_for_udev(name: &str, value: &[u8], out: &mut Vec<u8>) {
     match name {
         "PTUUID" | "PTTYPE" => put!(out, "ID_PART_TABLE_{}={}\n", &name.as_bytes()[2..], value),
+        "PARTLABEL" => put!(out, "ID_FS_{}={}\n", name, value),
         "PART_ENTRY_NAME" => put!(out, "ID_{}={}\n", name, encoded(value)),
         _ if name.starts_with("PART_ENTRY_") => put!(out, "ID_{}={}\n", name, value),
         _ if name.starts_with("LABEL") || name.starts_with("UUID") => {

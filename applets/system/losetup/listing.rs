@@ -75,10 +75,7 @@ pub fn tabulate(devices: &[(Vec<u8>, Binding)], opts: &Options, out: &mut Vec<u8
         Some([b'+', more @ ..]) => text!("{},{}", USUAL, more),
         names => names.unwrap_or(USUAL.as_bytes()).to_vec(),
     };
-    let mut rows = Vec::new();
-    if !opts.no_headings && !devices.is_empty() {
-        rows.push(COLUMNS.iter().map(|name| name.as_bytes().to_vec()).collect());
-    }
+    let mut rows = vec![COLUMNS.iter().map(|name| name.as_bytes().to_vec()).collect()];
     rows.extend(devices.iter().map(|(device, binding)| cells(device, binding, opts.raw)));
     let mut columns = Vec::new();
     for name in split(&names, b',') {
@@ -87,7 +84,8 @@ pub fn tabulate(devices: &[(Vec<u8>, Binding)], opts: &Options, out: &mut Vec<u8
         let widest = rows.iter().map(|row| row[column].len()).max();
         columns.push((column, widest.filter(|_| !opts.raw).unwrap_or(0)));
     }
-    for row in &rows {
+    // Headings that are left out still set the widths.
+    for row in &rows[usize::from(opts.no_headings || devices.is_empty())..] {
         for (&(column, width), place) in columns.iter().zip(1..) {
             let is_last = place == columns.len();
             match column < TEXT_COLUMNS {

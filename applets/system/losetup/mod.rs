@@ -57,7 +57,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         [device] => shown.push((device.to_vec(), fs::open(device).and_then(|open| open.loop_binding()).about(device)?)),
         [device, file, ..] => set_up(Some(device), file, opts, cx)?,
     }
-    if opts.list || opts.columns.is_some() || opts.no_headings || opts.raw {
+    if opts.list || opts.columns.is_some() || (opts.no_headings || opts.raw) && !opts.all {
         listing::tabulate(&shown, opts, cx.out.buffer())?;
     } else {
         shown.iter().for_each(|(device, binding)| listing::describe(device, binding, cx.out.buffer()));
