@@ -5,7 +5,7 @@ pub use crate::streams::{Input, Output};
 use std::prelude::v1::*;
 use sys::program::Multicall;
 use sys::{Errno, Fd};
-use text::options::{Field, Order, Stop};
+use text::options::{Fields, Order, Stop};
 use text::origin::Origin;
 use text::time::Zone;
 use text::{Arg, Charset, Show, text};
@@ -129,6 +129,8 @@ pub struct Context {
     pub operands: Vec<Arg>,
     /// Where each operand stood, to compare with the positions of options. Those after `--` have `u32::MAX`.
     pub operand_positions: Vec<u32>,
+    /// Where options may stand: as declared, unless the environment asks for POSIX.
+    pub order: Order,
     pub env: Vec<Arg>,
     pub charset: Charset,
     pub out: Output,
@@ -140,8 +142,11 @@ pub struct Context {
 
 impl Context {
     pub(crate) fn new(applet: &'static Applet, args: &[Arg], env: Vec<Arg>, multicall: &'static Multicall) -> Context {
+        let is_strict =
+            applet.declaration.order == Order::Anywhere && sys::program::variable(&env, "POSIXLY_CORRECT").is_some();
         Context {
             applet,
+            order: if is_strict { Order::First } else { applet.declaration.order },
             arguments: args.to_vec(),
             operands: args.to_vec(),
             operand_positions: Vec::new(),
@@ -153,37 +158,47 @@ impl Context {
         }
     }
 
-    /// Moves the options among the operands into `fields`. An `Unparsed` applet that first has to rewrite an
-    /// obsolete form, such as `tar xf`, calls [`Context::parse_as`] itself.
-    pub fn parse(&mut self, fields: &mut [&mut dyn Field<'static>]) -> Result {
-        let order = self.applet.declaration.order;
-        self.parse_as(if order == Order::Anywhere { self.usual_order() } else { order }, fields)
+    /// Ends the applet if its arguments only ask for its help or its version.
+    pub fn answer_help_or_version(&mut self) -> Result {
+        match self.operands[..] {
+            [b"--help"] => Err(self.print_help()),
+            [[b'-', ..], ..] if self.applet.origin.is_asked_by(&self.operands) => Err(self.print_version()),
+            _ => Ok(()),
+        }
     }
 
-    pub fn parse_as(&mut self, order: Order, fields: &mut [&mut dyn Field<'static>]) -> Result {
+    /// Returns what ends the applet.
+    pub fn print_help(&mut self) -> Error {
+        self.out.write(&self.applet.declaration.manual()).err().unwrap_or(Error::Exit(0))
+    }
+
+    /// Returns what ends the applet.
+    pub fn print_version(&mut self) -> Error {
+        self.out.write(&self.applet.origin.version_line(self.applet.name())).err().unwrap_or(Error::Exit(0))
+    }
+
+    /// Moves the options among the operands into `fields`.
+    pub fn parse(&mut self, fields: &mut dyn Fields<'static>) -> Result {
+        self.answer_help_or_version()?;
         let args = std::mem::take(&mut self.operands);
         self.operand_positions.clear();
-        let parsed = match args[..] {
-            [b"--help"] => Err(Stop::Help),
-            [[b'-', ..], ..] if self.applet.origin.is_asked_by(&args) => Err(Stop::Version),
-            _ => text::options::Declaration { order, ..self.applet.declaration }.parse(&args, fields, &mut |operand| {
-                self.operands.extend(operand.value);
-                self.operand_positions.push(operand.position);
-            }),
-        };
+        let declaration = text::options::Declaration { order: self.order, ..self.applet.declaration };
+        let parsed = declaration.parse(&args, fields, &mut |operand| {
+            self.operands.extend(operand.value);
+            self.operand_positions.push(operand.position);
+        });
         match parsed {
             Ok(rest) => {
                 self.operands.extend(rest);
                 self.operand_positions.resize(self.operands.len(), u32::MAX);
-                return Ok(());
+                Ok(())
             }
             Err(Stop::Invalid(message)) if !(args == [b"-h"] && self.applet.origin.has_short_help()) => {
-                return Err(self.misuse(fail!("{}", message)));
+                Err(self.misuse(fail!("{}", message)))
             }
-            Err(Stop::Help | Stop::Invalid(_)) => self.out.write(&self.applet.declaration.manual())?,
-            Err(Stop::Version) => self.out.write(&self.applet.origin.version_line(self.applet.name()))?,
+            Err(Stop::Help | Stop::Invalid(_)) => Err(self.print_help()),
+            Err(Stop::Version) => Err(self.print_version()),
         }
-        Err(Error::Exit(0))
     }
 
     /// Adds the pointer to `--help` to an error in the command line.
@@ -230,11 +245,6 @@ impl Context {
     /// Whether `+N` may be an option, as it may in every edition but one.
     pub fn has_plus_options(&self) -> bool {
         !(POSIX_2001..POSIX_2008).contains(&self.posix_edition())
-    }
-
-    /// Where options may stand for a tool that takes them among its operands, unless POSIX forbids it.
-    pub fn usual_order(&self) -> Order {
-        if self.is_posix() && self.applet.origin != Origin::Cpio { Order::First } else { Order::Anywhere }
     }
 
     /// Prints a message, after any output so far, and leaves the status alone.

@@ -9,24 +9,37 @@ use text::origin::Origin;
 
 /// Declares the file's applet: its `APPLET`, and the `Options` that its `run` function receives.
 ///
-/// The rows are those of [`text::options!`]. After the usage may come an [`Order`](text::options::Order) other
-/// than `Anywhere`, `failure N` for an applet whose errors do not exit with 1, and `like` with the
-/// [`Origin`] that it follows.
+/// The name is that of the file. One with hyphens is written as in `run_init as "run-init"`.
+/// The rows are those of [`text::options!`]. After the usage may come, in this order:
+///
+/// | clause | meaning |
+/// | --- | --- |
+/// | an [`Order`](text::options::Order) | where options may stand, if not `Anywhere` |
+/// | `, failure N` | the status after an error, if not 1 |
+/// | `, like ORIGIN` | the [`Origin`] that it follows |
+/// | `, prepare FUNCTION` | a `fn(&mut Options, &mut Context) -> Result` that sees the arguments first |
+///
+/// `prepare` is for what the parser does not know, such as the old forms `tail +3` and `pkill -9`. It finds the
+/// arguments in `cx.operands`, and either rewrites those forms as options or moves them into fields.
 #[macro_export]
 macro_rules! applet {
     (
-        $(#[doc = $about:literal])* $name:ident $usage:literal
-        $(, failure $failure:literal)? $(, like $origin:ident)? { $($rows:tt)* }
+        $(#[doc = $about:literal])* $name:ident $(as $spelling:literal)? $usage:literal
+        $(, failure $failure:literal)? $(, like $origin:ident)? $(, prepare $prepare:path)? { $($rows:tt)* }
     ) => {
         $crate::applet! {
-            $(#[doc = $about])* $name $usage Anywhere $(, failure $failure)? $(, like $origin)? { $($rows)* }
+            $(#[doc = $about])* $name $(as $spelling)? $usage Anywhere
+            $(, failure $failure)? $(, like $origin)? $(, prepare $prepare)? { $($rows)* }
         }
     };
     (
-        $(#[doc = $about:literal])* $name:ident $usage:literal $order:ident
-        $(, failure $failure:literal)? $(, like $origin:ident)? { $($rows:tt)* }
+        $(#[doc = $about:literal])* $name:ident $(as $spelling:literal)? $usage:literal $order:ident
+        $(, failure $failure:literal)? $(, like $origin:ident)? $(, prepare $prepare:path)? { $($rows:tt)* }
     ) => {
-        ::text::options! { $(#[doc = $about])* Declared, stringify!($name), $usage, $order { $($rows)* } }
+        ::text::options! {
+            $(#[doc = $about])*
+            Declared, [$($spelling,)? stringify!($name)][0], $usage, $order, 'static { $($rows)* }
+        }
 
         type Options = Declared<'static>;
 
@@ -40,21 +53,25 @@ macro_rules! applet {
         #[inline(never)]
         fn parse_and_run(cx: &mut $crate::context::Context) -> $crate::context::Result<$crate::context::Status> {
             // The process ends with the applet, so code to free them would be wasted.
-            let mut options = core::mem::ManuallyDrop::new(Options::default());
-            match ::text::options::Order::$order {
-                ::text::options::Order::Unparsed => cx.parse(&mut [])?,
-                _ => options.fields(|fields| cx.parse(fields))?,
-            }
-            run(&options, cx)
+            let options = &mut *core::mem::ManuallyDrop::new(Options::default());
+            $(
+                cx.answer_help_or_version()?;
+                $prepare(options, cx)?;
+            )?
+            cx.parse(options)?;
+            run(options, cx)
         }
     };
 }
 
-/// Lists a group's applets, each the module of that name.
+/// Declares the file's applet as another of its group under a second name, which that one's `run` can ask for.
 #[macro_export]
-macro_rules! group {
-    ($($module:ident)*) => {
-        pub static APPLETS: &[&$crate::Applet] = &[$(&$module::APPLET),*];
+macro_rules! alias {
+    ($name:ident = $other:ident) => {
+        pub static APPLET: $crate::Applet = $crate::Applet {
+            declaration: ::text::options::Declaration { name: stringify!($name), ..super::$other::APPLET.declaration },
+            ..super::$other::APPLET
+        };
     };
 }
 

@@ -1,7 +1,10 @@
 //! The applets: one file each, in groups that are Cargo features.
+//!
+//! A group is a folder. Each `pub mod` of its `mod.rs` is an applet, and `build.rs` makes the table of them.
 
 #![no_std]
 #![forbid(unsafe_code)]
+#![cfg_attr(chosen_applets, allow(dead_code))]
 
 pub mod backup;
 pub mod command;
@@ -43,38 +46,20 @@ pub mod prelude {
     pub use std::prelude::v1::*;
     pub use sys::io::{BufRead, Read, Reader, Write, Writer};
     pub use sys::{Errno, Fd, File};
+    pub use text::keyword::Keyword;
     pub use text::options::{Given, Last, Times};
-    pub use text::{Arg, Charset, Show, put, text};
+    pub use text::{Arg, Charset, Show, keywords, put, text};
 }
 
-/// Each group's feature, with its applets.
-pub static GROUPS: &[(&str, &[&Applet])] = &[
-    #[cfg(feature = "files")]
-    ("files", files::APPLETS),
-    #[cfg(feature = "text")]
-    ("text", text_tools::APPLETS),
-    #[cfg(feature = "archive")]
-    ("archive", archive::APPLETS),
-    #[cfg(feature = "awk")]
-    ("awk", awk::APPLETS),
-    #[cfg(feature = "process")]
-    ("process", process::APPLETS),
-    #[cfg(feature = "system")]
-    ("system", system::APPLETS),
-];
-
-pub fn all() -> impl Iterator<Item = &'static Applet> {
-    GROUPS.iter().flat_map(|(_, applets)| applets.iter().copied())
-}
+include!(concat!(env!("OUT_DIR"), "/table.rs"));
 
 /// In line, because the shell asks too, and should not have to load this crate's segment for it.
 #[inline(always)]
+#[expect(clippy::manual_find, reason = "a closure would be in that segment")]
 pub fn find(name: &[u8]) -> Option<&'static Applet> {
-    for (_, applets) in GROUPS {
-        for applet in *applets {
-            if applet.declaration.name.as_bytes() == name {
-                return Some(applet);
-            }
+    for applet in ALL {
+        if applet.declaration.name.as_bytes() == name {
+            return Some(applet);
         }
     }
     None

@@ -6,7 +6,7 @@ use text::{Arg, put, text};
 
 /// The names that the binary answers to, in order.
 pub fn names() -> Vec<&'static str> {
-    let mut names: Vec<&str> = applets::all().map(|applet| applet.name()).collect();
+    let mut names: Vec<&str> = applets::ALL.iter().map(|applet| applet.name()).collect();
     names.extend(crate::COMMANDS.iter().chain(&shell::NAMES).filter(|&&name| name != "pith"));
     text::bytes::sort_by(&mut names, |a, b| a < b);
     names

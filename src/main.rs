@@ -6,9 +6,11 @@
 extern crate no_std_compat as std;
 
 mod busybox;
+mod commands;
 mod install;
 mod rt;
 
+use commands::COMMANDS;
 use std::prelude::v1::*;
 use sys::program::Multicall;
 use sys::signal::Signal;
@@ -17,16 +19,13 @@ use text::path::base_name;
 
 static MULTICALL: Multicall = Multicall {
     provides: |name| is_tool(name) || is_among(&shell::NAMES, name),
-    applet: |index| applets::all().nth(index).map(|applet| &applet.declaration),
+    applet: |index| applets::ALL.get(index).map(|applet| &applet.declaration),
     run: main,
 };
 
 fn is_among(names: &[&str], name: &[u8]) -> bool {
     names.iter().any(|each| each.as_bytes() == name)
 }
-
-/// The builtins that are commands too come with the process group.
-const COMMANDS: &[&str] = if cfg!(feature = "process") { &shell::COMMANDS } else { &[] };
 
 fn is_tool(name: &[u8]) -> bool {
     applets::find(name).is_some() || is_among(COMMANDS, name)

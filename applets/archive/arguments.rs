@@ -1,7 +1,7 @@
 //! A command line as a sequence, for tools whose options also come from a variable or a file.
 
 use crate::prelude::*;
-use text::options::Field;
+use text::options::Fields;
 
 pub struct Argument {
     /// The option's first long name, or else its letters. An operand has none.
@@ -10,22 +10,25 @@ pub struct Argument {
     position: u32,
 }
 
-pub fn in_order(words: &[Arg], cx: &mut Context) -> Result<Vec<Argument>> {
-    let declaration = &cx.applet.declaration;
-    let mut lists: Vec<Vec<Given>> = declaration.rows().map(|_| Vec::new()).collect();
-    let mut fields: Vec<&mut dyn Field> = lists.iter_mut().map(|list| list as _).collect();
-    cx.operands = words.to_vec();
-    cx.parse_as(cx.usual_order(), &mut fields)?;
+struct Sequence(&'static crate::Applet, Vec<Argument>);
 
-    let mut arguments = Vec::new();
+impl Fields<'static> for Sequence {
+    fn record(&mut self, row: usize, given: &Given<'static>) -> bool {
+        let Some(row) = self.0.declaration.rows().nth(row) else { return false };
+        let name = row.long_names().next().unwrap_or(row.letters);
+        self.1.push(Argument { name, value: given.value.unwrap_or_default(), position: given.position });
+        true
+    }
+}
+
+pub fn in_order(words: &[Arg], cx: &mut Context) -> Result<Vec<Argument>> {
+    let mut sequence = Sequence(cx.applet, Vec::new());
+    cx.operands = words.to_vec();
+    cx.parse(&mut sequence)?;
+
+    let mut arguments = sequence.1;
     for (&value, &position) in cx.operands.iter().zip(&cx.operand_positions) {
         arguments.push(Argument { name: b"", value, position });
-    }
-    for (row, list) in declaration.rows().zip(&lists) {
-        let name = row.long_names().next().unwrap_or(row.letters);
-        for given in list {
-            arguments.push(Argument { name, value: given.value.unwrap_or_default(), position: given.position });
-        }
     }
     text::bytes::sort_by(&mut arguments, |a, b| a.position < b.position);
     Ok(arguments)

@@ -81,7 +81,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         };
     }
     cx.operands = words;
-    opts.fields(|fields| cx.parse(fields))?;
+    cx.parse(&mut opts)?;
 
     let opts = &opts;
     let only_reads = opts.test || opts.list;

@@ -7,10 +7,8 @@ mod extract;
 mod member;
 mod stream;
 
-mod cpio;
-mod gunzip;
-mod gzip;
-mod tar;
-mod zcat;
-
-crate::group! { cpio gunzip gzip tar zcat }
+pub mod cpio;
+pub mod gunzip;
+pub mod gzip;
+pub mod tar;
+pub mod zcat;

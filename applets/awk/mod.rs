@@ -29,14 +29,13 @@ use crate::prelude::*;
 use machine::{Machine, Settings};
 use source::Piece;
 use text::bytes::{is_among, span};
-use text::options::Order;
 use tree::Dialect;
 use value::Numerals;
 
 applet! {
     /// Run a program of patterns and actions on each line.
     /// The first operand is the program, unless there is an -f, -e or -E. An operand NAME=VALUE sets a variable.
-    awk "[PROGRAM] [FILE]..." Unparsed, failure 2, like Awk {
+    awk "[PROGRAM] [FILE]..." First, failure 2, like Awk, prepare standardize_options {
         separator: Option<&'a [u8]> = "F", "field-separator=FS", "split fields at FS";
         assignments: Vec<&'a [u8]> = "v", "assign=NAME=VALUE", "set a variable before the program starts";
         files: Vec<Given<'a>> = "f", "file=FILE", "add the text of FILE, sought along AWKPATH, to the program";
@@ -54,8 +53,6 @@ applet! {
     }
 }
 
-pub static APPLETS: &[&crate::Applet] = &[&APPLET];
-
 const SYNTAX_ERROR: Status = 1;
 
 /// The options of gawk that are missing here. They must not pass for operands.
@@ -63,10 +60,7 @@ const MISSING_LETTERS: &[u8] = b"CdDghIlLMNoptV";
 const MISSING_NAMES: &str = "bignum copyright debug dump-variables gen-pot help lint lint-old load pretty-print \
     profile trace use-lc-numeric version";
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    let mut opts = Options::default();
-    standardize_options(cx);
-    opts.fields(|fields| cx.parse_as(Order::First, fields))?;
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     if cx.variable("GAWK_PERSIST_FILE").is_some() {
         return Err(fail!("GAWK_PERSIST_FILE is set, and persistent memory is not supported"));
     }
@@ -78,7 +72,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     if opts.bytes && dialect != Dialect::Posix {
         cx.charset = Charset::Bytes;
     }
-    let pieces = gather_program(&opts, cx)?;
+    let pieces = gather_program(opts, cx)?;
     let Ok(program) = parser::parse(pieces, dialect, cx).map_err(|error| cx.report(error)) else {
         return Ok(SYNTAX_ERROR);
     };
@@ -107,7 +101,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 /// Turns `-W name` into `--name`. The options end after `-E`, and at an unknown one once there is a program.
-fn standardize_options(cx: &mut Context) {
+fn standardize_options(_: &mut Options, cx: &mut Context) -> Result {
     let given = std::mem::take(&mut cx.operands);
     let (mut rest, mut has_program) = (&given[..], false);
     while let [whole @ [b'-', letter, tail @ ..], after @ ..] = rest
@@ -151,6 +145,7 @@ fn standardize_options(cx: &mut Context) {
         }
     }
     cx.operands.extend_from_slice(rest);
+    Ok(())
 }
 
 fn gather_program(opts: &Options, cx: &mut Context) -> Result<Vec<Piece>> {

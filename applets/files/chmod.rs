@@ -10,7 +10,7 @@ use text::show::Zeros;
 applet! {
     /// Change the permissions of files.
     /// MODE is octal, or clauses like u+x and go=r with commas between them.
-    chmod "MODE FILE..." Unparsed, like Coreutils {
+    chmod "MODE FILE...", like Coreutils, prepare take_option_like_modes {
         changes: Last = "c", "changes", "report each change";
         quiet: bool = "f", "silent|quiet", "print few errors";
         verbose: Last = "v", "verbose", "report each file";
@@ -18,6 +18,7 @@ applet! {
         no_preserve_root: Last = "", "no-preserve-root", "allow that (the default)";
         reference: Option<&'a [u8]> = "", "reference=FILE", "use the mode of FILE, and no MODE";
         recursive: bool = "R", "recursive", "change directories and all that is in them";
+        option_like_modes: Vec<u8>;
     }
 }
 
@@ -28,10 +29,8 @@ struct Change {
     from_options: bool,
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    let mut change = Change { text: take_option_like_modes(cx), umask: fs::umask(), from_options: true };
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let mut change = Change { text: opts.option_like_modes.clone(), umask: fs::umask(), from_options: true };
     if change.text.is_empty() {
         change.from_options = false;
         cx.expect_operands(1, usize::MAX)?;
@@ -54,7 +53,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         while let Some(step) = walk.advance() {
             let result = match step {
                 Ok(Step::Leave) => continue,
-                Ok(_) => change_file(&mut walk, &change, &opts, cx),
+                Ok(_) => change_file(&mut walk, &change, opts, cx),
                 Err(trouble) => Err(walk.describe(trouble)),
             };
             if opts.quiet && result.is_err() {
@@ -70,17 +69,17 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     })
 }
 
-fn take_option_like_modes(cx: &mut Context) -> Vec<u8> {
-    let (mut modes, mut in_options) = (Vec::new(), true);
+fn take_option_like_modes(opts: &mut Options, cx: &mut Context) -> Result {
+    let (modes, mut in_options) = (&mut opts.option_like_modes, true);
     for arg in std::mem::take(&mut cx.operands) {
         in_options &= arg != b"--";
         match arg {
-            [b'-', first, ..] if in_options && b"rwxXstugoa,+=01234567".contains(first) => put!(&mut modes, "{},", arg),
+            [b'-', first, ..] if in_options && b"rwxXstugoa,+=01234567".contains(first) => put!(modes, "{},", arg),
             _ => cx.operands.push(arg),
         }
     }
     modes.pop();
-    modes
+    Ok(())
 }
 
 fn change_file(walk: &mut Walk, change: &Change, opts: &Options, cx: &mut Context) -> Result {

@@ -7,45 +7,40 @@ mod copy;
 mod remove;
 mod scale;
 
-mod basename;
-mod cat;
-mod chgrp;
-mod chmod;
-mod chown;
-mod cp;
-mod dd;
-mod df;
-mod dirname;
-mod du;
-mod find;
-mod install;
-mod link;
-mod ln;
-mod ls;
-mod mkdir;
-mod mkfifo;
-mod mknod;
-mod mktemp;
-mod mv;
-mod readlink;
-mod realpath;
-mod rm;
-mod rmdir;
-mod stat;
-mod sync;
-mod touch;
-mod truncate;
-mod unlink;
+pub mod basename;
+pub mod cat;
+pub mod chgrp;
+pub mod chmod;
+pub mod chown;
+pub mod cp;
+pub mod dd;
+pub mod df;
+pub mod dirname;
+pub mod du;
+pub mod find;
+pub mod install;
+pub mod link;
+pub mod ln;
+pub mod ls;
+pub mod mkdir;
+pub mod mkfifo;
+pub mod mknod;
+pub mod mktemp;
+pub mod mv;
+pub mod readlink;
+pub mod realpath;
+pub mod rm;
+pub mod rmdir;
+pub mod stat;
+pub mod sync;
+pub mod touch;
+pub mod truncate;
+pub mod unlink;
 
 use crate::context::Context;
 use sys::fs::{FileType, Status};
 
 use crate::{backup, place};
-
-crate::group! {
-    basename cat chgrp chmod chown cp dd df dirname du find install link ln ls mkdir mkfifo mknod mktemp mv readlink
-    realpath rm rmdir stat sync touch truncate unlink
-}
 
 /// Answers `--context`, as the GNU tools do on a kernel without SELinux.
 fn ignore_context(label: Option<&[u8]>, cx: &mut Context) {

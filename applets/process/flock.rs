@@ -4,12 +4,11 @@ use std::time::Duration;
 use sys::fs::OFlags;
 use sys::lock::Lock;
 use sys::signal::{Action, Signal};
-use text::options::Order;
 use text::show::Zeros;
 
 applet! {
     /// Run a command while holding a lock on a file, or lock an open descriptor.
-    flock "FILE COMMAND [ARG]... | FILE -c SCRIPT | FD" Unparsed, failure 64, like UtilLinux {
+    flock "FILE COMMAND [ARG]... | FILE -c SCRIPT | FD" First, failure 64, like UtilLinux {
         shared: Last = "s", "shared", "take a shared lock";
         exclusive: Last = "xe", "exclusive", "take an exclusive lock, the default";
         unlock: Last = "u", "unlock", "drop the lock";
@@ -29,9 +28,7 @@ const UNAVAILABLE: Status = 69;
 const SYSTEM_ERROR: usize = 71;
 const CANNOT_CREATE: usize = 73;
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::First, fields))?;
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let conflict =
         opts.conflict.unwrap_or(1).try_into().map_err(|_| fail!("exit code out of range (expected 0 to 255)"))?;
     if opts.close && opts.no_fork {
@@ -47,7 +44,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         [] => Fd(text::number::parse_unsigned(name).ok_or_else(|| fail!("bad file descriptor: '{}'", name))?),
         _ => open(name, cx)?,
     };
-    if !acquire(fd, name, &opts, cx)? {
+    if !acquire(fd, name, opts, cx)? {
         return Ok(conflict);
     }
     let Some(program) = command.first() else { return Ok(0) };

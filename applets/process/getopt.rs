@@ -1,12 +1,11 @@
 use super::command;
 use crate::prelude::*;
 use text::bytes::{find_byte, span, split_once};
-use text::options::Order;
 
 applet! {
     /// Put a script's options into a standard order and form, for `eval set --`.
     /// An option is followed by : if it needs a value, and by :: if it may have one.
-    getopt "[LETTERS] [--] ARG..." Unparsed, failure 2, like UtilLinux {
+    getopt "[LETTERS] [--] ARG..." First, failure 2, like UtilLinux, prepare take_traditional_letters {
         letters: Option<&'a [u8]> = "o", "options=LETTERS", "the short options";
         long: Vec<&'a [u8]> = "l", "longoptions=NAMES", "the long options";
         alternative: bool = "a", "alternative", "long options may have one dash";
@@ -27,16 +26,20 @@ struct Normalizer<'a> {
     out: Vec<u8>,
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    let mut opts = Options::default();
+/// In the traditional form the letters come first, and getopt has no options of its own.
+fn take_traditional_letters(opts: &mut Options, cx: &mut Context) -> Result {
     let is_traditional =
         cx.variable("GETOPT_COMPATIBLE").is_some() || cx.operands.first().is_some_and(|first| !first.starts_with(b"-"));
     if is_traditional {
         let letters = if cx.operands.is_empty() { b"" } else { cx.operands.remove(0) };
-        (opts.letters, opts.unquoted) = (Some(span(letters, |byte| byte == b'-' || byte == b'+').1), true);
-    } else {
-        opts.fields(|fields| cx.parse_as(Order::First, fields))?;
+        opts.letters = Some(span(letters, |byte| byte == b'-' || byte == b'+').1);
+        opts.unquoted = true;
+        cx.operands.insert(0, b"--");
     }
+    Ok(())
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     if opts.test {
         return Ok(4);
     }
@@ -50,7 +53,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         [order @ (b'+' | b'-'), letters @ ..] => (*order, letters),
         _ => (if cx.is_posix() { b'+' } else { 0 }, letters),
     };
-    let mut normalizer = Normalizer { opts: &opts, letters, long: command::items(&opts.long), rest, out: Vec::new() };
+    let mut normalizer = Normalizer { opts, letters, long: command::items(&opts.long), rest, out: Vec::new() };
     let status = normalizer.run(order);
     if !opts.no_output {
         cx.out.line(&normalizer.out, b'\n')?;

@@ -8,7 +8,7 @@ use text::regex::{Flags, Regex, Syntax};
 
 applet! {
     /// Signal the processes that have each name. A name with a slash stands for those that run that file.
-    killall "NAME..." Unparsed, like Psmisc {
+    killall "NAME...", like Psmisc, prepare take_signal {
         signal: Option<&'a [u8]> = "s", "signal=SIGNAL", "send SIGNAL instead of TERM; -SIGNAL does too";
         exact: bool = "e", "exact", "skip a process whose long name cannot be checked";
         ignore_case: bool = "I", "ignore-case", "ignore case";
@@ -24,10 +24,12 @@ applet! {
     }
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    let signal = table::take_signal(&mut cx.operands);
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
+fn take_signal(opts: &mut Options, cx: &mut Context) -> Result {
+    opts.signal = table::take_signal(&mut cx.operands);
+    Ok(())
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     if opts.list {
         for signal in Signal::all().take(31) {
             let end = if matches!(signal, Signal::STKFLT | Signal::SYS) { b'\n' } else { b' ' };
@@ -37,10 +39,10 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     }
     let signal = match opts.signal {
         Some(name) => Signal::parse(name).ok_or_else(|| fail!("{}: unknown signal", name))?,
-        None => signal.unwrap_or(Signal::TERM),
+        None => Signal::TERM,
     };
     cx.expect_operands(opts.user.is_none().into(), usize::MAX)?;
-    let (processes, mut signalled, mut status) = (candidates(&opts)?, Vec::new(), 0);
+    let (processes, mut signalled, mut status) = (candidates(opts)?, Vec::new(), 0);
     let names = cx.operands.clone();
     for name in (0..names.len().max(1)).map(|index| names.get(index).copied()) {
         let flags =
@@ -51,8 +53,8 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         for process in &processes {
             let target = if opts.group { -process.get(Stat::Group) as i32 } else { process.id as i32 };
             // To the kernel, 0 and -1 are not groups but the caller's own and every process.
-            if !matches!(target, -1 | 0) && name.is_none_or(|name| is_named(process, name, regex.as_ref(), &opts)) {
-                let reached = signalled.contains(&target) || send(signal, process, target, &opts, cx);
+            if !matches!(target, -1 | 0) && name.is_none_or(|name| is_named(process, name, regex.as_ref(), opts)) {
+                let reached = signalled.contains(&target) || send(signal, process, target, opts, cx);
                 signalled.extend(reached.then_some(target));
                 found |= reached;
             }
@@ -101,7 +103,7 @@ fn is_named(process: &Process, name: &[u8], regex: Option<&Regex>, opts: &Option
         text::bytes::split(&command_line, 0).map(text::path::base_name).find(|arg| arg.starts_with(&process.name));
     let (own, name) = match whole {
         Some(whole) if name.len() > NAME_LEN || regex.is_some() => (whole, name),
-        None if is_cut && opts.exact => return false,
+        None if is_cut & opts.exact => return false,
         _ => (&process.name[..], if is_cut { &name[..name.len().min(NAME_LEN)] } else { name }),
     };
     regex.map_or(own == name || opts.ignore_case && equal_ignoring_case(own, name), |regex| regex.is_match(own))

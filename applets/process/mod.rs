@@ -3,38 +3,33 @@
 mod command;
 mod table;
 
-mod arch;
-mod chroot;
-mod clear;
-mod date;
-mod env;
-mod flock;
-mod free;
-mod getopt;
-mod groups;
-mod hostname;
-mod id;
-mod killall;
-mod nice;
-mod nohup;
-mod nproc;
-mod pgrep;
-mod pidof;
-mod pkill;
-mod printenv;
-mod ps;
-mod setpriv;
-mod setsid;
-mod sleep;
-mod stty;
-mod timeout;
-mod tty;
-mod uname;
-mod uptime;
-mod which;
-mod whoami;
-
-crate::group! {
-    arch chroot clear date env flock free getopt groups hostname id killall nice nohup nproc pgrep pidof pkill printenv
-    ps setpriv setsid sleep stty timeout tty uname uptime which whoami
-}
+pub mod arch;
+pub mod chroot;
+pub mod clear;
+pub mod date;
+pub mod env;
+pub mod flock;
+pub mod free;
+pub mod getopt;
+pub mod groups;
+pub mod hostname;
+pub mod id;
+pub mod killall;
+pub mod nice;
+pub mod nohup;
+pub mod nproc;
+pub mod pgrep;
+pub mod pidof;
+pub mod pkill;
+pub mod printenv;
+pub mod ps;
+pub mod setpriv;
+pub mod setsid;
+pub mod sleep;
+pub mod stty;
+pub mod timeout;
+pub mod tty;
+pub mod uname;
+pub mod uptime;
+pub mod which;
+pub mod whoami;

@@ -1,22 +1,23 @@
 use super::command;
 use crate::prelude::*;
-use text::options::Order;
 
 applet! {
     /// Run a command at a lower priority, or print the present niceness.
-    nice "[COMMAND [ARG]...]" Unparsed, failure 125, like Coreutils {
+    nice "[COMMAND [ARG]...]" First, failure 125, like Coreutils, prepare modernize {
         adjustment: Option<i64> = "n", "adjustment=N", "add N to the niceness, instead of 10; -N does too";
     }
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+fn modernize(_: &mut Options, cx: &mut Context) -> Result {
     if let Some([b'-', number @ ..]) = cx.operands.first().copied()
         && matches!(number, [b'0'..=b'9', ..] | [b'-' | b'+', b'0'..=b'9', ..])
     {
         cx.operands[0] = text!("-n{}", number).leak();
     }
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::First, fields))?;
+    Ok(())
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let present = sys::system::niceness().about(b"cannot get niceness")?;
     if cx.operands.is_empty() {
         return match opts.adjustment {

@@ -6,7 +6,7 @@ use text::regex::{Extent, Flags, Regex, Syntax};
 
 applet! {
     /// Find processes by name and other traits: pgrep lists them, and pkill signals them.
-    pgrep "[PATTERN]" Unparsed, failure 2, like Procps {
+    pgrep "[PATTERN]", failure 2, like Procps, prepare take_signal {
         full: bool = "f", "full", "match the whole command line";
         exact: bool = "x", "exact", "the pattern must match all of it";
         ignore_case: bool = "i", "ignore-case", "ignore case";
@@ -34,11 +34,15 @@ applet! {
     }
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+fn take_signal(opts: &mut Options, cx: &mut Context) -> Result {
+    if cx.applet.name() == "pkill" {
+        opts.signal = table::take_signal(&mut cx.operands);
+    }
+    Ok(())
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let kills = cx.applet.name() == "pkill";
-    let signal = if kills { table::take_signal(&mut cx.operands) } else { None };
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
     cx.expect_operands(0, 1)?;
     let lists = opts.inverse || opts.names || opts.command_lines || opts.threads || opts.delimiter.is_some();
     if if kills { lists } else { opts.echo } {
@@ -49,14 +53,14 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     }
     let signal = match opts.signal {
         Some(name) => Signal::parse(name).ok_or_else(|| fail!("Unknown signal \"{}\".", name))?,
-        None => signal.unwrap_or(Signal::TERM),
+        None => Signal::TERM,
     };
-    let found = find(&opts, cx)?;
-    let succeeded = if kills { kill(&found, signal, &opts, cx)? } else { !found.is_empty() };
+    let found = find(opts, cx)?;
+    let succeeded = if kills { kill(&found, signal, opts, cx)? } else { !found.is_empty() };
     if opts.count {
         print!(cx.out, "{}\n", found.len())?;
     } else if !kills {
-        list(&found, &opts, cx)?;
+        list(&found, opts, cx)?;
     }
     Ok((!succeeded).into())
 }

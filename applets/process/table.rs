@@ -75,10 +75,10 @@ pub fn parse_terminal(name: &[u8]) -> Result<u32> {
 }
 
 /// Removes the first argument that is a dash and a signal, and returns the signal.
-pub fn take_signal(args: &mut Vec<Arg>) -> Option<Signal> {
-    let signal_in = |arg: &[u8]| Signal::parse(arg.strip_prefix(b"-")?);
-    let at = args.iter().take_while(|&&arg| arg != b"--").position(|arg| signal_in(arg).is_some())?;
-    signal_in(args.remove(at))
+pub fn take_signal(args: &mut Vec<Arg>) -> Option<Arg> {
+    let is_signal = |arg: &Arg| arg.strip_prefix(b"-").and_then(Signal::parse).is_some();
+    let at = args.iter().take_while(|&&arg| arg != b"--").position(is_signal)?;
+    args.remove(at).get(1..)
 }
 
 /// Every process, or every thread, in the order of their ids.

@@ -10,36 +10,31 @@ mod power;
 mod probe;
 mod table;
 
-mod blkid;
-mod cttyhack;
-mod dmesg;
-mod findfs;
-mod halt;
-mod init;
-mod insmod;
-mod losetup;
-mod lsmod;
-mod modprobe;
-mod mount;
-mod mountpoint;
-mod pivot_root;
-mod poweroff;
-mod reboot;
-mod resume;
-mod rmmod;
-mod run_init;
-mod swapoff;
-mod swapon;
-mod switch_root;
-mod sysctl;
-mod umount;
+pub mod blkid;
+pub mod cttyhack;
+pub mod dmesg;
+pub mod findfs;
+pub mod halt;
+pub mod init;
+pub mod insmod;
+pub mod losetup;
+pub mod lsmod;
+pub mod modprobe;
+pub mod mount;
+pub mod mountpoint;
+pub mod pivot_root;
+pub mod poweroff;
+pub mod reboot;
+pub mod resume;
+pub mod rmmod;
+pub mod run_init;
+pub mod swapoff;
+pub mod swapon;
+pub mod switch_root;
+pub mod sysctl;
+pub mod umount;
 
 use crate::prelude::*;
-
-crate::group! {
-    blkid cttyhack dmesg findfs halt init insmod losetup lsmod modprobe mount mountpoint pivot_root poweroff reboot
-    resume rmmod run_init swapoff swapon switch_root sysctl umount
-}
 
 /// util-linux's libraries read these, for a cache, an mtab and traces that do not exist here.
 fn mention_ignored_variables(cx: &mut Context) {

@@ -10,7 +10,7 @@ applet! {
     mount "[[SOURCE] DIRECTORY]", like UtilLinux {
         all: bool = "a", "all", "mount what fstab lists";
         kinds: Option<&'a [u8]> = "t", "types=LIST", "the type; with -a, only these types";
-        options: Vec<Given<'a>> = "o", "options=LIST", "such as ro, remount, loop, offset=N";
+        options: Vec<&'a [u8]> = "o", "options=LIST", "such as ro, remount, loop, offset=N";
         required: Option<&'a [u8]> = "O", "test-opts=LIST", "with -a, only entries with these options";
         fstabs: Vec<&'a [u8]> = "T", "fstab=PATH", "read this file, or the *.fstab files there, as fstab";
         labels: Vec<&'a [u8]> = "L", "label=LABEL", "the source is the device with this label";
@@ -18,20 +18,20 @@ applet! {
         source: Option<&'a [u8]> = "", "source=SOURCE", "name the source";
         target: Option<&'a [u8]> = "", "target=DIRECTORY", "name the mount point";
         prefix: Option<&'a [u8]> = "", "target-prefix=DIRECTORY", "put this before each mount point";
-        read_only: Last = "r", "read-only", "-o ro";
-        read_write: Last = "w", "rw|read-write", "-o rw";
-        bind: Last = "B", "bind", "show a tree in a second place";
-        bind_all: Last = "R", "rbind", "the same, with the mounts inside it";
-        relocate: Last = "M", "move", "move a mount";
-        make_directory: Last = "m", "mkdir", "create the mount point";
-        shared: Last = "", "make-shared", "pass mounts on both ways";
-        slave: Last = "", "make-slave", "only receive them";
-        private: Last = "", "make-private", "do neither";
-        unbindable: Last = "", "make-unbindable", "also refuse --bind";
-        all_shared: Last = "", "make-rshared", "recursively";
-        all_slave: Last = "", "make-rslave", "recursively";
-        all_private: Last = "", "make-rprivate", "recursively";
-        all_unbindable: Last = "", "make-runbindable", "recursively";
+        options = "r", "read-only", "-o ro" => "ro";
+        options = "w", "rw|read-write", "-o rw" => "rw";
+        options = "B", "bind", "show a tree in a second place" => "bind";
+        options = "R", "rbind", "the same, with the mounts inside it" => "rbind";
+        options = "M", "move", "move a mount" => "move";
+        options = "m", "mkdir", "create the mount point" => "X-mount.mkdir";
+        options = "", "make-shared", "pass mounts on both ways" => "shared";
+        options = "", "make-slave", "only receive them" => "slave";
+        options = "", "make-private", "do neither" => "private";
+        options = "", "make-unbindable", "also refuse --bind" => "unbindable";
+        options = "", "make-rshared", "recursively" => "rshared";
+        options = "", "make-rslave", "recursively" => "rslave";
+        options = "", "make-rprivate", "recursively" => "rprivate";
+        options = "", "make-runbindable", "recursively" => "runbindable";
         internal: bool = "i", "internal-only", "run no /sbin/mount.TYPE";
         sloppy: bool = "s", "", "have that helper pass over unknown options";
         fake: bool = "f", "fake", "do all but mount";
@@ -52,7 +52,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     operands.append(&mut cx.operands);
     operands.extend(opts.target);
     cx.operands = operands;
-    let given = Entry { kind: opts.kinds.unwrap_or_default(), options: option_list(opts).leak(), ..Entry::default() };
+    let given =
+        Entry { kind: opts.kinds.unwrap_or_default(), options: opts.options.join(&b',').leak(), ..Entry::default() };
     cx.expect_operands(usize::from(!opts.all && !given.options.is_empty()), if opts.all { 0 } else { 2 })?;
     let entry = match cx.operands[..] {
         [] if opts.all => return mount_all(&given, opts, cx),
@@ -92,26 +93,6 @@ fn fstab(opts: &Options, cx: &mut Context) -> Result<Vec<Entry>> {
 fn with_prefix(entry: Entry, opts: &Options) -> Entry {
     let Some(prefix) = opts.prefix else { return entry };
     Entry { target: text::path::join(prefix, entry.target.strip_prefix(b"/").unwrap_or(entry.target)).leak(), ..entry }
-}
-
-/// The options that the command line gives, in its order.
-fn option_list(opts: &Options) -> Vec<u8> {
-    const WORDS: &[u8] =
-        b"ro rw bind rbind move X-mount.mkdir shared slave private unbindable rshared rslave rprivate runbindable";
-    let flags = [opts.read_only, opts.read_write, opts.bind, opts.bind_all, opts.relocate, opts.make_directory];
-    let plain = [opts.shared, opts.slave, opts.private, opts.unbindable];
-    let recursive = [opts.all_shared, opts.all_slave, opts.all_private, opts.all_unbindable];
-    let mut options = opts.options.clone();
-    for (word, last) in text::bytes::words(WORDS).zip(flags.iter().chain(&plain).chain(&recursive)) {
-        if last.given() {
-            options.push(Given { value: Some(word), position: last.0, plus: false });
-        }
-    }
-    text::bytes::sort_by(&mut options, |a, b| a.position < b.position);
-    let mut list = Vec::new();
-    options.iter().for_each(|option| put!(&mut list, "{},", option.value.unwrap_or_default()));
-    list.pop();
-    list
 }
 
 fn list(opts: &Options, cx: &mut Context) -> Result<Status> {

@@ -5,26 +5,18 @@ use sys::privileges::{self, CAPABILITIES, Request};
 use text::bytes::{split, words};
 use text::number::parse_unsigned;
 
-text::options! {
+applet! {
     /// Leave an initramfs: make NEW_ROOT the root, delete the old one's files, and become INIT.
     /// Unlike switch_root, it moves no other mount.
-    Declared, "run-init", "NEW_ROOT INIT [ARG]...", First {
+    run_init as "run-init" "NEW_ROOT INIT [ARG]..." First {
         console: Option<&'a [u8]> = "c", "=DEVICE", "then reopen the console on DEVICE";
         dropped: Vec<&'a [u8]> = "d", "=CAPS", "give up these capabilities, such as CAP_SYS_MODULE,CAP_SYS_RAWIO";
         dry_run: bool = "n", "", "only tell by the status whether INIT could run there";
     }
 }
 
-type Options = Declared<'static>;
-
-/// Not made by `applet!`, whose names have no hyphen.
-pub static APPLET: crate::Applet =
-    crate::Applet { declaration: Options::DECLARATION, failure: 1, origin: text::origin::Origin::Pith, main: run };
-
-fn run(cx: &mut Context) -> Result<Status> {
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse(fields))?;
-    match take_over(&opts, cx) {
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    match take_over(opts, cx) {
         Err(error) if init::owns_machine() => init::rescue(error, cx.operands.first().copied(), cx),
         result => result.map(|()| 0),
     }

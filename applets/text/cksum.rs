@@ -1,6 +1,6 @@
-use super::checksum::{self, Checking};
 use super::digest::Algorithm;
 use super::lines::{for_each_block, line_end};
+use super::md5sum::{self, Checking};
 use crate::prelude::*;
 
 applet! {
@@ -38,7 +38,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     }
     checking.refuse(cx)?;
     if let Some(algorithm) = algorithm {
-        return checksum::print_all(algorithm, opts.tag >= opts.untagged, false, opts.zero, cx);
+        return md5sum::print_all(algorithm, opts.tag >= opts.untagged, false, opts.zero, cx);
     }
     // `tables[n]` is for a byte that `n` others follow.
     let mut tables = [[0u32; 256]; 4];

@@ -15,7 +15,7 @@ pub struct Count {
 }
 
 impl<'a> Field<'a> for Count {
-    fn record(&mut self, given: Given<'a>) -> bool {
+    fn record(&mut self, given: &Given<'a>) -> bool {
         *self = Count { position: given.position, value: SignedSize::parse(given.value.unwrap_or_default()) };
         self.value.is_some()
     }

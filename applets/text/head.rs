@@ -3,7 +3,7 @@ use crate::prelude::*;
 
 applet! {
     /// Print the first ten lines of each file.
-    head "[FILE]..." Unparsed, like Coreutils {
+    head "[FILE]...", like Coreutils, prepare modernize {
         bytes: Count = "c", "bytes=N", "print N bytes; with -N, all but the last N";
         lines: Count = "n", "lines=N", "print N lines; with -N, all but the last N";
         digits: Count = "#", "", "the same as -n NUM";
@@ -13,12 +13,14 @@ applet! {
     }
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    let mut opts = Options::default();
+fn modernize(_: &mut Options, cx: &mut Context) -> Result {
     if cx.operands.first().is_some_and(|first| first.starts_with(b"-")) {
         ends::modernize(&mut cx.operands);
     }
-    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
+    Ok(())
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let (unit, count) = ends::choose(opts.bytes, opts.lines, opts.digits, opts.zero);
     let mut headers = Headers::new(opts.quiet, opts.verbose, cx);
     if cx.operands.is_empty() {

@@ -1,6 +1,5 @@
 //! Filters and other tools for text.
 
-mod checksum;
 mod digest;
 mod digest_constants;
 mod dump;
@@ -8,42 +7,39 @@ mod ends;
 mod lines;
 mod wide;
 
-mod base64;
-mod cksum;
-mod cmp;
-mod comm;
-mod cut;
-mod diff;
-mod egrep;
-mod expr;
-mod fgrep;
-mod fold;
-mod grep;
-mod head;
-mod hexdump;
-mod nl;
-mod od;
-mod paste;
-mod rev;
-mod sed;
-mod seq;
-mod sort;
-mod split;
-mod tac;
-mod tail;
-mod tee;
-mod tr;
-mod uniq;
-mod wc;
-mod xargs;
-mod xxd;
-mod yes;
-
-use checksum::{self as md5sum, sha1sum, sha256sum, sha512sum};
+pub mod base64;
+pub mod cksum;
+pub mod cmp;
+pub mod comm;
+pub mod cut;
+pub mod diff;
+pub mod egrep;
+pub mod expr;
+pub mod fgrep;
+pub mod fold;
+pub mod grep;
+pub mod head;
+pub mod hexdump;
+pub mod md5sum;
+pub mod nl;
+pub mod od;
+pub mod paste;
+pub mod rev;
+pub mod sed;
+pub mod seq;
+pub mod sha1sum;
+pub mod sha256sum;
+pub mod sha512sum;
+pub mod sort;
+pub mod split;
+pub mod tac;
+pub mod tail;
+pub mod tee;
+pub mod tr;
+pub mod uniq;
+pub mod wc;
+pub mod xargs;
+pub mod xxd;
+pub mod yes;
 
 use crate::temporary;
-
-crate::group! {
-    base64 cksum cmp comm cut diff egrep expr fgrep fold grep head hexdump md5sum nl od paste rev sed seq sha1sum
-    sha256sum sha512sum sort split tac tail tee tr uniq wc xargs xxd yes
-}

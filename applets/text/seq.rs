@@ -5,12 +5,11 @@ use std::cmp::Ordering;
 use text::bytes::{span, split_once};
 use text::float::{self, Float, Format, Kind};
 use text::number::{Digits, parse_signed};
-use text::options::Order;
 use text::printf::Spec;
 
 applet! {
     /// Print numbers from FIRST to LAST. FIRST and STEP default to 1.
-    seq "[FIRST [STEP]] LAST" Unparsed, like Coreutils {
+    seq "[FIRST [STEP]] LAST" First, like Coreutils, prepare end_options_at_number {
         format: Option<&'a [u8]> = "f", "format=FORMAT", "print by a floating-point format, such as %.2f";
         separator: Option<&'a [u8]> = "s", "separator=TEXT", "put TEXT between the numbers, not a newline";
         equal_width: bool = "w", "equal-width", "pad with zeros to one width";
@@ -32,8 +31,7 @@ struct Layout {
     after: Vec<u8>,
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    let opts = parse_options(cx)?;
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(1, 3)?;
     let texts = match cx.operands[..] {
         [first, step, last] => [first, step, last],
@@ -69,7 +67,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 /// A negative number ends the options, unless it is the value of one.
-fn parse_options(cx: &mut Context) -> Result<Options> {
+fn end_options_at_number(_: &mut Options, cx: &mut Context) -> Result {
     let mut is_value = false;
     for (index, &arg) in cx.operands.iter().enumerate() {
         match arg {
@@ -83,9 +81,7 @@ fn parse_options(cx: &mut Context) -> Result<Options> {
             _ => break,
         }
     }
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::First, fields))?;
-    Ok(opts)
+    Ok(())
 }
 
 fn parse_operand(text: &[u8]) -> Result<Operand> {

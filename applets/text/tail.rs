@@ -11,7 +11,7 @@ use sys::watch::{Watch, Watcher};
 
 applet! {
     /// Print the last ten lines of each file.
-    tail "[FILE]..." Unparsed, like Coreutils {
+    tail "[FILE]...", like Coreutils, prepare modernize {
         bytes: Count = "c", "bytes=N", "print N bytes; with +N, from byte N on";
         lines: Count = "n", "lines=N", "print N lines; with +N, from line N on";
         digits: Count = "#", "", "the same as -n NUM";
@@ -47,12 +47,14 @@ struct Follower {
     watcher: Option<Watcher>,
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    let mut opts = Options::default();
+fn modernize(_: &mut Options, cx: &mut Context) -> Result {
     if cx.has_plus_options() || cx.operands.first().is_some_and(|first| first.starts_with(b"-")) {
         ends::modernize(&mut cx.operands);
     }
-    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
+    Ok(())
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let (unit, count) = ends::choose(opts.bytes, opts.lines, opts.digits, opts.zero);
     let by_name = match opts.follow_how.map(|how| spelled_out(how, "name descriptor")) {
         Some(b"name") => true,

@@ -5,13 +5,12 @@ use crate::prelude::*;
 use sys::Whence;
 use sys::fs::{self, OFlags};
 use text::number::{Digits, take_digits};
-use text::options::Order;
 use text::printf::read_signed;
 use text::show::Zeros;
 
 applet! {
     /// Make a hexadecimal dump, or turn one back into bytes.
-    xxd "[INPUT [OUTPUT]]" Unparsed, like Xxd {
+    xxd "[INPUT [OUTPUT]]" Everywhere, like Xxd, prepare shorten_words {
         squeeze: bool = "a", "", "print a * for lines of zeros";
         bits: bool = "b", "", "print bits";
         columns: Option<Offset> = "c", "=N", "print N bytes a line";
@@ -34,15 +33,17 @@ applet! {
 const WORDS: &[u8] = b"autoskip bits cols groupsize include len name offset plain ps postscript revert seek skip";
 const MOST_COLUMNS: u64 = 256;
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+fn shorten_words(_: &mut Options, cx: &mut Context) -> Result {
     for arg in &mut cx.operands {
         let word = text::bytes::span(arg, |byte| byte == b'-').1;
         if word.len() < arg.len() && !word.is_empty() && text::bytes::words(WORDS).any(|each| each.starts_with(word)) {
             *arg = &arg[arg.len() - word.len() - 1..][..2];
         }
     }
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
+    Ok(())
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(0, 2)?;
     let name = cx.operands.first().copied().unwrap_or(b"-");
     let opened = Input::open(name).about(name).map_err(|error| cx.report(error));
@@ -76,9 +77,9 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let mut source =
         Source { offset: offset.cannot("seek in", name)?, reader, left: opts.limit.map_or(u64::MAX, |limit| limit.0) };
     match () {
-        _ if opts.include => include(&opts, &mut source, columns, name, &mut cx.out),
-        _ if opts.plain => plain(&opts, &mut source, columns, &mut cx.out),
-        _ => table(&opts, &mut source, columns, &mut cx.out),
+        _ if opts.include => include(opts, &mut source, columns, name, &mut cx.out),
+        _ if opts.plain => plain(opts, &mut source, columns, &mut cx.out),
+        _ => table(opts, &mut source, columns, &mut cx.out),
     }?;
     source.reader.give_back();
     Ok(0)

@@ -11,7 +11,7 @@ use sys::accounts::{User, group_id, user_id};
 applet! {
     /// Make (-o), unpack (-i) or list (-t) an archive, or copy files to DIRECTORY (-p).
     /// -o and -p read the names of files from standard input.
-    cpio "[PATTERN... | DIRECTORY]", failure 2, like Cpio {
+    cpio "[PATTERN... | DIRECTORY]" Everywhere, failure 2, like Cpio {
         create: bool = "o", "create", "write an archive";
         extract: bool = "i", "extract", "unpack the members that match, or all";
         list: bool = "t", "list", "list them";

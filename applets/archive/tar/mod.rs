@@ -29,7 +29,7 @@ use select::Selection;
 applet! {
     /// Make, list or unpack an archive. The first argument may be letters without a dash, as in tar xzf FILE.
     /// TAR_OPTIONS holds default options. Those from -C to --no-recursion may also stand in a -T list.
-    tar "[FILE]..." Unparsed, failure 2, like Tar {
+    tar "[FILE]...", failure 2, like Tar, prepare gather_arguments {
         create: bool = "c", "create", "make an archive";
         extract: bool = "x", "extract|get", "unpack the named members, or all";
         list: bool = "t", "list", "list them";
@@ -157,6 +157,7 @@ applet! {
         checkpoint: Option<&'a [u8]> = "", "checkpoint[=N]", "report every 10, or N, records";
         checkpoint_actions: Vec<&'a [u8]> = "", "checkpoint-action=ACTION", "dot, bell, totals, echo=, ttyout=, exec= or sleep=";
         warnings: Vec<&'a [u8]> = "", "warning=KEYWORD", "with no-KEYWORD or none, keep quiet about it";
+        sequence: Vec<arguments::Argument>;
     }
 }
 
@@ -164,7 +165,7 @@ applet! {
 const GNU_VERSION: &str = "1.34";
 const LARGEST_RECORD: u64 = 1 << 30;
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+fn gather_arguments(opts: &mut Options, cx: &mut Context) -> Result {
     expand_old_style(cx);
     let given = std::mem::take(&mut cx.operands);
     let mut words = arguments::split_words(cx.variable("TAR_OPTIONS").unwrap_or_default())?;
@@ -172,17 +173,20 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         return Err(cx.misuse(fail!("non-option arguments in TAR_OPTIONS")));
     }
     words.extend(given);
-    let (arguments, mut opts) = (arguments::in_order(&words, cx)?, Options::default());
+    opts.sequence = arguments::in_order(&words, cx)?;
     cx.operands = words;
-    opts.fields(|fields| cx.parse_as(cx.usual_order(), fields))?;
+    Ok(())
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     if opts.modes().count() != 1 {
         return Err(cx.misuse(fail!("You must specify exactly one of the '-Acdrtux' and '--delete' options")));
     } else if opts.writes() && (opts.occurrence.is_some() || opts.same_order || opts.starting_file.is_some()) {
         return Err(cx.misuse(fail!("--occurrence, --same-order and --starting-file are for reading an archive")));
     }
 
-    let selection = Selection::new(&arguments, &opts, cx)?;
-    let differs = if opts.writes() { create::run(&opts, &selection, cx)? } else { unpack::run(&opts, &selection, cx)? };
+    let selection = Selection::new(&opts.sequence, opts, cx)?;
+    let differs = if opts.writes() { create::run(opts, &selection, cx)? } else { unpack::run(opts, &selection, cx)? };
     if cx.failed { Err(fail!("Exiting with failure status due to previous errors")) } else { Ok(differs.into()) }
 }
 

@@ -275,12 +275,8 @@ impl Parser<'_> {
             _ if is("ignore_readdir_race noignore_readdir_race") => self.settings.ignores_vanished = name[0] == b'i',
             // There is no optimisation of leaves to turn off, and there are no such warnings.
             _ if is("noleaf warn nowarn") => {}
-            _ if is("help -help") => {
-                return self.cx.out.write(&self.cx.applet.declaration.manual()).and(Err(Error::Exit(0)));
-            }
-            _ if is("version -version") => {
-                return self.cx.out.write(&self.cx.applet.origin.version_line("find")).and(Err(Error::Exit(0)));
-            }
+            _ if is("help -help") => return Err(self.cx.print_help()),
+            _ if is("version -version") => return Err(self.cx.print_version()),
             _ if is("daystart") => {
                 let today = Civil { hour: 0, minute: 0, second: 0, ..self.zone.local(sys::clock::now()).civil };
                 self.origin = Time::at(self.zone.resolve(&today, None) + DAY);

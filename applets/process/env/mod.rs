@@ -4,12 +4,11 @@ use super::command;
 use crate::prelude::*;
 use sys::signal::{Action, Signal};
 use text::bytes::split_once;
-use text::options::Order;
 use text::show::Left;
 
 applet! {
     /// Run a command in a changed environment, or print the environment.
-    env "[-] [NAME=VALUE]... [COMMAND [ARG]...]" Unparsed, failure 125, like Coreutils {
+    env "[-] [NAME=VALUE]... [COMMAND [ARG]...]" First, failure 125, like Coreutils, prepare split::expand_arguments {
         empty: bool = "i", "ignore-environment", "start with no variables, as - does";
         zero: bool = "0", "null", "end each line with NUL, not newline";
         unset: Vec<&'a [u8]> = "u", "unset=NAME", "remove a variable";
@@ -23,12 +22,9 @@ applet! {
     }
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    split::expand_arguments(cx)?;
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::First, fields))?;
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let operands = std::mem::take(&mut cx.operands);
-    let command = change_environment(&opts, &operands, cx)?;
+    let command = change_environment(opts, &operands, cx)?;
     if command.is_empty() {
         if opts.directory.is_some() {
             return Err(cx.misuse(fail!("must specify command with --chdir (-C)")));
@@ -38,13 +34,13 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     if opts.zero {
         return Err(cx.misuse(fail!("cannot specify --null (-0) with command")));
     }
-    change_signals(&opts)?;
+    change_signals(opts)?;
     if let Some(directory) = opts.directory {
-        trace(&opts, &text!("chdir:    '{}'", directory));
+        trace(opts, &text!("chdir:    '{}'", directory));
         sys::fs::change_directory(directory).cannot("change directory to", directory)?;
     }
-    trace(&opts, &text!("executing: {}", command[0]));
-    command.iter().enumerate().for_each(|(index, arg)| trace(&opts, &text!("   arg[{}]= '{}'", index, arg)));
+    trace(opts, &text!("executing: {}", command[0]));
+    command.iter().enumerate().for_each(|(index, arg)| trace(opts, &text!("   arg[{}]= '{}'", index, arg)));
     let errno = cx.multicall.exec_command(command[0], command, &cx.env);
     cx.warn(fail!("'{}': {}", command[0], errno));
     if errno == Errno::ENOENT && command[0].iter().any(u8::is_ascii_whitespace) {

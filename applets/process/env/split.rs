@@ -8,7 +8,7 @@ const MOST_EXPANSIONS: usize = 1000;
 
 /// Replaces each `-S TEXT` by its words, which may be options too. That decides where the options end, so it comes
 /// before they are parsed.
-pub fn expand_arguments(cx: &mut Context) -> Result {
+pub(super) fn expand_arguments(_: &mut super::Options, cx: &mut Context) -> Result {
     let (mut rest, mut done, mut expansions) = (std::mem::take(&mut cx.operands), Vec::new(), 0);
     rest.reverse();
     while let Some(arg) = rest.pop_if(|arg| matches!(arg, [b'-', _, ..]) && *arg != b"--") {

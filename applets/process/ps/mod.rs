@@ -8,7 +8,6 @@ use super::table::{Process, Stat};
 use crate::prelude::*;
 use column::Column;
 use text::bytes::is_among;
-use text::options::Order;
 use value::Facts;
 
 applet! {
@@ -16,7 +15,7 @@ applet! {
     /// The BSD options take no dash: a (all users), x (with no terminal too), r (running), u, j, l and s (formats),
     /// c (names only), e (environment), f (tree), h (no header), H (threads), Z (labels), w, and with a list
     /// o, p, q, k (sort), t and U.
-    ps "[BSD-OPTIONS] [PID]..." Unparsed, like Procps {
+    ps "[BSD-OPTIONS] [PID]..." Everywhere, like Procps, prepare rewrite_ambiguous {
         all: bool = "eA", "", "every process";
         with_terminal: bool = "a", "", "those with a terminal, except session leaders";
         no_leaders: bool = "d", "", "all except session leaders";
@@ -99,11 +98,8 @@ impl Bsd {
     }
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    rewrite_ambiguous(&mut cx.operands);
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
-    let mut bsd = Bsd::parse(&cx.operands, &mut opts).map_err(|error| cx.misuse(error))?;
+fn run(opts: &mut Options, cx: &mut Context) -> Result<Status> {
+    let mut bsd = Bsd::parse(&cx.operands, opts).map_err(|error| cx.misuse(error))?;
     match cx.variable("PS_PERSONALITY").or(cx.variable("CMD_ENV")).filter(|name| !name.is_empty()) {
         Some(name) if is_among(name, "bsd old debian gnu") => drop(bsd.0.get_or_insert_default()),
         Some(name) if !is_among(name, "linux default unknown posix unix unix95 unix98 sysv svr4") => {
@@ -115,19 +111,19 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         let is_numeric = !list.iter().any(u8::is_ascii_alphabetic);
         if is_numeric { &mut opts.sessions } else { &mut opts.groups }.push(list);
     }
-    let columns = column::choose(&opts, &bsd, cx)?;
+    let columns = column::choose(opts, &bsd, cx)?;
     let mut facts = Facts::new(&bsd, cx);
-    let mut processes = select::processes(&opts, &bsd, cx)?;
+    let mut processes = select::processes(opts, &bsd, cx)?;
     let is_tree = opts.indent || opts.forest;
     if is_tree {
         opts.sort.insert(0, if opts.sort.is_empty() { b"ppid,start" } else { b"ppid" });
     }
     sort(&mut processes, &opts.sort, &mut facts)?;
-    let layout = layout::Layout::new(columns, &opts, cx);
+    let layout = layout::Layout::new(columns, opts, cx);
     if !opts.no_header {
         layout.header(cx.out.buffer());
     }
-    let page = if opts.repeat_header && !opts.no_header { layout::page_len(&opts, cx) } else { usize::MAX };
+    let page = if opts.repeat_header && !opts.no_header { layout::page_len(opts, cx) } else { usize::MAX };
     let flat = || processes.iter().map(|process| (process, Vec::new())).collect();
     let lines = if is_tree { arrange(&processes, opts.forest) } else { flat() };
     for (index, (process, branches)) in lines.into_iter().enumerate() {
@@ -141,7 +137,8 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 /// Keeps BSD arguments that start with a dash from being taken for the other kind of option.
-fn rewrite_ambiguous(args: &mut Vec<Arg>) {
+fn rewrite_ambiguous(_: &mut Options, cx: &mut Context) -> Result {
+    let args = &mut cx.operands;
     let are_flags = |letters: &[u8]| letters.iter().all(|letter| b"acefhjlouwxHZ".contains(letter));
     let mut at = 0;
     while let Some(&arg) = args.get(at) {
@@ -156,6 +153,7 @@ fn rewrite_ambiguous(args: &mut Vec<Arg>) {
         }
         at += 1;
     }
+    Ok(())
 }
 
 fn sort(processes: &mut Vec<Process>, keys: &[Arg], facts: &mut Facts) -> Result {

@@ -4,16 +4,16 @@ mod show;
 use crate::prelude::*;
 use sys::fs::OFlags;
 use sys::line::Settings;
-use text::options::Order;
 
 applet! {
     /// Print or change the settings of the terminal on standard input.
     /// A setting is a flag such as echo or -echo, a key such as erase ^H, a speed, rows N, cols N, size, speed,
     /// a combination such as raw or sane, or the output of -g.
-    stty "[SETTING]..." Unparsed, like Coreutils {
+    stty "[SETTING]..." Everywhere, like Coreutils, prepare take_settings {
         all: bool = "a", "all", "print every setting";
         save: bool = "g", "save", "print them in a form that stty reads";
         file: Option<&'a [u8]> = "F", "file=DEVICE", "use DEVICE";
+        settings: Vec<Arg>;
     }
 }
 
@@ -26,10 +26,8 @@ struct Request {
     questions: Vec<Arg>,
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    let words = take_settings(&mut cx.operands);
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse_as(Order::Anywhere, fields))?;
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let words = &opts.settings;
     if u8::from(opts.all) + u8::from(opts.save) + u8::from(!words.is_empty()) > 1 {
         return Err(fail!("-a, -g and settings exclude each other"));
     }
@@ -39,7 +37,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let present = terminal.line_settings();
     let mut request =
         Request { settings: present.unwrap_or_default(), size: (None, None), drain: true, questions: Vec::new() };
-    request.read(&words).map_err(|error| cx.misuse(error))?;
+    request.read(words).map_err(|error| cx.misuse(error))?;
     let present = present.about(name)?;
     if opts.save {
         show::saved(&present, cx.out.buffer());
@@ -66,18 +64,20 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     Ok(0)
 }
 
-/// Leaves only the options in `args`, since a setting may start with a dash too.
-fn take_settings(args: &mut Vec<Arg>) -> Vec<Arg> {
-    let (mut settings, mut is_value) = (Vec::new(), false);
-    args.retain(|&arg| {
+/// Leaves only the options among the arguments, since a setting may start with a dash too.
+fn take_settings(opts: &mut Options, cx: &mut Context) -> Result {
+    let mut is_value = false;
+    cx.operands.retain(|&arg| {
         let after_flags =
             arg.strip_prefix(b"-").map(|letters| text::bytes::span(letters, |byte| b"ag".contains(&byte)));
         let is_option = is_value || matches!(after_flags, Some(([_, ..], []) | (_, [b'F' | b'-', ..])));
         is_value = !is_value && (matches!(after_flags, Some((_, b"F"))) || arg.len() > 2 && b"--file".starts_with(arg));
-        settings.extend((!is_option).then_some(arg));
+        if !is_option {
+            opts.settings.push(arg);
+        }
         is_option
     });
-    settings
+    Ok(())
 }
 
 impl Request {

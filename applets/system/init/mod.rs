@@ -16,7 +16,6 @@ use super::power::{self, Ending};
 use crate::prelude::*;
 use supervisor::Supervisor;
 use sys::process;
-use text::options::Order;
 
 text::options! {
     /// Run COMMAND as a container's init: pass signals on, reap orphans, and exit with its status.
@@ -45,7 +44,7 @@ fn run(cx: &mut Context) -> Result<Status> {
         boot::boot(&mut Supervisor::new(owns_machine, cx));
     }
     let mut options = Options::default();
-    let result = options.fields(|fields| cx.parse_as(Order::First, fields)).and_then(|()| container::run(&options, cx));
+    let result = cx.parse(&mut options).and_then(|()| container::run(&options, cx));
     match result {
         Ok(_) if owns_machine => shut_down(power::POWER_OFF, cx),
         // A child that could not become the command comes here too.

@@ -9,10 +9,10 @@ use index::Index;
 use sys::fs::OFlags;
 use text::bytes::words;
 
-text::options! {
+applet! {
     /// Load a kernel module, by name or alias, with those that it needs.
     /// The words of $MODPROBE_OPTIONS come before the arguments.
-    Declared, "modprobe", "MODULE [NAME=VALUE]...", Anywhere {
+    modprobe "MODULE [NAME=VALUE]...", like Kmod, prepare add_presets {
         all: bool = "a", "all", "every operand is a module";
         remove: bool = "r", "remove", "unload, with what is then unused";
         use_blacklist: bool = "b", "use-blacklist", "apply the blacklist to names, not only to aliases";
@@ -30,40 +30,36 @@ text::options! {
     }
 }
 
-type Options = Declared<'static>;
-
-/// Not made by `applet!`, which would parse before the environment has had its say.
-pub static APPLET: crate::Applet =
-    crate::Applet { declaration: Options::DECLARATION, failure: 1, origin: text::origin::Origin::Kmod, main: run };
-
-fn run(cx: &mut Context) -> Result<Status> {
+fn add_presets(_: &mut Options, cx: &mut Context) -> Result {
     let mut args = split_quoted(cx.variable("MODPROBE_OPTIONS").unwrap_or_default());
     args.append(&mut cx.operands);
     cx.operands = args;
-    let mut opts = Options::default();
-    opts.fields(|fields| cx.parse(fields))?;
+    Ok(())
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(1, usize::MAX)?;
-    pass_options_on(&opts, cx);
+    pass_options_on(opts, cx);
     let parameters = if opts.all || opts.remove { Vec::new() } else { cx.operands.split_off(1) };
     let mut index = match Index::load(opts.root.unwrap_or_default(), opts.release, &opts.configuration) {
         Ok(index) => index,
         Err(error) => {
             if !opts.quiet {
-                complain(error, &opts, cx);
+                complain(error, opts, cx);
             }
             return Ok(1);
         }
     };
     for complaint in std::mem::take(&mut index.complaints).into_iter().filter(|_| !opts.quiet) {
-        complain(complaint, &opts, cx);
+        complain(complaint, opts, cx);
     }
     for name in cx.operands.clone() {
-        let mut job = Job { index: &index, opts: &opts, seen: Vec::new() };
+        let mut job = Job { index: &index, opts, seen: Vec::new() };
         match job.probe(name, &modules::join_parameters(&parameters), Role::Named, cx) {
             Ok(true) => continue,
             Ok(false) if opts.quiet => {}
-            Ok(false) => complain(fail!("module {} not found in directory {}", name, index.directory), &opts, cx),
-            Err(error) => complain(error, &opts, cx),
+            Ok(false) => complain(fail!("module {} not found in directory {}", name, index.directory), opts, cx),
+            Err(error) => complain(error, opts, cx),
         }
         cx.failed = true;
     }

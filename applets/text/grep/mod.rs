@@ -6,6 +6,7 @@ use crate::given;
 use crate::prelude::*;
 use search::{Binary, Report, Search};
 use text::bytes::split;
+use text::options::Order;
 use text::regex::{Dialect, Extent, Flags, Regex, Syntax};
 
 applet! {
@@ -63,6 +64,7 @@ applet! {
 /// Runs grep with one more option.
 pub fn run_with(option: Arg, cx: &mut Context) -> Result<Status> {
     cx.applet = &APPLET;
+    cx.order = if cx.is_posix() { Order::First } else { Order::Anywhere };
     cx.operands.insert(0, option);
     (APPLET.main)(cx)
 }

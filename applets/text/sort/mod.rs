@@ -19,7 +19,7 @@ applet! {
     /// Sort lines.
     /// A KEY is START[,END], each FIELD[.CHARACTER] and any of the letters bdfghiMnRrV.
     /// In the old form, +START [-END], they count from 0.
-    sort "[FILE]..." Unparsed, failure 2, like Coreutils {
+    sort "[FILE]...", failure 2, like Coreutils, prepare modernize {
         blanks: bool = "b", "ignore-leading-blanks", "ignore leading blanks";
         dictionary: bool = "d", "dictionary-order", "look only at blanks, letters and digits";
         fold: bool = "f", "ignore-case", "ignore case";
@@ -54,14 +54,16 @@ applet! {
 /// The memory assumed of a machine that does not tell.
 const USUAL_MEMORY: u64 = 512 << 20;
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
+fn modernize(_: &mut Options, cx: &mut Context) -> Result {
     old_keys::modernize(cx);
-    let opts = &mut Options::default();
     // Even POSIX lets `-o` follow the files.
-    let has_output = cx.operands.iter().any(|arg| arg.starts_with(b"-o"));
-    opts.fields(|fields| {
-        cx.parse_as(if has_output { text::options::Order::Anywhere } else { cx.usual_order() }, fields)
-    })?;
+    if cx.operands.iter().any(|arg| arg.starts_with(b"-o")) {
+        cx.order = text::options::Order::Anywhere;
+    }
+    Ok(())
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let (order, end) = (Order::new(opts)?, line_end(opts.zero));
     if let Some(list) = opts.list {
         super::wc::take_operands_from(list, cx)?;

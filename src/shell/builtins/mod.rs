@@ -18,7 +18,7 @@ macro_rules! builtin {
             declaration: $options::DECLARATION,
             run: |shell, args| {
                 let mut options = $options::default();
-                let operands = options.fields(|fields| shell.parse_options(&$options::DECLARATION, args, fields))?;
+                let operands = shell.parse_options(&$options::DECLARATION, args, &mut options)?;
                 $run(shell, &options, operands)
             },
         };
@@ -57,7 +57,7 @@ pub use read::Request as ReadRequest;
 
 use crate::prelude::*;
 use crate::vars::Compound;
-use text::options::{Declaration, Field, Order, Stop};
+use text::options::{Declaration, Fields, Order, Stop};
 
 pub type Args<'a> = &'a [&'a [u8]];
 
@@ -239,7 +239,7 @@ impl Shell {
         &mut self,
         declaration: &Declaration,
         args: &'list [&'a [u8]],
-        fields: &mut [&mut dyn Field<'a>],
+        fields: &mut dyn Fields<'a>,
     ) -> Result<&'list [&'a [u8]]> {
         match args.first() {
             Some([b'-' | b'+', ..]) => {
@@ -253,7 +253,7 @@ impl Shell {
     fn operands<'list, 'a>(&mut self, args: &'list [&'a [u8]]) -> Result<&'list [&'a [u8]]> {
         const NONE: Declaration =
             Declaration { name: "", letters: "", long_names: "", help: b"", order: Order::Builtin };
-        self.parse_options(&NONE, args, &mut [])
+        self.parse_options(&NONE, args, &mut ())
     }
 
     /// The same, where an operand may look like an option, as a negative number does.

@@ -61,7 +61,7 @@ builtin! {
         "p", "", "print as commands";
     } => |shell, args| {
         let mut opts = MarkOptions::default();
-        let operands = opts.fields(|fields| shell.parse_options(&MarkOptions::DECLARATION, args, fields))?;
+        let operands = shell.parse_options(&MarkOptions::DECLARATION, args, &mut opts)?;
         mark(shell, &opts, operands, Attributes::READONLY)
     }
 }

@@ -1,74 +1,23 @@
 //! The one option parser. A command declares its options once, with [`options!`](crate::options!), and that
 //! declaration yields the struct that holds them, the parser's tables and the help text.
 
+mod declare;
+mod field;
+
+pub use field::{Assign, Field, Fields, Given, Last, Signs, Times, Value};
+
 use crate::bytes::{span, split, split_once};
 use crate::show::Left;
 use crate::{put, text};
 use std::prelude::v1::*;
-
-/// Declares a struct of options and its `DECLARATION`. A row is `field: Type = "letters", "long names", "help";`
-///
-/// Either kind of name may be empty. Long names are separated by `|`, and end in `=VALUE` for an option that needs
-/// a value or `[=VALUE]` for one that may have it. The letter `#` stands for a run of digits, as in `head -5`.
-/// `Type` is any [`Field`]; it may borrow the arguments as `'a`.
-#[macro_export]
-macro_rules! options {
-    ($(#[doc = $about:literal])* $struct:ident, $name:expr, $usage:literal, $order:ident {
-        $($field:ident: $type:ty = $letters:literal, $long:literal, $help:literal;)*
-    }) => {
-        #[derive(Default)]
-        struct $struct<'a> {
-            $($field: $type,)*
-            arguments: core::marker::PhantomData<&'a [u8]>,
-        }
-
-        impl<'a> $struct<'a> {
-            const DECLARATION: $crate::options::Declaration =
-                $crate::declaration! { $(#[doc = $about])* [$name] $usage $order { $($letters, $long, $help;)* } };
-
-            #[inline(always)]
-            fn fields<R>(&mut self, parse: impl FnOnce(&mut [&mut dyn $crate::options::Field<'a>]) -> R) -> R {
-                let mut list = $crate::options::FieldList::default();
-                self.list_fields(&mut list);
-                parse(&mut list.0)
-            }
-
-            #[inline(never)]
-            fn list_fields<'own>(&'own mut self, _list: &mut $crate::options::FieldList<'own, 'a>) {
-                const { assert!(<[&str]>::len(&[$($letters),*]) <= $crate::options::MOST_OPTIONS) };
-                $(_list.add(&mut self.$field);)*
-            }
-        }
-    };
-}
-
-/// A [`Declaration`] alone, from rows of `"letters", "long names", "help";`
-#[macro_export]
-macro_rules! declaration {
-    ($(#[doc = $about:literal])* [$name:expr] $usage:literal $order:ident {
-        $($letters:literal, $long:literal, $help:literal;)*
-    }) => {
-        $crate::options::Declaration {
-            name: $name,
-            letters: concat!($($letters, ",",)*),
-            long_names: concat!($($long, ",",)*),
-            help: {
-                const HELP: &str = concat!($usage, "\0", $($about, "\n",)* $("\0", $help,)*);
-                // The linker knows it by this name, and keeps it away from what is in daily use.
-                static HELP_TEXT: [u8; HELP.len()] = *HELP.as_bytes().first_chunk().unwrap();
-                &HELP_TEXT
-            },
-
-            order: $crate::options::Order::$order,
-        }
-    };
-}
 
 /// Where options may stand.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
     /// Anywhere before `--`, as in most GNU tools.
     Anywhere,
+    /// As `Anywhere`, even where the environment asks for POSIX.
+    Everywhere,
     /// Before the first operand, as in commands that run another.
     First,
     /// As `First`, with no long options but `--help`.
@@ -88,131 +37,8 @@ pub struct Declaration {
     pub long_names: &'static str,
     /// The usage, the description, and each option's help, separated by NUL.
     pub help: &'static [u8],
-
     pub order: Order,
 }
-
-pub const MOST_OPTIONS: usize = 144;
-
-/// The fields of a struct of options. A call to add each takes half the code of an array of them.
-#[doc(hidden)]
-#[derive(Default)]
-pub struct FieldList<'own, 'a>(pub heapless::Vec<&'own mut dyn Field<'a>, MOST_OPTIONS>);
-
-impl<'own, 'a> FieldList<'own, 'a> {
-    #[inline(never)]
-    pub fn add(&mut self, field: &'own mut impl Field<'a>) {
-        let _ = self.0.push(field);
-    }
-}
-
-/// One occurrence of an option.
-#[derive(Clone, Copy)]
-pub struct Given<'a> {
-    pub value: Option<&'a [u8]>,
-    /// Counts options and operands from 1, for commands in which their order matters.
-    pub position: u32,
-    /// Whether it started with `+`.
-    pub plus: bool,
-}
-
-/// What can hold an option.
-pub trait Field<'a> {
-    /// Returns false if the value is not valid.
-    fn record(&mut self, given: Given<'a>) -> bool;
-}
-
-/// A type that an option's value can be read as, for `Option<T>` and `Vec<T>` fields.
-pub trait Value<'a>: Sized {
-    /// An optional value that was left out arrives as empty text.
-    fn parse(text: &'a [u8]) -> Option<Self>;
-}
-
-/// The position of an option's last occurrence, or 0. Of options that override each other, the greatest wins.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Last(pub u32);
-
-impl Last {
-    pub fn given(self) -> bool {
-        self.0 > 0
-    }
-}
-
-/// How many times an option was given.
-#[derive(Clone, Copy, Default)]
-pub struct Times(pub u32);
-
-/// Whether an option was given as `-x`, and as `+x`.
-#[derive(Clone, Copy, Default)]
-pub struct Signs {
-    pub minus: bool,
-    pub plus: bool,
-}
-
-impl<'a> Field<'a> for bool {
-    fn record(&mut self, _: Given<'a>) -> bool {
-        *self = true;
-        true
-    }
-}
-
-impl<'a> Field<'a> for Last {
-    fn record(&mut self, given: Given<'a>) -> bool {
-        self.0 = given.position;
-        true
-    }
-}
-
-impl<'a> Field<'a> for Times {
-    fn record(&mut self, _: Given<'a>) -> bool {
-        self.0 += 1;
-        true
-    }
-}
-
-impl<'a> Field<'a> for Signs {
-    fn record(&mut self, given: Given<'a>) -> bool {
-        *(if given.plus { &mut self.plus } else { &mut self.minus }) = true;
-        true
-    }
-}
-
-impl<'a, T: Value<'a>> Field<'a> for Option<T> {
-    fn record(&mut self, given: Given<'a>) -> bool {
-        *self = T::parse(given.value.unwrap_or_default());
-        self.is_some()
-    }
-}
-
-impl<'a, T: Value<'a>> Field<'a> for Vec<T> {
-    fn record(&mut self, given: Given<'a>) -> bool {
-        T::parse(given.value.unwrap_or_default()).map(|value| self.push(value)).is_some()
-    }
-}
-
-impl<'a> Field<'a> for Vec<Given<'a>> {
-    fn record(&mut self, given: Given<'a>) -> bool {
-        self.push(given);
-        true
-    }
-}
-
-impl<'a> Value<'a> for &'a [u8] {
-    fn parse(text: &'a [u8]) -> Option<Self> {
-        Some(text)
-    }
-}
-
-macro_rules! integer_values {
-    ($($type:ty)*) => {$(
-        impl Value<'_> for $type {
-            fn parse(text: &[u8]) -> Option<Self> {
-                crate::number::parse_signed(text)?.try_into().ok()
-            }
-        }
-    )*};
-}
-integer_values!(i32 i64 u32 u64 usize);
 
 /// Why parsing stopped early.
 pub enum Stop {
@@ -305,11 +131,11 @@ impl Declaration {
     pub fn parse<'a, 'list>(
         &self,
         args: &'list [&'a [u8]],
-        fields: &mut [&mut dyn Field<'a>],
+        fields: &mut dyn Fields<'a>,
         operand: &mut dyn FnMut(Given<'a>),
     ) -> Result<&'list [&'a [u8]], Stop> {
         let mut parser = Parser { declaration: self, rest: args, fields, position: 0 };
-        let has_long = matches!(self.order, Order::Anywhere | Order::First);
+        let has_long = matches!(self.order, Order::Anywhere | Order::Everywhere | Order::First);
         while let [arg, rest @ ..] = parser.rest {
             let all = std::mem::replace(&mut parser.rest, rest);
             match arg {
@@ -319,7 +145,9 @@ impl Declaration {
                 [b'-', b'-', long @ ..] if long == b"help" => return Err(Stop::Help),
                 [b'-', _, ..] => parser.letters(arg)?,
                 [b'+', _, ..] if self.order == Order::Signed => parser.letters(arg)?,
-                _ if self.order == Order::Anywhere => operand(parser.given(Some(arg), false)),
+                _ if matches!(self.order, Order::Anywhere | Order::Everywhere) => {
+                    operand(parser.given(Some(arg), false))
+                }
                 _ => return Ok(all),
             }
         }
@@ -351,14 +179,14 @@ impl Declaration {
     }
 }
 
-struct Parser<'parse, 'list, 'field, 'a> {
+struct Parser<'parse, 'list, 'a> {
     declaration: &'parse Declaration,
     rest: &'list [&'a [u8]],
-    fields: &'parse mut [&'field mut dyn Field<'a>],
+    fields: &'parse mut dyn Fields<'a>,
     position: u32,
 }
 
-impl<'a> Parser<'_, '_, '_, 'a> {
+impl<'a> Parser<'_, '_, 'a> {
     fn given(&mut self, value: Option<&'a [u8]>, plus: bool) -> Given<'a> {
         self.position += 1;
         Given { value, position: self.position, plus }
@@ -366,7 +194,7 @@ impl<'a> Parser<'_, '_, '_, 'a> {
 
     fn record(&mut self, index: usize, value: Option<&'a [u8]>, plus: bool, name: &[u8]) -> Result<(), Stop> {
         let given = self.given(value, plus);
-        if self.fields[index].record(given) {
+        if self.fields.record(index, &given) {
             return Ok(());
         }
         let dashes = if name.len() > 1 { "--" } else { "-" };

@@ -2,10 +2,8 @@
 
 use super::digest::Algorithm;
 use super::lines::{line_end, without_end};
-use crate::Applet;
 use crate::prelude::*;
 use text::bytes::{rfind_byte, span, split};
-use text::options::Declaration;
 
 applet! {
     /// Print or check message digests.
@@ -23,18 +21,6 @@ applet! {
         strict: bool = "", "strict", "with -c, fail on a malformed line";
     }
 }
-
-macro_rules! same_applets {
-    ($($name:ident)*) => {$(
-        pub mod $name {
-            use super::{Applet, Declaration};
-
-            pub static APPLET: Applet =
-                Applet { declaration: Declaration { name: stringify!($name), ..super::APPLET.declaration }, ..super::APPLET };
-        }
-    )*};
-}
-same_applets!(sha1sum sha256sum sha512sum);
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let algorithm = cx.applet.name().strip_suffix("sum").and_then(|name| Algorithm::named(name.as_bytes()));

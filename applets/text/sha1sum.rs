@@ -1,0 +1,1 @@
+crate::alias!(sha1sum = md5sum);

@@ -1,0 +1,1 @@
+crate::alias!(sha256sum = md5sum);

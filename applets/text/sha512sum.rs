@@ -1,0 +1,1 @@
+crate::alias!(sha512sum = md5sum);

@@ -1,0 +1,66 @@
+//! Enums whose variants are spelled as words: in options, operands and files.
+
+use crate::bytes::{split, words};
+
+/// Declares an enum with its [`Keyword`] names. A variant is followed by its names, with blanks between them.
+///
+/// As an option's [`Value`](crate::options::Value), a name may be abbreviated.
+#[macro_export]
+macro_rules! keywords {
+    ($(#[$meta:meta])* $visibility:vis enum $name:ident { $($(#[$inner:meta])* $variant:ident $names:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        $visibility enum $name {
+            $($(#[$inner])* $variant,)*
+        }
+
+        impl $crate::keyword::Keyword for $name {
+            const ALL: &[$name] = &[$($name::$variant),*];
+            const NAMES: &str = concat!($($names, ",",)*);
+        }
+
+        impl $crate::options::Value<'_> for $name {
+            fn parse(text: &[u8]) -> Option<$name> {
+                $crate::keyword::Keyword::abbreviated(text)
+            }
+        }
+    };
+}
+
+pub trait Keyword: Copy + PartialEq + 'static {
+    const ALL: &[Self];
+    /// For each of [`Keyword::ALL`] its names and a comma. They are packed because pointers would outweigh them.
+    const NAMES: &str;
+
+    fn named(word: &[u8]) -> Option<Self> {
+        Self::ALL.get(exact_index(word, Self::NAMES)?).copied()
+    }
+
+    /// The one that has this name, or else the only one with a name that starts so.
+    fn abbreviated(word: &[u8]) -> Option<Self> {
+        Self::ALL.get(abbreviated_index(word, Self::NAMES)?).copied()
+    }
+
+    /// The first of its names.
+    fn name(self) -> &'static [u8] {
+        first_name(Self::ALL.iter().take_while(|&&each| each != self).count(), Self::NAMES)
+    }
+}
+
+#[inline(never)]
+fn exact_index(word: &[u8], names: &str) -> Option<usize> {
+    split(names.as_bytes(), b',').position(|names| words(names).any(|name| name == word))
+}
+
+#[inline(never)]
+fn abbreviated_index(word: &[u8], names: &str) -> Option<usize> {
+    let all = split(names.as_bytes(), b',').enumerate();
+    let mut candidates = all.filter(|(_, names)| words(names).any(|name| name.starts_with(word)));
+    let (first, _) = candidates.next()?;
+    if candidates.next().is_none() { Some(first) } else { exact_index(word, names) }
+}
+
+#[inline(never)]
+fn first_name(index: usize, names: &'static str) -> &'static [u8] {
+    split(names.as_bytes(), b',').nth(index).and_then(|names| words(names).next()).unwrap_or_default()
+}
