@@ -11,6 +11,7 @@ use text::show::{Right, Zeros};
 
 applet! {
     /// Compress each file into FILE.gz, or restore it. gunzip is gzip -d, and zcat is gzip -dc.
+    /// GZIP may hold a default level, -nNqv and --rsyncable.
     gzip "[FILE]...", like Gzip {
         to_stdout: bool = "c", "stdout|to-stdout", "write to standard output, and keep the files";
         decompress: bool = "d", "decompress|uncompress", "restore";

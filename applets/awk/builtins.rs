@@ -224,7 +224,7 @@ impl Machine<'_> {
             }
             let bits = number as u64;
             result = Some(match (builtin, result) {
-                (Builtin::Complement, _) => !bits & EXACT_BITS,
+                (Builtin::Complement, _) => !bits,
                 (_, None) => bits,
                 (Builtin::And, Some(left)) => left & bits,
                 (Builtin::Or, Some(left)) => left | bits,
@@ -233,7 +233,9 @@ impl Machine<'_> {
                 (_, Some(left)) => u64::checked_shr(left, number as u32).unwrap_or(0),
             });
         }
-        Ok(result.unwrap_or(0) as f64)
+        // The highest bits give way, so that the number is exact.
+        let bits = result.unwrap_or(0);
+        Ok((bits & EXACT_BITS << bits.trailing_zeros().min(EXACT_BITS.leading_zeros())) as f64)
     }
 
     /// The local zone, or UTC if the argument is given and true.

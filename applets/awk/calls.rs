@@ -22,14 +22,22 @@ impl Machine<'_> {
             let value = self.argument(argument, parameter.is_array)?;
             self.variables.push(value);
         }
-        for extra in arguments.iter().skip(function.parameters.len()) {
+        for extra in arguments.get(function.parameters.len()..).unwrap_or_default() {
             self.argument(extra, false)?;
         }
         self.enter(function, body, frame)
     }
 
     /// A scalar or an array. If it `may_become_array`, what is unset is shared with the function.
+    #[inline(always)]
     pub fn argument(&mut self, argument: Tree, may_become_array: bool) -> Run<Value> {
+        match argument {
+            Expr::Variable(_) | Expr::Element(..) => self.share(argument, may_become_array),
+            _ => self.value(argument),
+        }
+    }
+
+    fn share(&mut self, argument: Tree, may_become_array: bool) -> Run<Value> {
         let share = |value: &mut Value| {
             if may_become_array && matches!(value, Value::Unset) {
                 *value = Value::Array(Table::tentative());

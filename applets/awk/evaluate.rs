@@ -205,6 +205,12 @@ impl Machine<'_> {
             return Ok((old, *number));
         }
         let place = self.place(target)?;
+        if let Place::Element(array, entry) = &place
+            && let (b'+', Value::Number(number)) = (operator, array.borrow_mut().value(*entry))
+        {
+            let old = std::mem::replace(number, *number + operand);
+            return Ok((old, *number));
+        }
         let old = self.load(&place)?.number(self.numerals);
         let new = self.arithmetic(operator, old, operand)?;
         self.store(&place, Value::Number(new)).map(|()| (old, new))

@@ -180,8 +180,11 @@ impl Parser<'_> {
         self.check_depth()?;
         if self.eat("(") {
             let inner = self.enclosed(")")?;
+            if matches!(inner, Expr::List(_)) && self.eat("in") {
+                return Ok(leak(Expr::In(inner, self.array()?)));
+            }
             let ends_print = self.is_in_print && (self.is_at_end_of_statement() || self.channel().is_some());
-            let is_misplaced = matches!(inner, Expr::List(_)) && !self.is_at("in") && !ends_print;
+            let is_misplaced = matches!(inner, Expr::List(_)) && !ends_print;
             return if is_misplaced { Err(self.unexpected()) } else { Ok(inner) };
         }
         Ok(leak(match self.lexer.token {

@@ -28,6 +28,7 @@ pub struct Column {
 /// Where splitting has got to, once nothing is left.
 pub const DONE: usize = usize::MAX;
 
+#[inline(always)]
 fn is_blank(byte: u8) -> bool {
     byte <= b' ' && matches!(byte, b' ' | b'\t' | b'\n')
 }
@@ -67,18 +68,22 @@ impl Splitter {
     }
 
     /// The field at `at`, which moves on to the next. `count` fields came before it.
-    #[inline]
+    #[inline(always)]
     pub fn next(&self, text: &[u8], at: &mut usize, count: usize, charset: Charset) -> Option<Range<usize>> {
-        let (mut start, rest) = (*at, text.get(*at..).filter(|_| !text.is_empty())?);
+        let Splitter::Blanks = self else { return self.by_separator(text, at, count, charset) };
+        let mut start = std::mem::replace(at, DONE);
+        while is_blank(*text.get(start)?) {
+            start += 1;
+        }
+        *at = word_end(text, start);
+        Some(start..*at)
+    }
+
+    #[inline(never)]
+    fn by_separator(&self, text: &[u8], at: &mut usize, count: usize, charset: Charset) -> Option<Range<usize>> {
+        let (start, rest) = (*at, text.get(*at..).filter(|_| !text.is_empty())?);
         *at = DONE;
         let separator = match *self {
-            Splitter::Blanks => {
-                while is_blank(*text.get(start)?) {
-                    start += 1;
-                }
-                *at = word_end(text, start);
-                return Some(start..*at);
-            }
             Splitter::Byte(byte) => find_byte(rest, byte).map(|len| start + len..start + len + 1),
             Splitter::ByteOrNewline(byte) => {
                 rest.iter().position(|&each| each == byte || each == b'\n').map(|len| start + len..start + len + 1)
@@ -87,7 +92,7 @@ impl Splitter {
                 Some(start + charset.first_len(rest)).filter(|&end| end < text.len()).map(|end| end..end)
             }
             Splitter::Regex(ref regex) => find_separator(regex, text, start),
-            Splitter::Pattern(_) | Splitter::Columns(_) => {
+            _ => {
                 return self.by_content(text, start, count, charset).inspect(|field| *at = field.end);
             }
         };

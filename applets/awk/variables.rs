@@ -139,7 +139,7 @@ impl Machine<'_> {
         self.fail(fail!("attempt to use {} '{}' as {}", kind, name.map_or(&[][..], |name| name.text), wanted))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn scalar(&mut self, slot: usize) -> Run<&Value> {
         if let Value::Array(_) = self.variables[slot] {
             self.make_scalar(slot)?;
@@ -172,7 +172,7 @@ impl Machine<'_> {
         make_array(&mut self.variables[slot]).ok_or_else(|| self.misused(slot, "scalar", "an array"))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn array(&mut self, array: Tree) -> Run<Array> {
         match *array {
             Expr::Variable(variable) => self.array_at(self.slot(variable)),

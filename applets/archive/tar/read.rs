@@ -25,6 +25,8 @@ pub struct Members<'a> {
     pub keywords: &'a Keywords,
     /// Of the current member.
     pub format: Format,
+    /// For the times that a member lacks.
+    now: Time,
 }
 
 fn malformed() -> Error {
@@ -37,7 +39,15 @@ fn unsigned(field: &[u8]) -> Result<u64> {
 
 impl Members<'_> {
     pub fn new(source: Source, ignores_zeros: bool, keywords: &Keywords) -> Members<'_> {
-        Members { source, end: 0, ignores_zeros, global: Vec::new(), keywords, format: Format::Gnu }
+        Members {
+            source,
+            end: 0,
+            ignores_zeros,
+            global: Vec::new(),
+            keywords,
+            format: Format::Gnu,
+            now: sys::clock::now(),
+        }
     }
 
     fn block(&mut self) -> Result<Header> {
@@ -123,7 +133,7 @@ impl Members<'_> {
             is_sound &= number.is_some();
             number.unwrap_or(0)
         };
-        let (modified, now) = (header::number(&header[MODIFIED]), sys::clock::now());
+        let modified = header::number(&header[MODIFIED]);
         let mut member = Member {
             name: if long_name.is_empty() {
                 text::path::join(prefix, string(&header[NAME]))
@@ -137,8 +147,8 @@ impl Members<'_> {
             user_name: string(&header[USER_NAME]).to_vec(),
             group_name: string(&header[GROUP_NAME]).to_vec(),
             modified: Time::at(modified.unwrap_or(-1)),
-            accessed: now,
-            changed: now,
+            accessed: self.now,
+            changed: self.now,
             mode: small(MODE) & text::mode::PERMISSIONS,
             ..Member::default()
         };
