@@ -211,6 +211,10 @@ impl Shell {
                     put!(&mut error.message, "; a line of this command ends in \r");
                 }
                 self.report_at(input.origin, error.line, &error.message);
+                if self.exits_on_error() && !self.is(Opt::Interactive) && !self.context.ignores_errors {
+                    self.status = 2;
+                    return Err(self.exit_in_place());
+                }
                 if let Some(context) =
                     error.context.as_ref().filter(|_| !self.is(Opt::Interactive) || self.is_sourcing())
                 {

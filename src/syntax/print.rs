@@ -154,10 +154,10 @@ impl<'a> Printer<'a> {
                     put!(&mut self.out, "({}{})", if list.starts_with(b"(") { " " } else { "" }, list);
                 }
                 Form::Inline(body, yields_reply) => {
-                    self.put(if yields_reply { "{|" } else { "{" });
+                    self.put(if yields_reply { "{|" } else { "{ " });
                     let list = substitution(tree, body);
                     let is_ended = list.is_empty() || list.ends_with(b"\n") || list.ends_with(b" &");
-                    put!(&mut self.out, " {}{} }", list, if is_ended { "" } else { ";" });
+                    put!(&mut self.out, "{}{} }", list, if is_ended { "" } else { ";" });
                 }
             }
         }

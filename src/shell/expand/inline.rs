@@ -16,7 +16,7 @@ impl Shell {
     ) -> Result {
         self.need_process()?;
         let (outer, line) = (self.context, self.line);
-        (self.context.is_in_inline, self.context.loop_depth, self.context.builtin) = (true, 0, "");
+        (self.context.is_in_inline, self.context.builtin) = (true, "");
         self.context.suspends_errexit |= !self.is(Opt::InheritErrexit);
         self.context.trace_depth += 1;
         let arrays = std::mem::take(&mut self.builtins.arrays);
@@ -28,7 +28,8 @@ impl Shell {
         self.pop_scope();
         self.builtins.arrays = arrays;
         let exits_outside_call = self.context.exits_outside_call;
-        self.context = crate::exec::Context { is_observed: self.context.is_observed, exits_outside_call, ..outer };
+        let crate::exec::Context { is_observed, loops_to_leave, .. } = self.context;
+        self.context = crate::exec::Context { is_observed, exits_outside_call, loops_to_leave, ..outer };
         (self.line, self.substitutions.status) = (line, Some(self.status));
         result
     }

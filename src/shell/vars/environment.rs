@@ -72,7 +72,10 @@ impl Shell {
 
     /// The time zone that programs would use.
     pub fn zone(&mut self) -> text::time::Zone {
-        let is_exported = self.vars.attributes(known::TZ).has(Attributes::EXPORT);
-        sys::zone::load(self.text_of(known::TZ).filter(|_| is_exported).as_deref())
+        let [directory, zone] = ["TZDIR", "TZ"].map(|name| {
+            let name = self.vars.find(name.as_bytes());
+            self.text_of(name.filter(|&name| self.vars.attributes(name).has(Attributes::EXPORT))?)
+        });
+        sys::zone::load_from(directory.as_deref(), zone.as_deref())
     }
 }

@@ -227,6 +227,7 @@ impl Shell {
         let mut quote = open.filter(|open| b"'\"".contains(open));
         let is_quick = line.first() == Some(&quick) && quote != Some(b'\'');
         let line = &if is_quick { text!("{}{}:s{}", sign, sign, line) } else { line.to_vec() };
+        let knows_dollar_quotes = self.is(Opt::Histexpand) || self.is(Opt::Interactive);
         let (extglob, is_posix, editing) = (self.is(Opt::Extglob), self.is(Opt::Posix), &mut self.session.editing);
         let len = editing.history.len().saturating_sub(usize::from(editing.history.has_current));
         let mut expander =
@@ -240,7 +241,7 @@ impl Shell {
                 _ if Some(byte) == quote => quote = None,
                 _ if quote == Some(b'\'') => {}
                 (b'\\', [_, ..]) => len = 2,
-                (b'$', [b'\'', ..]) if !is_quoted => len = group_len(expander.rest, 0).unwrap_or(1),
+                (b'$', [b'\'', ..]) if !is_quoted && knows_dollar_quotes => len = group_len(expander.rest, 0).unwrap_or(1),
                 (b'$', [b'(', ..]) => outer.push(quote.take()),
                 (b')', _) if !is_quoted => quote = outer.pop().flatten(),
                 (b'\'' | b'"', _) if !is_quoted => quote = Some(byte),
