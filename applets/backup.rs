@@ -2,16 +2,17 @@
 
 use crate::place::Place;
 use crate::prelude::*;
-use crate::quoting::choose;
 use sys::fs::{self, Directory};
 use text::path::{base_name, dir_name, trim_slashes};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Naming {
-    Simple,
-    /// Numbered if there are numbered backups already.
-    Existing,
-    Numbered,
+keywords! {
+    pub enum Naming {
+        None "none off",
+        Simple "simple never",
+        /// Numbered if there are numbered backups already.
+        Existing "existing nil",
+        Numbered "numbered t",
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -28,11 +29,9 @@ impl Backup {
         }
         let given = |value: &Arg| !value.is_empty();
         let control = control.filter(given).or(cx.variable("VERSION_CONTROL")).filter(given).unwrap_or(b"nil");
-        let naming = match choose(control, "none off simple never existing nil numbered t") {
-            Some(0 | 1) => return Ok(None),
-            Some(2 | 3) => Naming::Simple,
-            Some(4 | 5) => Naming::Existing,
-            Some(_) => Naming::Numbered,
+        let naming = match Naming::abbreviated(control) {
+            Some(Naming::None) => return Ok(None),
+            Some(naming) => naming,
             None => return Err(cx.misuse(fail!("invalid argument '{}' for 'backup type'", control))),
         };
         let suffix =

@@ -127,8 +127,8 @@ pub struct Context {
     pub arguments: Vec<Arg>,
     /// The arguments that are not options.
     pub operands: Vec<Arg>,
-    /// Where each operand stood, to compare with the positions of options. Those after `--` have `u32::MAX`.
-    pub operand_positions: Vec<u32>,
+    /// How many of them stood where an option could have, before any `--`.
+    pub operands_among_options: usize,
     /// Where options may stand: as declared, unless the environment asks for POSIX.
     pub order: Order,
     pub env: Vec<Arg>,
@@ -149,7 +149,7 @@ impl Context {
             order: if is_strict { Order::First } else { applet.declaration.order },
             arguments: args.to_vec(),
             operands: args.to_vec(),
-            operand_positions: Vec::new(),
+            operands_among_options: 0,
             charset: Charset::of_locale(|name| sys::program::variable(&env, name)),
             env,
             out: Output::new(Fd::STDOUT),
@@ -181,16 +181,13 @@ impl Context {
     pub fn parse(&mut self, fields: &mut dyn Fields<'static>) -> Result {
         self.answer_help_or_version()?;
         let args = std::mem::take(&mut self.operands);
-        self.operand_positions.clear();
         let declaration = text::options::Declaration { order: self.order, ..self.applet.declaration };
-        let parsed = declaration.parse(&args, fields, &mut |operand| {
-            self.operands.extend(operand.value);
-            self.operand_positions.push(operand.position);
-        });
+        let parsed = declaration.parse(&args, fields, &mut |operand| self.operands.push(operand));
         match parsed {
             Ok(rest) => {
+                self.operands_among_options = self.operands.len();
                 self.operands.extend(rest);
-                self.operand_positions.resize(self.operands.len(), u32::MAX);
+                rest.iter().for_each(|operand| fields.operand(operand));
                 Ok(())
             }
             Err(Stop::Invalid(message)) if !(args == [b"-h"] && self.applet.origin.has_short_help()) => {
@@ -199,6 +196,13 @@ impl Context {
             Err(Stop::Help | Stop::Invalid(_)) => Err(self.print_help()),
             Err(Stop::Version) => Err(self.print_version()),
         }
+    }
+
+    /// Records options that come from a variable or a file, and returns the operands among them.
+    pub fn parse_other(&mut self, words: Vec<Arg>, fields: &mut dyn Fields<'static>) -> Result<Vec<Arg>> {
+        let own = std::mem::replace(&mut self.operands, words);
+        self.parse(fields)?;
+        Ok(std::mem::replace(&mut self.operands, own))
     }
 
     /// Adds the pointer to `--help` to an error in the command line.

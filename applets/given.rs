@@ -3,18 +3,19 @@
 use crate::prelude::*;
 use text::regex::{Flags, Regex};
 
-/// The occurrences of several options in the order of the command line: the index of each one's list, and its value.
-#[inline(never)]
-pub fn in_order(lists: &[&Vec<Given<'static>>]) -> Vec<(usize, Option<Arg>)> {
-    let mut all = Vec::new();
-    for (index, list) in lists.iter().enumerate() {
-        for given in *list {
-            all.resize(all.len().max(given.position as usize + 1), (usize::MAX, None));
-            all[given.position as usize] = (index, given.value);
-        }
+keywords! {
+    /// The value of options such as `--color`.
+    pub enum When {
+        Always "always yes force",
+        IfTerminal "auto tty if-tty",
+        Never "never no none",
     }
-    all.retain(|&(index, _)| index != usize::MAX);
-    all
+}
+
+impl When {
+    pub fn applies(self) -> bool {
+        self == When::Always || self == When::IfTerminal && Fd::STDOUT.is_terminal()
+    }
 }
 
 /// Appends the lines of a file that an option names, or of standard input for `-`. The last gets a newline too.

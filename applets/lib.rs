@@ -47,7 +47,7 @@ pub mod prelude {
     pub use sys::io::{BufRead, Read, Reader, Write, Writer};
     pub use sys::{Errno, Fd, File};
     pub use text::keyword::Keyword;
-    pub use text::options::{Given, Last, Times};
+    pub use text::options::Times;
     pub use text::{Arg, Charset, Show, keywords, put, text};
 }
 

@@ -16,20 +16,36 @@ pub enum Quoting {
     Backslash(&'static str, &'static str, &'static [u8]),
 }
 
+keywords! {
+    enum Style {
+        Literal "literal",
+        Shell "shell",
+        ShellAlways "shell-always",
+        ShellEscape "shell-escape",
+        ShellEscapeAlways "shell-escape-always",
+        C "c",
+        Escape "escape",
+        CLocale "clocale",
+        Locale "locale",
+    }
+}
+
 impl Quoting {
     pub const C: Quoting = Quoting::Backslash("\"", "\"", b"\\\"");
     pub const ESCAPE: Quoting = Quoting::Backslash("", "", b"\\");
     pub const MESSAGE: Quoting = Quoting::Shell { always: true, escapes: true };
 
     pub fn named(name: &[u8], charset: Charset) -> Option<Quoting> {
-        let names = "literal shell shell-always shell-escape shell-escape-always c escape clocale locale";
-        Some(match choose(name, names)? {
-            0 => Quoting::Literal,
-            shell @ 1..=4 => Quoting::Shell { always: shell % 2 == 0, escapes: shell > 2 },
-            6 => Quoting::ESCAPE,
-            7.. if charset == Charset::Utf8 => Quoting::Backslash("‘", "’", b"\\"),
-            8 => Quoting::Backslash("'", "'", b"\\'"),
-            _ => Quoting::C,
+        Some(match Style::abbreviated(name)? {
+            Style::Literal => Quoting::Literal,
+            Style::Shell => Quoting::Shell { always: false, escapes: false },
+            Style::ShellAlways => Quoting::Shell { always: true, escapes: false },
+            Style::ShellEscape => Quoting::Shell { always: false, escapes: true },
+            Style::ShellEscapeAlways => Quoting::MESSAGE,
+            Style::Escape => Quoting::ESCAPE,
+            Style::CLocale | Style::Locale if charset == Charset::Utf8 => Quoting::Backslash("‘", "’", b"\\"),
+            Style::Locale => Quoting::Backslash("'", "'", b"\\'"),
+            Style::C | Style::CLocale => Quoting::C,
         })
     }
 
@@ -60,23 +76,4 @@ impl Show for Name<'_> {
     fn show(&self, out: &mut Vec<u8>) {
         quote_as_tools(self.0, true, true, Charset::Utf8, out);
     }
-}
-
-/// The index of `word` among the blank-separated `choices`, or of the only one that it abbreviates.
-pub fn choose(word: &[u8], choices: &str) -> Option<usize> {
-    let (mut found, mut count) = (0, 0);
-    for (index, choice) in text::bytes::split(choices.as_bytes(), b' ').enumerate() {
-        if choice == word {
-            return Some(index);
-        } else if choice.starts_with(word) {
-            (found, count) = (index, count + 1);
-        }
-    }
-    (count == 1).then_some(found)
-}
-
-/// The one of the `choices` that `word` abbreviates, or else the word as it is.
-pub fn spelled_out(word: Arg, choices: &'static str) -> Arg {
-    let index = choose(word, choices).filter(|_| !word.is_empty());
-    index.and_then(|index| text::bytes::split(choices.as_bytes(), b' ').nth(index)).unwrap_or(word)
 }

@@ -15,23 +15,12 @@ use sys::fs::{self, Directory, Entry, FileType, OFlags};
 const OPEN_DIRECTORIES: usize = 4;
 
 /// Which symbolic links stand for their targets: the options `-P`, `-H` and `-L` of most tools.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Follow {
+    #[default]
     Never,
     Root,
     Always,
-}
-
-impl Follow {
-    /// Whichever of `-P`, `-H` and `-L` came last.
-    pub fn chosen(never: Last, root: Last, always: Last) -> Option<Follow> {
-        match never.max(root).max(always) {
-            Last(0) => None,
-            last if last == never => Some(Follow::Never),
-            last if last == root => Some(Follow::Root),
-            _ => Some(Follow::Always),
-        }
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

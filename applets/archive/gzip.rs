@@ -1,4 +1,3 @@
-use super::arguments;
 use super::deflate::{Compressor, Decompressor, Ending, MAGIC, Origin};
 use super::stream::peek;
 use crate::prelude::*;
@@ -12,24 +11,24 @@ use text::show::{Right, Zeros};
 applet! {
     /// Compress each file into FILE.gz, or restore it. gunzip is gzip -d, and zcat is gzip -dc.
     /// GZIP may hold a default level, -nNqv and --rsyncable.
-    gzip "[FILE]...", like Gzip {
+    gzip "[FILE]...", like Gzip, prepare add_presets {
         to_stdout: bool = "c", "stdout|to-stdout", "write to standard output, and keep the files";
         decompress: bool = "d", "decompress|uncompress", "restore";
         force: bool = "f", "force", "overwrite files, accept links and terminals; with -dc, pass plain data on";
         keep: bool = "k", "keep", "keep the input files";
         list: bool = "l", "list", "print the sizes of compressed files";
-        no_name: Last = "n", "no-name", "store no name or time";
-        name: Last = "N", "name", "restore the stored name and time";
-        quiet: Last = "q", "quiet|silent", "print no warnings";
+        names: Option<bool> = "n", "no-name", "store no name or time" => false;
+        names = "N", "name", "restore the stored name and time" => true;
+        verbosity: Verbosity = "q", "quiet|silent", "print no warnings" => Verbosity::Quiet;
         recursive: bool = "r", "recursive", "work on all files in directories";
         rsyncable: bool = "", "rsyncable", "let a small change in the input change little of the output";
         suffix: Option<&'a [u8]> = "S", "suffix=TEXT", "use TEXT in place of .gz";
         synchronous: bool = "", "synchronous", "have the output on disk before the input goes";
         test: bool = "t", "test", "check compressed files";
-        verbose: Last = "v", "verbose", "report each file";
-        _level: bool = "#", "", "from 1, fastest, to 9, smallest; 6 by default";
-        _fast: bool = "", "fast", "as -1";
-        _best: bool = "", "best", "as -9";
+        verbosity = "v", "verbose", "report each file" => Verbosity::Verbose;
+        level: Option<usize> = "#", "", "from 1, fastest, to 9, smallest; 6 by default";
+        level = "", "fast", "as -1" => 1;
+        level = "", "best", "as -9" => 9;
     }
 }
 
@@ -37,6 +36,14 @@ const WARNING: Status = 2;
 /// Those that start with `.t` stand for `.tar`.
 const SUFFIXES: &str = ".gz .z .taz .tgz -gz -z _z";
 const FATAL_SIGNALS: [Signal; 3] = [Signal::HUP, Signal::INT, Signal::TERM];
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Verbosity {
+    Quiet,
+    #[default]
+    Usual,
+    Verbose,
+}
 
 struct Job<'a> {
     opts: &'a Options,
@@ -58,39 +65,39 @@ struct Sizes {
     framing: u64,
 }
 
-/// The options in the variable `GZIP`. It may hold none that changes what happens to files.
-fn defaults(cx: &mut Context) -> Result<Vec<Arg>> {
+/// Takes the options in the variable `GZIP`. It may hold none that changes what happens to files.
+fn add_presets(opts: &mut Options, cx: &mut Context) -> Result {
     let words: Vec<Arg> = text::bytes::words(cx.variable("GZIP").unwrap_or_default()).collect();
-    let arguments = arguments::in_order(&words, cx)?;
-    if !arguments.iter().all(|it| text::bytes::is_among(it.name, "# fast best name no-name quiet verbose rsyncable")) {
+    if words.is_empty() {
+        return Ok(());
+    }
+
+    let operands = cx.parse_other(words, opts)?;
+    let refused = [
+        opts.to_stdout,
+        opts.decompress,
+        opts.force,
+        opts.keep,
+        opts.list,
+        opts.recursive,
+        opts.synchronous,
+        opts.test,
+    ];
+    if refused.contains(&true) || opts.suffix.is_some() || !operands.is_empty() {
         return Err(cx.misuse(fail!("the GZIP environment variable may only hold levels, -nNqv and --rsyncable")));
-    } else if arguments.last().is_some_and(|last| last.name != b"quiet") {
+    } else if opts.verbosity != Verbosity::Quiet {
         cx.warn(fail!("warning: GZIP environment variable is deprecated; use an alias or script"));
     }
-    Ok(words)
+    Ok(())
 }
 
-fn run(_: &Options, cx: &mut Context) -> Result<Status> {
-    let (mut words, mut opts, mut level) = (defaults(cx)?, Options::default(), 6);
-    words.extend_from_slice(&cx.arguments);
-    for argument in arguments::in_order(&words, cx)? {
-        level = match argument.name {
-            b"#" => text::number::parse_unsigned(argument.value).unwrap_or(0),
-            b"fast" => 1,
-            b"best" => 9,
-            _ => level,
-        };
-    }
-    cx.operands = words;
-    cx.parse(&mut opts)?;
-
-    let opts = &opts;
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let only_reads = opts.test || opts.list;
     let mut job = Job {
         opts,
         decompresses: opts.decompress || only_reads || cx.applet.name() != "gzip",
         in_place: !(opts.to_stdout || only_reads || cx.applet.name() == "zcat"),
-        level,
+        level: opts.level.unwrap_or(6),
         suffix: opts.suffix.unwrap_or(b".gz"),
         status: 0,
         listed: Default::default(),
@@ -103,7 +110,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         cx.operands.push(b"-");
     }
     cx.for_each_operand(&mut |name, cx| if name == b"-" { job.filter(cx) } else { job.operand(name, cx) })?;
-    if job.listed.0 > 1 && opts.quiet <= opts.verbose {
+    if job.listed.0 > 1 && opts.verbosity != Verbosity::Quiet {
         job.list(job.listed.1, b"(totals)", cx)?;
     }
     Ok(if cx.failed { 1 } else { job.status })
@@ -112,7 +119,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
 impl Job<'_> {
     fn warn(&mut self, warning: Error, cx: &mut Context) -> Result {
         self.status = WARNING;
-        if self.opts.quiet <= self.opts.verbose {
+        if self.opts.verbosity != Verbosity::Quiet {
             cx.warn(warning);
         }
         Ok(())
@@ -203,7 +210,7 @@ impl Job<'_> {
             let unpacker = unpacker.insert(Decompressor::new(reader).map_err(blame)?);
             unpacker.rest = (opts.force && !(self.in_place && walk.is_some())).then(Vec::new);
             new_path = self.restored_name(path).unwrap_or(walk.map_or(&b"stdout"[..], Walk::path).to_vec());
-            if opts.name > opts.no_name {
+            if opts.names == Some(true) {
                 restore_origin(&unpacker.origin, &mut new_path, &mut status);
             }
         }
@@ -211,7 +218,7 @@ impl Job<'_> {
             name: walk.map_or(Vec::new(), |walk| base_name(walk.name()).to_vec()),
             modified: status.modified.seconds.try_into().ok().filter(|_| status.is_regular()).unwrap_or(0),
         };
-        let origin = if opts.no_name > opts.name { Origin::default() } else { origin };
+        let origin = if opts.names == Some(false) { Origin::default() } else { origin };
         let level = self.level;
         let mut produce = |output: Option<Fd>| match &mut unpacker {
             Some(unpacker) => unpack(unpacker, status.size, output).map_err(blame),
@@ -233,7 +240,7 @@ impl Job<'_> {
         }
         if let Some(unpacker) = unpacker.filter(|_| opts.list) {
             return self.list_file(sizes, &new_path, &unpacker, &status, cx);
-        } else if opts.verbose > opts.quiet {
+        } else if opts.verbosity == Verbosity::Verbose {
             let verb = if opts.keep { "created" } else { "replaced with" };
             let _ = Fd::STDERR.write_all(&match walk {
                 _ if opts.test => text!("{}:\t OK\n", path),
@@ -294,8 +301,8 @@ impl Job<'_> {
         status: &fs::Status,
         cx: &mut Context,
     ) -> Result {
-        let (is_verbose, (count, total)) = (self.opts.verbose > self.opts.quiet, self.listed);
-        if count == 0 && self.opts.quiet <= self.opts.verbose {
+        let (is_verbose, (count, total)) = (self.opts.verbosity == Verbosity::Verbose, self.listed);
+        if count == 0 && self.opts.verbosity != Verbosity::Quiet {
             let more = if is_verbose { "method  crc     date  time  " } else { "" };
             print!(
                 cx.out,
@@ -315,7 +322,7 @@ impl Job<'_> {
     }
 
     fn list(&self, sizes: Sizes, name: &[u8], cx: &mut Context) -> Result {
-        let indent = if self.opts.verbose > self.opts.quiet && name == b"(totals)" { 28 } else { 0 };
+        let indent = if self.opts.verbosity == Verbosity::Verbose && name == b"(totals)" { 28 } else { 0 };
         print!(cx.out, "{} {} {} {}\n", Right(sizes.packed, indent + 19), Right(sizes.plain, 19), sizes.ratio(), name)
     }
 }

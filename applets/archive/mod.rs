@@ -1,6 +1,5 @@
 //! Archives and compression.
 
-mod arguments;
 mod confine;
 mod deflate;
 mod extract;

@@ -24,7 +24,6 @@ mod tree;
 mod value;
 mod variables;
 
-use crate::given;
 use crate::prelude::*;
 use machine::{Machine, Settings};
 use source::Piece;
@@ -38,10 +37,10 @@ applet! {
     awk "[PROGRAM] [FILE]..." First, failure 2, like Awk, prepare standardize_options {
         separator: Option<&'a [u8]> = "F", "field-separator=FS", "split fields at FS";
         assignments: Vec<&'a [u8]> = "v", "assign=NAME=VALUE", "set a variable before the program starts";
-        files: Vec<Given<'a>> = "f", "file=FILE", "add the text of FILE, sought along AWKPATH, to the program";
-        last_files: Vec<Given<'a>> = "E", "exec=FILE", "as -f, and take no more options or assignments";
-        libraries: Vec<Given<'a>> = "i", "include=FILE", "add FILE once; with inplace, what is printed replaces each file";
-        sources: Vec<Given<'a>> = "e", "source=TEXT", "add TEXT to the program";
+        parts: Vec<Part> = "f", "file=FILE", "add the text of FILE, sought along AWKPATH, to the program", as Part::File;
+        parts = "E", "exec=FILE", "as -f, and take no more options or assignments", as Part::File, and is_script => true;
+        parts = "i", "include=FILE", "add FILE once; with inplace, what is printed replaces each file", as Part::Library;
+        parts = "e", "source=TEXT", "add TEXT to the program", as Part::Text;
         bytes: bool = "b", "characters-as-bytes", "take each byte for a character";
         traditional: bool = "c", "traditional", "leave out gawk's extensions";
         posix: bool = "P", "posix", "leave out all that POSIX lacks, as with POSIXLY_CORRECT";
@@ -50,7 +49,15 @@ applet! {
         _long: Option<&'a [u8]> = "W", "=OPTION", "as --OPTION, but only warn of an unknown one";
         _intervals: bool = "r", "re-interval", "always so: regexes may have {N,M}";
         _speed: bool = "Os", "optimize|no-optimize", "changes no result";
+        is_script: bool;
     }
+}
+
+/// Of the program.
+enum Part {
+    File(Arg),
+    Library(Arg),
+    Text(Arg),
 }
 
 const SYNTAX_ERROR: Status = 1;
@@ -87,7 +94,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     };
     let settings = Settings {
         is_sandboxed: opts.sandbox,
-        takes_assignments: opts.last_files.is_empty(),
+        takes_assignments: !opts.is_script,
         read_timeout: cx.variable("GAWK_READ_TIMEOUT").map(value::Value::input),
     };
     let mut assignments = Vec::new();
@@ -149,25 +156,22 @@ fn standardize_options(_: &mut Options, cx: &mut Context) -> Result {
 }
 
 fn gather_program(opts: &Options, cx: &mut Context) -> Result<Vec<Piece>> {
-    const LIBRARIES: usize = 0;
-    const SOURCES: usize = 1;
     let mut pieces = Vec::new();
-    for (list, value) in given::in_order(&[&opts.libraries, &opts.sources, &opts.files, &opts.last_files]) {
-        let value = value.unwrap_or_default();
-        let text = match list {
-            LIBRARIES => {
-                pieces.push(Piece::Library(value));
+    for part in &opts.parts {
+        let text = match *part {
+            Part::Library(name) => {
+                pieces.push(Piece::Library(name));
                 continue;
             }
-            SOURCES => text!("{}\n", value),
-            _ => source::read(value, cx)?,
+            Part::Text(text) => text!("{}\n", text),
+            Part::File(name) => source::read(name, cx)?,
         };
         match pieces.last_mut() {
             Some(Piece::Text(before)) => before.extend_from_slice(&text),
             _ => pieces.push(Piece::Text(text)),
         }
     }
-    if pieces.len() == opts.libraries.len() {
+    if opts.parts.iter().all(|part| matches!(part, Part::Library(_))) {
         cx.expect_operands(1, usize::MAX)?;
         pieces.push(Piece::Text(cx.operands.remove(0).to_vec()));
     }

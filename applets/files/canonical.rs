@@ -8,9 +8,10 @@ use text::bytes::{rfind_byte, span, split};
 const MOST_LINKS: u32 = 1024;
 
 /// Which components have to exist.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Existing {
     All,
+    #[default]
     AllButLast,
     None,
 }

@@ -11,15 +11,23 @@ applet! {
     /// Change the permissions of files.
     /// MODE is octal, or clauses like u+x and go=r with commas between them.
     chmod "MODE FILE...", like Coreutils, prepare take_option_like_modes {
-        changes: Last = "c", "changes", "report each change";
+        reported: Reported = "c", "changes", "report each change" => Reported::Changes;
         quiet: bool = "f", "silent|quiet", "print few errors";
-        verbose: Last = "v", "verbose", "report each file";
-        preserve_root: Last = "", "preserve-root", "refuse to recurse on /";
-        no_preserve_root: Last = "", "no-preserve-root", "allow that (the default)";
+        reported = "v", "verbose", "report each file" => Reported::All;
+        preserve_root: bool = "", "preserve-root", "refuse to recurse on /";
+        preserve_root = "", "no-preserve-root", "allow that (the default)" => false;
         reference: Option<&'a [u8]> = "", "reference=FILE", "use the mode of FILE, and no MODE";
         recursive: bool = "R", "recursive", "change directories and all that is in them";
         option_like_modes: Vec<u8>;
     }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Reported {
+    #[default]
+    Nothing,
+    Changes,
+    All,
 }
 
 struct Change {
@@ -46,7 +54,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(1, usize::MAX)?;
     mode::apply(&change.text, 0, false, 0).ok_or_else(|| cx.misuse(fail!("invalid mode: '{}'", change.text)))?;
     cx.for_each_operand(&mut |root, cx| {
-        if opts.recursive && opts.preserve_root > opts.no_preserve_root {
+        if opts.recursive && opts.preserve_root {
             refuse_root(root, true)?;
         }
         let mut walk = Walk::new(root, Follow::Root);
@@ -84,7 +92,7 @@ fn take_option_like_modes(opts: &mut Options, cx: &mut Context) -> Result {
 
 fn change_file(walk: &mut Walk, change: &Change, opts: &Options, cx: &mut Context) -> Result {
     let old = walk.status().copied().cannot("access", walk.path())?;
-    let (name, verbose) = (Name(walk.path()), opts.verbose > opts.changes);
+    let (name, verbose) = (Name(walk.path()), opts.reported == Reported::All);
     match old.is_symlink() {
         true if walk.follows() => return Err(fail!("cannot operate on dangling symlink {}", name)),
         true if verbose => return print!(cx.out, "neither symbolic link {} nor referent has been changed\n", name),
@@ -95,7 +103,7 @@ fn change_file(walk: &mut Walk, change: &Change, opts: &Options, cx: &mut Contex
     let new = apply(change.umask);
     let target = Target::named(walk.directory(), walk.name(), walk.follows());
     target.set_mode(new).map_err(|errno| fail!("changing permissions of {}: {}", name, errno))?;
-    if new != old.mode & PERMISSIONS && (verbose || opts.changes.given()) {
+    if new != old.mode & PERMISSIONS && opts.reported != Reported::Nothing {
         print!(cx.out, "mode of {} changed from {} to {}\n", name, describe(old.mode), describe(new))?;
     } else if verbose {
         print!(cx.out, "mode of {} retained as {}\n", name, describe(new))?;

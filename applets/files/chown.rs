@@ -1,3 +1,4 @@
+use super::chmod::Reported;
 use super::remove::refuse_root;
 use crate::prelude::*;
 use crate::quoting::Name;
@@ -9,19 +10,19 @@ use text::bytes::split_once;
 applet! {
     /// Change the owner and group of files. As chgrp, the first operand is only GROUP.
     chown "[USER][:[GROUP]] FILE...", like Coreutils {
-        changes: Last = "c", "changes", "report each change";
+        reported: Reported = "c", "changes", "report each change" => Reported::Changes;
         quiet: bool = "f", "silent|quiet", "print few errors";
-        verbose: Last = "v", "verbose", "report each file";
-        dereference: Last = "", "dereference", "change what links lead to (the default)";
-        no_dereference: Last = "h", "no-dereference", "change links themselves";
+        reported = "v", "verbose", "report each file" => Reported::All;
+        dereference: Option<bool> = "", "dereference", "change what links lead to (the default)" => true;
+        dereference = "h", "no-dereference", "change links themselves" => false;
         from: Option<&'a [u8]> = "", "from=USER:GROUP", "change only files that have this owner";
-        preserve_root: Last = "", "preserve-root", "refuse to recurse on /";
-        no_preserve_root: Last = "", "no-preserve-root", "allow that (the default)";
+        preserve_root: bool = "", "preserve-root", "refuse to recurse on /";
+        preserve_root = "", "no-preserve-root", "allow that (the default)" => false;
         reference: Option<&'a [u8]> = "", "reference=FILE", "take the new value from FILE";
         recursive: bool = "R", "recursive", "change directories and all that is in them";
-        follow_operands: Last = "H", "", "with -R, follow links that are operands";
-        follow_all: Last = "L", "", "with -R, follow all links";
-        follow_none: Last = "P", "", "with -R, follow no links (the default)";
+        follow: Follow = "H", "", "with -R, follow links that are operands" => Follow::Root;
+        follow = "L", "", "with -R, follow all links" => Follow::Always;
+        follow = "P", "", "with -R, follow no links (the default)" => Follow::Never;
     }
 }
 
@@ -52,19 +53,16 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         None if only_group => Owner { user: None, group: parse_group(cx.operands.remove(0))? },
         None => Owner::parse(cx.operands.remove(0))?,
     };
-    let follow = match opts.recursive {
-        true => Follow::chosen(opts.follow_none, opts.follow_operands, opts.follow_all).unwrap_or(Follow::Never),
-        false => Follow::Never,
-    };
+    let follow = if opts.recursive { opts.follow } else { Follow::Never };
     let stays_physical = opts.recursive && follow == Follow::Never;
-    if stays_physical && opts.dereference > opts.no_dereference {
+    if stays_physical && opts.dereference == Some(true) {
         return Err(fail!("-R --dereference requires either -H or -L"));
     }
-    let dereferences = !stays_physical && opts.dereference >= opts.no_dereference;
+    let dereferences = !stays_physical && opts.dereference != Some(false);
     let from = Owner::parse(opts.from.unwrap_or_default())?;
     let mut change = Change { opts, from, to, dereferences, users: Names::of_users(), groups: Names::of_groups() };
     cx.for_each_operand(&mut |root, cx| {
-        if opts.recursive && opts.preserve_root > opts.no_preserve_root {
+        if opts.recursive && opts.preserve_root {
             refuse_root(root, !stays_physical)?;
         }
         let mut walk = Walk::new(root, follow);
@@ -115,7 +113,7 @@ impl Change<'_> {
             target.set_owner(user, group).map_err(|errno| fail!("changing {} of {}: {}", what, name, errno))?;
         }
         let is_changed = self.from.matches(&old) && !self.to.matches(&old);
-        if self.opts.verbose > self.opts.changes || is_changed && self.opts.changes.given() {
+        if self.opts.reported == Reported::All || is_changed && self.opts.reported == Reported::Changes {
             let before = self.describe(Owner { user: user.and(Some(old.user)), group: group.and(Some(old.group)) });
             match is_changed {
                 true => print!(cx.out, "changed {} of {} from {} to {}\n", what, name, before, self.describe(self.to))?,

@@ -1,9 +1,8 @@
 use super::backup::Backup;
-use super::copy::{Copier, Method, Overwrite, Preserve, Reflink, Sparse, take_back};
+use super::copy::{Copier, Method, Overwrite, Reflink, Sparse, take_back};
 use super::place::{Destination, Place};
 use crate::inodes::{Inodes, identity};
 use crate::prelude::*;
-use crate::quoting::choose;
 use crate::walk::Follow;
 use sys::fs::{self, Extended, Target};
 use text::path::{join, trim_slashes};
@@ -11,27 +10,30 @@ use text::path::{join, trim_slashes};
 applet! {
     /// Copy files.
     cp "SOURCE... DESTINATION", like Coreutils {
-        archive: Last = "a", "archive", "as -dR --preserve=all";
+        recursive: bool = "a", "archive", "as -dR --preserve=all",
+            and follow => Follow::Never, and attributes => Attributes::Keep(b"all");
         attributes_only: bool = "", "attributes-only", "copy no contents";
         backup: bool = "b", "", "back up each file that is replaced";
         backup_control: Option<&'a [u8]> = "", "backup[=HOW]", "as -b: none, simple, existing or numbered";
         copy_contents: bool = "", "copy-contents", "with -R, read special files";
-        links: Last = "d", "", "as -P --preserve=links";
+        follow: Option<Follow> = "d", "", "as -P --preserve=links" => Follow::Never,
+            and attributes => Attributes::Keep(b"links");
         force: bool = "f", "force", "remove files that cannot be opened";
-        interactive: Last = "i", "interactive", "ask before replacing";
-        follow_operands: Last = "H", "", "follow links that are operands";
+        overwrite: Overwrite = "i", "interactive", "ask before replacing" => Overwrite::Ask;
+        follow = "H", "", "follow links that are operands" => Follow::Root;
         hard_link: bool = "l", "link", "make hard links, not copies";
-        follow_all: Last = "L", "dereference", "follow all links";
-        no_clobber: Last = "n", "no-clobber", "replace nothing";
-        follow_none: Last = "P", "no-dereference", "follow no links";
-        preserve_usual: Last = "p", "", "keep mode, ownership and timestamps";
-        preserve: Vec<Given<'a>> = "", "preserve[=LIST]", "keep those, or links, xattr or all";
-        no_preserve: Vec<Given<'a>> = "", "no-preserve=LIST", "do not keep these";
+        follow = "L", "dereference", "follow all links" => Follow::Always;
+        overwrite = "n", "no-clobber", "replace nothing" => Overwrite::Never;
+        follow = "P", "no-dereference", "follow no links" => Follow::Never;
+        attributes: Vec<Attributes> = "p", "", "keep mode, ownership and timestamps" => KEEP_USUAL;
+        attributes = "", "preserve[=LIST]", "keep those, or links, xattr or all" => KEEP_USUAL, as Attributes::Keep;
+        attributes = "", "no-preserve=LIST", "do not keep these", as Attributes::Drop;
         parents: bool = "", "parents", "put the whole SOURCE path in the directory";
-        recursive: bool = "Rr", "recursive", "copy directories and all that is in them";
-        reflink: Option<&'a [u8]> = "", "reflink[=WHEN]", "share blocks: always, auto or never";
+        recursive = "Rr", "recursive", "copy directories and all that is in them";
+        reflink: Option<Reflink> = "", "reflink[=WHEN]", "share blocks: always, auto or never"
+            => Reflink::Always, as Some::<Reflink>;
         remove_destination: bool = "", "remove-destination", "remove old files first";
-        sparse: Option<&'a [u8]> = "", "sparse=WHEN", "make holes: always, auto or never";
+        sparse: Sparse = "", "sparse=WHEN", "make holes: always, auto or never";
         strip_slashes: bool = "", "strip-trailing-slashes", "ignore slashes after each SOURCE";
         symlink: bool = "s", "symbolic-link", "make symbolic links, not copies";
         suffix: Option<&'a [u8]> = "S", "suffix=TEXT", "end the names of backups in TEXT";
@@ -45,12 +47,31 @@ applet! {
     }
 }
 
+/// With a list of them.
+enum Attributes {
+    Keep(Arg),
+    Drop(Arg),
+}
+
+const KEEP_USUAL: Attributes = Attributes::Keep(b"mode,ownership,timestamps");
+
+keywords! {
+    enum Attribute {
+        Mode "mode",
+        Owner "ownership",
+        Times "timestamps",
+        Links "links",
+        Extended "xattr",
+        All "all",
+        Context "context",
+    }
+}
+
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     super::ignore_context(opts.context, cx);
     let mut copier = configure(opts, cx)?;
-    let never = opts.follow_none.max(opts.links).max(opts.archive);
     let usual = if copier.recursive && !opts.hard_link { Follow::Never } else { Follow::Always };
-    let follow = Follow::chosen(never, opts.follow_operands, opts.follow_all).unwrap_or(usual);
+    let follow = opts.follow.unwrap_or(usual);
     let destination = Destination::take(opts.directory, opts.as_file, true, cx)?;
     if opts.parents && !destination.is_directory {
         return Err(cx.misuse(fail!("with --parents, the destination must be a directory")));
@@ -84,13 +105,6 @@ fn is_repeated(source: &[u8], earlier: &mut Inodes) -> bool {
 }
 
 fn configure(opts: &Options, cx: &Context) -> Result<Copier> {
-    let when = |option: &str, value: Option<Arg>| match value {
-        None => Ok(0),
-        Some(b"") => Ok(1),
-        Some(word) => choose(word, "auto always never")
-            .ok_or_else(|| cx.misuse(fail!("invalid argument '{}' for '--{}'", word, option))),
-    };
-    let recursive = opts.recursive || opts.archive.given();
     let mut copier = Copier {
         method: match (opts.hard_link, opts.symlink) {
             (true, true) => return Err(cx.misuse(fail!("cannot make both hard and symbolic links"))),
@@ -99,55 +113,61 @@ fn configure(opts: &Options, cx: &Context) -> Result<Copier> {
             _ if opts.attributes_only => Method::AttributesOnly,
             _ => Method::Contents,
         },
-        recursive,
+        recursive: opts.recursive,
         one_file_system: opts.one_file_system,
-        keeps_nodes: recursive && !opts.copy_contents,
-        overwrite: match opts.interactive.max(opts.no_clobber) {
-            Last(0) => Overwrite::Always,
-            last if last == opts.interactive => Overwrite::Ask,
-            _ => Overwrite::Never,
-        },
+        keeps_nodes: opts.recursive && !opts.copy_contents,
+        overwrite: opts.overwrite,
         only_if_newer: opts.update,
         force: opts.force,
         remove_first: opts.remove_destination,
         backup: Backup::chosen(opts.backup, opts.backup_control, opts.suffix, cx)?,
-        reflink: [Reflink::Auto, Reflink::Always, Reflink::Never][when("reflink", opts.reflink)?],
-        sparse: [Sparse::Auto, Sparse::Always, Sparse::Never][when("sparse", opts.sparse)?],
+        reflink: opts.reflink.unwrap_or_default(),
+        sparse: opts.sparse,
         verbose: opts.verbose,
         ..Copier::default()
     };
     if copier.backup.is_some() && copier.overwrite == Overwrite::Never {
         return Err(cx.misuse(fail!("options --backup and --no-clobber are mutually exclusive")));
     }
-    let (kept, dropped) = (last_mentions(&opts.preserve, cx)?, last_mentions(&opts.no_preserve, cx)?);
-    let keeps = |index: usize, short: Last| {
-        kept[index].max(kept[5]).max(short).max(opts.archive) > dropped[index].max(dropped[5])
-    };
-    copier.preserve = Preserve {
-        mode: keeps(0, opts.preserve_usual),
-        owner: keeps(1, opts.preserve_usual),
-        times: keeps(2, opts.preserve_usual),
-        links: keeps(3, opts.links),
-        extended: keeps(4, Last(0)),
-        insists_on_extended: kept[4].given(),
-    };
-    copier.new_mode = dropped[0].max(dropped[5]).given().then_some(0o666);
-    if kept[6].given() {
-        return Err(fail!("cannot preserve security context without an SELinux-enabled kernel"));
+    for attributes in &opts.attributes {
+        let (Attributes::Keep(list) | Attributes::Drop(list)) = attributes;
+        for word in text::bytes::split(list, b',') {
+            let attribute =
+                Attribute::abbreviated(word).ok_or_else(|| cx.misuse(fail!("invalid attribute '{}'", word)))?;
+            choose_attribute(&mut copier, attribute, matches!(attributes, Attributes::Keep(_)))?;
+        }
     }
     Ok(copier)
 }
 
-/// For each attribute, the last of these options that lists it.
-fn last_mentions(options: &[Given], cx: &Context) -> Result<[Last; 7]> {
-    let mut mentions = [Last(0); 7];
-    for option in options {
-        for word in text::bytes::split(option.value.unwrap_or(b"m,o,t"), b',') {
-            let index = choose(word, "mode ownership timestamps links xattr all context");
-            mentions[index.ok_or_else(|| cx.misuse(fail!("invalid attribute '{}'", word)))?] = Last(option.position);
+fn choose_attribute(copier: &mut Copier, attribute: Attribute, keeps: bool) -> Result {
+    let preserve = &mut copier.preserve;
+    match attribute {
+        Attribute::Mode => {
+            preserve.mode = keeps;
+            if !keeps {
+                copier.new_mode = Some(0o666);
+            }
         }
+        Attribute::Owner => preserve.owner = keeps,
+        Attribute::Times => preserve.times = keeps,
+        Attribute::Links => preserve.links = keeps,
+        Attribute::Extended => {
+            preserve.extended = keeps;
+            preserve.insists_on_extended |= keeps;
+        }
+        Attribute::All => {
+            preserve.extended = keeps;
+            for each in [Attribute::Mode, Attribute::Owner, Attribute::Times, Attribute::Links] {
+                choose_attribute(copier, each, keeps)?;
+            }
+        }
+        Attribute::Context if keeps => {
+            return Err(fail!("cannot preserve security context without an SELinux-enabled kernel"));
+        }
+        Attribute::Context => {}
     }
-    Ok(mentions)
+    Ok(())
 }
 
 fn copy_with_parents(copier: &mut Copier, source: &[u8], follow: Follow, directory: &[u8], cx: &mut Context) -> Result {

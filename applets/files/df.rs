@@ -9,17 +9,17 @@ applet! {
     /// Print the space on all file systems, or on those that hold the files.
     df "[FILE]...", like Coreutils {
         all: bool = "a", "all", "include empty and duplicate file systems";
-        block_size: Vec<Given<'a>> = "B", "block-size=SIZE", "count in blocks of SIZE";
-        human: Last = "h", "human-readable", "print sizes like 1K and 234M";
-        si: Last = "H", "si", "as -h, in powers of 1000";
+        block_size: Option<&'a [u8]> = "B", "block-size=SIZE", "count in blocks of SIZE";
+        block_size = "h", "human-readable", "print sizes like 1K and 234M" => "human-readable";
+        block_size = "H", "si", "as -h, in powers of 1000" => "si";
         inodes: bool = "i", "inodes", "count inodes, not blocks";
-        kibibytes: Last = "k", "", "as -B1K";
-        mebibytes: Last = "m", "", "as -B1M";
+        block_size = "k", "", "as -B1K" => "1K";
+        block_size = "m", "", "as -B1M" => "1M";
         local: bool = "l", "local", "leave out network file systems";
         output: Vec<&'a [u8]> = "", "output[=LIST]", "print such columns as source,size,used,avail,target";
         portable: bool = "P", "portability", "use the headings of POSIX";
-        sync: Last = "", "sync", "write cached data first";
-        no_sync: Last = "", "no-sync", "do not (the default)";
+        sync: bool = "", "sync", "write cached data first";
+        sync = "", "no-sync", "do not (the default)" => false;
         total: bool = "", "total", "print a total";
         only: Vec<&'a [u8]> = "t", "type=TYPE", "print only file systems of TYPE";
         print_type: bool = "T", "print-type", "print each file system's type";
@@ -28,28 +28,88 @@ applet! {
     }
 }
 
-const COLUMNS: &[u8] = b"source,fstype,itotal,iused,iavail,ipcent,size,used,avail,pcent,file,target";
-const HEADINGS: &[u8] = b"Filesystem,Type,Inodes,IUsed,IFree,IUse%,Size,Used,Avail,Use%,File,Mounted on";
-const LEAST_WIDTHS: [u8; 12] = [14, 4, 5, 5, 5, 4, 5, 5, 5, 4, 0, 0];
+keywords! {
+    enum Column {
+        Source "source",
+        Kind "fstype",
+        Inodes "itotal",
+        UsedInodes "iused",
+        FreeInodes "iavail",
+        InodeShare "ipcent",
+        Size "size",
+        Used "used",
+        Available "avail",
+        Share "pcent",
+        File "file",
+        Target "target",
+    }
+}
+
+impl Column {
+    fn heading(self) -> &'static str {
+        match self {
+            Column::Source => "Filesystem",
+            Column::Kind => "Type",
+            Column::Inodes => "Inodes",
+            Column::UsedInodes => "IUsed",
+            Column::FreeInodes => "IFree",
+            Column::InodeShare => "IUse%",
+            Column::Size => "Size",
+            Column::Used => "Used",
+            Column::Available => "Avail",
+            Column::Share => "Use%",
+            Column::File => "File",
+            Column::Target => "Mounted on",
+        }
+    }
+
+    fn is_text(self) -> bool {
+        matches!(self, Column::Source | Column::Kind | Column::File | Column::Target)
+    }
+
+    fn least_width(self) -> usize {
+        match self {
+            Column::Source => 14,
+            Column::Kind | Column::InodeShare | Column::Share | Column::File | Column::Target => 0,
+            _ => 5,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Amounts {
+    all: u64,
+    used: u64,
+    available: u64,
+}
+
+impl Amounts {
+    fn add(&mut self, other: Amounts) {
+        self.all = self.all.saturating_add(other.all);
+        self.used = self.used.saturating_add(other.used);
+        self.available = self.available.saturating_add(other.available);
+    }
+
+    fn share_used(self) -> Vec<u8> {
+        match u128::from(self.used) + u128::from(self.available) {
+            0 => b"-".to_vec(),
+            usable => text!("{}%", (u128::from(self.used) * 100).div_ceil(usable) as u64),
+        }
+    }
+}
 
 struct Row {
     mount: Mount,
     file: Arg,
-    /// Of inodes and then of bytes: in all, used, and available.
-    counts: [[u64; 3]; 2],
+    inodes: Amounts,
+    bytes: Amounts,
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let columns = choose_columns(opts, cx)?;
-    let flags = [
-        (opts.kibibytes, Scale::KIBIBYTES),
-        (opts.mebibytes, Scale::MEBIBYTES),
-        (opts.human, Scale::Human(1024)),
-        (opts.si, Scale::Human(1000)),
-    ];
     let preset = if opts.portable { Some(Scale::standard(cx)) } else { Scale::preset("DF_BLOCK_SIZE", cx) };
-    let scale = Scale::chosen(&opts.block_size, &flags)?.or(preset).unwrap_or(Scale::usual(cx));
-    if opts.sync > opts.no_sync {
+    let scale = Scale::chosen(opts.block_size)?.or(preset).unwrap_or(Scale::usual(cx));
+    if opts.sync {
         fs::sync_all();
     }
     let mut rows = gather(opts, cx)?;
@@ -57,33 +117,35 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         return if cx.failed { Ok(1) } else { Err(fail!("no file systems processed")) };
     }
     if opts.total {
-        rows.push(total(&rows, columns.contains(&0)));
+        rows.push(total(&rows, columns.contains(&Column::Source)));
     }
     let mut table = Vec::new();
     for &column in &columns {
         let mut cells = vec![heading(column, scale, opts)];
         rows.iter().for_each(|row| cells.push(row.cell(column, scale)));
-        let width = cells.iter().fold(LEAST_WIDTHS[column].into(), |width, cell| cell.len().max(width));
+        let width = cells.iter().fold(column.least_width(), |width, cell| cell.len().max(width));
         table.push((column, width, cells));
     }
     for line in 0..=rows.len() {
         for (index, (column, width, cells)) in table.iter().enumerate() {
             let is_last = index + 1 == table.len();
             let (left, right) = (Left(&cells[line], if is_last { 0 } else { *width }), Right(&cells[line], *width));
-            let cell: &dyn Show = if (2..10).contains(column) { &right } else { &left };
+            let cell: &dyn Show = if column.is_text() { &left } else { &right };
             print!(cx.out, "{}{}", cell, if is_last { b'\n' } else { b' ' })?;
         }
     }
     Ok(0)
 }
 
-/// As indices into [`COLUMNS`].
-fn choose_columns(opts: &Options, cx: &Context) -> Result<Vec<usize>> {
+fn choose_columns(opts: &Options, cx: &Context) -> Result<Vec<Column>> {
+    use Column::*;
     if opts.output.is_empty() {
-        let first = if opts.inodes { 2 } else { 6 };
-        let mut columns = vec![0, 1, first, first + 1, first + 2, first + 3, 11];
+        let mut columns = match opts.inodes {
+            true => vec![Source, Kind, Inodes, UsedInodes, FreeInodes, InodeShare, Target],
+            false => vec![Source, Kind, Size, Used, Available, Share, Target],
+        };
         if !opts.print_type {
-            columns.remove(1);
+            columns.retain(|&column| column != Kind);
         }
         return Ok(columns);
     } else if opts.inodes || opts.portable || opts.print_type {
@@ -91,8 +153,9 @@ fn choose_columns(opts: &Options, cx: &Context) -> Result<Vec<usize>> {
     }
     let mut columns = Vec::new();
     for list in &opts.output {
-        for name in split(if list.is_empty() { COLUMNS } else { list }, b',') {
-            let column = split(COLUMNS, b',').position(|each| each == name).filter(|column| !columns.contains(column));
+        let all = Column::NAMES.trim_end_matches(',').as_bytes();
+        for name in split(if list.is_empty() { all } else { list }, b',') {
+            let column = Column::named(name).filter(|column| !columns.contains(column));
             columns
                 .push(column.ok_or_else(|| cx.misuse(fail!("option --output: field '{}' unknown or repeated", name)))?);
         }
@@ -100,20 +163,21 @@ fn choose_columns(opts: &Options, cx: &Context) -> Result<Vec<usize>> {
     Ok(columns)
 }
 
-fn heading(column: usize, scale: Scale, opts: &Options) -> Vec<u8> {
+fn heading(column: Column, scale: Scale, opts: &Options) -> Vec<u8> {
     match (column, scale) {
-        (6, Scale::Blocks(size, _)) if opts.portable => text!("{}-blocks", size),
-        (6, Scale::Blocks(mut size, _)) => {
+        (Column::Size, Scale::Blocks(size, _)) if opts.portable => text!("{}-blocks", size),
+        (Column::Size, Scale::Blocks(mut size, _)) => {
             let (base, mut power) = (if size % 1024 == 0 && size % 1_000_000 != 0 { 1024 } else { 1000 }, 0);
             while size % base == 0 {
-                (size, power) = (size / base, power + 1);
+                size /= base;
+                power += 1;
             }
             let letter = if power > 0 { &[prefix(base, power - 1)][..] } else { b"" };
             text!("{}{}{}-blocks", size, letter, if base == 1000 { "B" } else { "" })
         }
-        (8, Scale::Blocks(..)) if opts.output.is_empty() => b"Available".to_vec(),
-        (9, Scale::Blocks(..)) if opts.portable => b"Capacity".to_vec(),
-        _ => split(HEADINGS, b',').nth(column).unwrap_or_default().to_vec(),
+        (Column::Available, Scale::Blocks(..)) if opts.output.is_empty() => b"Available".to_vec(),
+        (Column::Share, Scale::Blocks(..)) if opts.portable => b"Capacity".to_vec(),
+        _ => column.heading().into(),
     }
 }
 
@@ -143,7 +207,7 @@ fn gather(opts: &Options, cx: &mut Context) -> Result<Vec<Row>> {
             rows.iter_mut().find(|old| old.mount.target == row.mount.target || old.mount.device == row.mount.device);
         match rival {
             _ if opts.all => rows.push(row),
-            _ if row.counts[1][0] == 0 => {}
+            _ if row.bytes.all == 0 => {}
             Some(old) if old.mount.target == row.mount.target || old.mount.target.len() > row.mount.target.len() => {
                 *old = row
             }
@@ -172,11 +236,10 @@ fn nameless(source: &[u8], target: &[u8]) -> Mount {
 
 fn total(rows: &[Row], shows_source: bool) -> Row {
     let mount = nameless(b"total", if shows_source { b"-" } else { b"total" });
-    let mut total = Row { mount, file: b"-", counts: [[0; 3]; 2] };
+    let mut total = Row { mount, file: b"-", inodes: Amounts::default(), bytes: Amounts::default() };
     for row in rows {
-        for (sum, count) in total.counts.as_flattened_mut().iter_mut().zip(row.counts.as_flattened()) {
-            *sum = sum.saturating_add(*count);
-        }
+        total.inodes.add(row.inodes);
+        total.bytes.add(row.bytes);
     }
     total
 }
@@ -184,22 +247,29 @@ fn total(rows: &[Row], shows_source: bool) -> Row {
 impl Row {
     fn new(mount: Mount, file: Arg) -> sys::Result<Row> {
         let volume = Volume::of(&mount.target)?;
-        let inodes = [volume.inodes, volume.inodes.saturating_sub(volume.free_inodes), volume.free_inodes];
-        let blocks = [volume.blocks, volume.blocks.saturating_sub(volume.free_blocks), volume.available_blocks];
-        Ok(Row { mount, file, counts: [inodes, blocks.map(|count| count.saturating_mul(volume.block_size))] })
+        let used = volume.inodes.saturating_sub(volume.free_inodes);
+        let inodes = Amounts { all: volume.inodes, used, available: volume.free_inodes };
+        let size_of = |blocks: u64| blocks.saturating_mul(volume.block_size);
+        let used = size_of(volume.blocks.saturating_sub(volume.free_blocks));
+        let bytes = Amounts { all: size_of(volume.blocks), used, available: size_of(volume.available_blocks) };
+        Ok(Row { mount, file, inodes, bytes })
     }
 
-    fn cell(&self, column: usize, scale: Scale) -> Vec<u8> {
-        let counts @ [_, used, available] = self.counts[usize::from(column > 5)];
+    fn cell(&self, column: Column, scale: Scale) -> Vec<u8> {
+        let counting = if matches!(scale, Scale::Blocks(..)) { Scale::BYTES } else { scale };
         match column {
-            0 => self.mount.source.clone(),
-            1 => self.mount.kind.clone(),
-            10 => self.file.to_vec(),
-            11 => self.mount.target.clone(),
-            5 | 9 if used == 0 && available == 0 => b"-".to_vec(),
-            5 | 9 => text!("{}%", (u128::from(used) * 100).div_ceil(u128::from(used) + u128::from(available)) as u64),
-            2..5 if matches!(scale, Scale::Blocks(..)) => text!("{}", counts[column - 2]),
-            _ => scale.show(counts[(column - 2) % 4]),
+            Column::Source => self.mount.source.clone(),
+            Column::Kind => self.mount.kind.clone(),
+            Column::Inodes => counting.show(self.inodes.all),
+            Column::UsedInodes => counting.show(self.inodes.used),
+            Column::FreeInodes => counting.show(self.inodes.available),
+            Column::InodeShare => self.inodes.share_used(),
+            Column::Size => scale.show(self.bytes.all),
+            Column::Used => scale.show(self.bytes.used),
+            Column::Available => scale.show(self.bytes.available),
+            Column::Share => self.bytes.share_used(),
+            Column::File => self.file.to_vec(),
+            Column::Target => self.mount.target.clone(),
         }
     }
 }

@@ -1,5 +1,5 @@
-use super::ls::{TimeKind, time_format};
 use super::scale::Scale;
+use super::times::{TimeKind, time_format};
 use crate::inodes::{Inodes, identity};
 use crate::prelude::*;
 use crate::size::SignedSize;
@@ -15,24 +15,25 @@ applet! {
         zero: bool = "0", "null", "end each line with NUL, not newline";
         all: bool = "a", "all", "print files too";
         apparent: bool = "", "apparent-size", "add up lengths, not blocks in use";
-        block_size: Vec<Given<'a>> = "B", "block-size=SIZE", "count in blocks of SIZE";
-        bytes: Last = "b", "bytes", "as --apparent-size -B1";
+        block_size: Option<&'a [u8]> = "B", "block-size=SIZE", "count in blocks of SIZE";
+        block_size = "b", "bytes", "as --apparent-size -B1" => "1", and apparent => true;
         total: bool = "c", "total", "print a total";
-        follow_operands: Last = "DH", "dereference-args", "follow links that are operands";
+        follow: Follow = "DH", "dereference-args", "follow links that are operands" => Follow::Root;
         depth: Option<usize> = "d", "max-depth=N", "print only N levels down";
         list: Option<&'a [u8]> = "", "files0-from=FILE", "read names that end in NUL from FILE";
-        human: Last = "h", "human-readable", "print sizes like 1K and 234M";
-        si: Last = "", "si", "as -h, in powers of 1000";
+        block_size = "h", "human-readable", "print sizes like 1K and 234M" => "human-readable";
+        block_size = "", "si", "as -h, in powers of 1000" => "si";
         inodes: bool = "", "inodes", "count files, not space";
-        kibibytes: Last = "k", "", "as -B1K";
-        mebibytes: Last = "m", "", "as -B1M";
-        follow_all: Last = "L", "dereference", "follow all links";
-        follow_none: Last = "P", "no-dereference", "follow no links (the default)";
+        block_size = "k", "", "as -B1K" => "1K";
+        block_size = "m", "", "as -B1M" => "1M";
+        follow = "L", "dereference", "follow all links" => Follow::Always;
+        follow = "P", "no-dereference", "follow no links (the default)" => Follow::Never;
         count_links: bool = "l", "count-links", "count a file once for each name";
         separate: bool = "S", "separate-dirs", "leave subdirectories out of each size";
         summarize: bool = "s", "summarize", "print only the operands";
         threshold: Option<SignedSize> = "t", "threshold=SIZE", "omit what is smaller, or with -SIZE larger";
-        time: Option<TimeKind> = "", "time[=WHICH]", "print the latest mtime, atime or ctime";
+        time: Option<TimeKind> = "", "time[=WHICH]", "print the latest mtime, atime or ctime"
+            => TimeKind::Modified, as Some::<TimeKind>;
         time_style: Option<&'a [u8]> = "", "time-style=STYLE", "full-iso, long-iso, iso or +FORMAT";
         exclude: Vec<&'a [u8]> = "", "exclude=PATTERN", "skip the files that match";
         exclude_from: Vec<&'a [u8]> = "X", "exclude-from=FILE", "read such patterns from FILE";
@@ -52,10 +53,9 @@ impl Usage {
     }
 }
 
-struct Survey<'a> {
+struct Counter<'a> {
     opts: &'a Options,
     scale: Scale,
-    follow: Follow,
     excluded: Vec<Pattern>,
     time_format: Option<(Arg, Zone)>,
     seen: Inodes,
@@ -74,12 +74,12 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     } else if cx.operands.is_empty() {
         cx.operands.push(b".");
     }
-    let mut survey = Survey::new(opts, cx)?;
+    let mut counter = Counter::new(opts, cx)?;
     if opts.list.is_none() || cx.operands != [b""] {
-        cx.for_each_operand(&mut |root, cx| survey.measure(root, cx))?;
+        cx.for_each_operand(&mut |root, cx| counter.measure(root, cx))?;
     }
     if opts.total {
-        survey.print(survey.total, b"total", cx)?;
+        counter.print(counter.total, b"total", cx)?;
     }
     Ok(0)
 }
@@ -92,16 +92,9 @@ fn read_names(name: Arg) -> Result<Arg> {
     Ok(contents.leak())
 }
 
-impl Survey<'_> {
-    fn new<'a>(opts: &'a Options, cx: &Context) -> Result<Survey<'a>> {
-        let flags = [
-            (opts.bytes, Scale::BYTES),
-            (opts.kibibytes, Scale::KIBIBYTES),
-            (opts.mebibytes, Scale::MEBIBYTES),
-            (opts.human, Scale::Human(1024)),
-            (opts.si, Scale::Human(1000)),
-        ];
-        let scale = match Scale::chosen(&opts.block_size, &flags)?.or(Scale::preset("DU_BLOCK_SIZE", cx)) {
+impl Counter<'_> {
+    fn new<'a>(opts: &'a Options, cx: &Context) -> Result<Counter<'a>> {
+        let scale = match Scale::chosen(opts.block_size)?.or(Scale::preset("DU_BLOCK_SIZE", cx)) {
             Some(Scale::Blocks(..)) | None if opts.inodes => Scale::BYTES,
             scale => scale.unwrap_or(Scale::usual(cx)),
         };
@@ -119,15 +112,13 @@ impl Survey<'_> {
             b"iso" => Some(&b"%F"[..]),
             style => Some(time_format(style, false)?),
         };
-        let follow = Follow::chosen(opts.follow_none, opts.follow_operands, opts.follow_all).unwrap_or(Follow::Never);
-        Ok(Survey {
+        Ok(Counter {
             opts,
             scale,
-            follow,
             excluded,
             time_format: time_format.map(|format| (format, cx.zone())),
             seen: Inodes::default(),
-            may_overlap: cx.operands.len() > 1 || follow == Follow::Always,
+            may_overlap: cx.operands.len() > 1 || opts.follow == Follow::Always,
             total: Usage::default(),
         })
     }
@@ -135,7 +126,7 @@ impl Survey<'_> {
     fn measure(&mut self, root: &[u8], cx: &mut Context) -> Result {
         let opts = self.opts;
         let deepest = if opts.summarize { 0 } else { opts.depth.unwrap_or(usize::MAX) };
-        let mut walk = Walk::new(root, self.follow);
+        let mut walk = Walk::new(root, opts.follow);
         let mut open: Vec<Usage> = Vec::new();
         while let Some(step) = walk.advance() {
             let usage = match step {
@@ -188,7 +179,7 @@ impl Survey<'_> {
         }
         let size = match self.opts {
             Options { inodes: true, .. } => 1,
-            opts if opts.apparent || opts.bytes.given() => status.size,
+            Options { apparent: true, .. } => status.size,
             _ => status.blocks.saturating_mul(512),
         };
         let usage = Usage { size, latest: self.opts.time.map(|kind| kind.of(&status)) };

@@ -13,11 +13,11 @@ applet! {
         backup: bool = "b", "", "back up each file that is replaced";
         backup_control: Option<&'a [u8]> = "", "backup[=HOW]", "as -b: none, simple, existing or numbered";
         directories: bool = "dF", "directory", "try hard links to directories too";
-        force: Last = "f", "force", "replace existing files";
-        interactive: Last = "i", "interactive", "ask before replacing";
-        logical: Last = "L", "logical", "link to what a symbolic TARGET leads to";
+        replacing: Option<Replacing> = "f", "force", "replace existing files" => Replacing::Always;
+        replacing = "i", "interactive", "ask before replacing" => Replacing::IfConfirmed;
+        follow: bool = "L", "logical", "link to what a symbolic TARGET leads to";
         no_dereference: bool = "n", "no-dereference", "a link to a directory is no DIRECTORY";
-        physical: Last = "P", "physical", "link to a symbolic TARGET itself";
+        follow = "P", "physical", "link to a symbolic TARGET itself" => false;
         relative: bool = "r", "relative", "with -s, make relative links";
         symbolic: bool = "s", "symbolic", "make symbolic links";
         suffix: Option<&'a [u8]> = "S", "suffix=TEXT", "end the names of backups in TEXT";
@@ -25,6 +25,12 @@ applet! {
         as_file: bool = "T", "no-target-directory", "the last operand is no DIRECTORY";
         verbose: bool = "v", "verbose", "report each link";
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Replacing {
+    Always,
+    IfConfirmed,
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
@@ -38,7 +44,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.for_each_operand(&mut |target, cx| {
         let path = destination.path_for(target);
         let link = Place::of(&path);
-        if opts.force.given()
+        if opts.replacing == Some(Replacing::Always)
             && !opts.symbolic
             && link.status(false).is_ok_and(|it| made.get(identity(&it)) == Some(&path))
         {
@@ -55,7 +61,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 fn link_to(target: &[u8], link: Place, backup: Option<Backup>, opts: &Options, cx: &mut Context) -> Result {
-    let follow = opts.logical > opts.physical;
+    let follow = opts.follow;
     if !opts.symbolic && Place::of(target).status(follow).cannot("access", target)?.is_directory() && !opts.directories
     {
         return Err(fail!("{}: hard link not allowed for directory", target));
@@ -67,7 +73,7 @@ fn link_to(target: &[u8], link: Place, backup: Option<Backup>, opts: &Options, c
         false => fs::link_at(Fd::CWD, target, Fd::CWD, link.name, follow)
             .map_err(|errno| fail!("failed to create hard link '{}': {}", link.path, errno)),
     };
-    let may_replace = opts.force.given() || opts.interactive.given() || backup.is_some();
+    let may_replace = opts.replacing.is_some() || backup.is_some();
     let mut note = Vec::new();
     match link.status(false).ok().filter(|_| may_replace) {
         None => make(link)?,
@@ -77,7 +83,10 @@ fn link_to(target: &[u8], link: Place, backup: Option<Backup>, opts: &Options, c
         {
             return Err(fail!("'{}' and '{}' are the same file", target, link.path));
         }
-        Some(_) if opts.interactive > opts.force && !ask(&text!("ln: replace {}", Name(link.path)), cx)? => {
+        Some(_)
+            if opts.replacing == Some(Replacing::IfConfirmed)
+                && !ask(&text!("ln: replace {}", Name(link.path)), cx)? =>
+        {
             return Ok(());
         }
         Some(_) => match backup {

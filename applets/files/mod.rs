@@ -6,6 +6,7 @@ mod command;
 mod copy;
 mod remove;
 mod scale;
+mod times;
 
 pub mod basename;
 pub mod cat;

@@ -1,5 +1,5 @@
 use super::backup::{self, Backup};
-use super::copy::{Copier, Overwrite, Preserve, Source, Way, announce};
+use super::copy::{Copier, Overwrite, Preserve, Source, Way, print_verbose_line};
 use super::place::{Destination, Place};
 use super::remove::Removal;
 use crate::prelude::*;
@@ -11,9 +11,9 @@ applet! {
     mv "SOURCE... DESTINATION", like Coreutils {
         backup: bool = "b", "", "back up each file that is replaced";
         backup_control: Option<&'a [u8]> = "", "backup[=HOW]", "as -b: none, simple, existing or numbered";
-        force: Last = "f", "force", "never ask";
-        interactive: Last = "i", "interactive", "ask before replacing";
-        no_clobber: Last = "n", "no-clobber", "replace nothing";
+        overwrite: Option<Overwrite> = "f", "force", "never ask" => Overwrite::Always;
+        overwrite = "i", "interactive", "ask before replacing" => Overwrite::Ask;
+        overwrite = "n", "no-clobber", "replace nothing" => Overwrite::Never;
         strip_slashes: bool = "", "strip-trailing-slashes", "ignore slashes after each SOURCE";
         suffix: Option<&'a [u8]> = "S", "suffix=TEXT", "end the names of backups in TEXT";
         directory: Option<&'a [u8]> = "t", "target-directory=DIR", "put everything in DIR";
@@ -29,11 +29,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         recursive: true,
         keeps_nodes: true,
         preserve: Preserve::ALL,
-        overwrite: match opts.force.max(opts.interactive).max(opts.no_clobber) {
-            Last(0) if Fd::STDIN.is_terminal() => Overwrite::AskIfProtected,
-            last if last == opts.force => Overwrite::Always,
-            last if last == opts.interactive => Overwrite::Ask,
-            _ => Overwrite::Never,
+        overwrite: match opts.overwrite {
+            None if Fd::STDIN.is_terminal() => Overwrite::AskIfProtected,
+            chosen => chosen.unwrap_or(Overwrite::Always),
         },
         only_if_newer: opts.update,
         moving: true,
@@ -72,7 +70,7 @@ fn move_file(copier: &mut Copier, source: &Source, target: Place, way: &Way, cx:
         _ => fs::rename_at(Fd::CWD, path, Fd::CWD, target.path),
     };
     match renamed {
-        Ok(()) if copier.verbose => announce("renamed ", path, target.path, way, cx)?,
+        Ok(()) if copier.verbose => print_verbose_line("renamed ", path, target.path, way, cx)?,
         Ok(()) => {}
         Err(Errno::EXDEV) => move_by_copying(copier, source, target, matches!(way, Way::Occupied), cx)?,
         Err(Errno::EINVAL) => {

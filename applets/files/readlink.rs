@@ -4,12 +4,13 @@ use crate::prelude::*;
 applet! {
     /// Print the targets of symbolic links, or canonical names.
     readlink "FILE...", like Coreutils {
-        canonical: Last = "f", "canonicalize", "follow every link; all but the last component must exist";
-        existing: Last = "e", "canonicalize-existing", "as -f, and all must exist";
-        missing: Last = "m", "canonicalize-missing", "as -f, and none need exist";
+        existing: Option<Existing> = "f", "canonicalize", "follow every link; all but the last component must exist"
+            => Existing::AllButLast;
+        existing = "e", "canonicalize-existing", "as -f, and all must exist" => Existing::All;
+        existing = "m", "canonicalize-missing", "as -f, and none need exist" => Existing::None;
         no_newline: bool = "n", "no-newline", "print no final newline";
-        quiet: Last = "qs", "quiet|silent", "print no errors (the default)";
-        verbose: Last = "v", "verbose", "print errors";
+        verbose: bool = "qs", "quiet|silent", "print no errors (the default)" => false;
+        verbose = "v", "verbose", "print errors";
         zero: bool = "z", "zero", "end each result with NUL, not newline";
     }
 }
@@ -21,16 +22,14 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         cx.warn(fail!("ignoring --no-newline with multiple arguments"));
     }
     cx.for_each_operand(&mut |name, cx| {
-        let result = match opts.canonical.max(opts.existing).max(opts.missing) {
-            Last(0) => sys::fs::read_link_at(Fd::CWD, name),
-            last if last == opts.existing => canonical(name, Existing::All, true),
-            last if last == opts.missing => canonical(name, Existing::None, true),
-            _ => canonical(name, Existing::AllButLast, true),
+        let result = match opts.existing {
+            None => sys::fs::read_link_at(Fd::CWD, name),
+            Some(existing) => canonical(name, existing, true),
         };
         match result.about(name) {
             Ok(target) if opts.no_newline && is_single => cx.out.write(&target),
             Ok(target) => cx.out.line(&target, if opts.zero { 0 } else { b'\n' }),
-            Err(error) if opts.verbose > opts.quiet => Err(error),
+            Err(error) if opts.verbose => Err(error),
             Err(_) => {
                 cx.failed = true;
                 Ok(())

@@ -4,16 +4,24 @@ use crate::prelude::*;
 applet! {
     /// Print absolute names without symbolic links.
     realpath "FILE...", like Coreutils {
-        existing: Last = "e", "canonicalize-existing", "all components must exist";
-        missing: Last = "m", "canonicalize-missing", "no component need exist";
-        logical: Last = "L", "logical", "resolve .. before links";
-        physical: Last = "P", "physical", "resolve links as they are met (the default)";
-        keep_links: Last = "s", "strip|no-symlinks", "resolve no links";
+        existing: Existing = "e", "canonicalize-existing", "all components must exist" => Existing::All;
+        existing = "m", "canonicalize-missing", "no component need exist" => Existing::None;
+        links: Links = "L", "logical", "resolve .. before links" => Links::Logical;
+        links = "P", "physical", "resolve links as they are met (the default)" => Links::Physical;
+        links = "s", "strip|no-symlinks", "resolve no links" => Links::Kept;
         quiet: bool = "q", "quiet", "print no errors";
         relative_to: Option<&'a [u8]> = "", "relative-to=DIR", "print names relative to DIR";
         relative_base: Option<&'a [u8]> = "", "relative-base=DIR", "print relative names only below DIR";
         zero: bool = "z", "zero", "end each result with NUL, not newline";
     }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Links {
+    Logical,
+    #[default]
+    Physical,
+    Kept,
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
@@ -34,23 +42,14 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 fn resolve(name: &[u8], opts: &Options) -> Result<Vec<u8>> {
-    let existing = match opts.existing.max(opts.missing) {
-        Last(0) => Existing::AllButLast,
-        last if last == opts.existing => Existing::All,
-        _ => Existing::None,
-    };
-    let path = canonical(name, existing, opts.physical >= opts.logical.max(opts.keep_links)).about(name)?;
-    if opts.logical > opts.physical.max(opts.keep_links) {
-        canonical(&path, existing, true).about(name)
-    } else {
-        Ok(path)
-    }
+    let path = canonical(name, opts.existing, opts.links == Links::Physical).about(name)?;
+    if opts.links == Links::Logical { canonical(&path, opts.existing, true).about(name) } else { Ok(path) }
 }
 
 fn resolve_directory(name: Option<Arg>, opts: &Options) -> Result<Option<Vec<u8>>> {
     let Some(name) = name else { return Ok(None) };
     let path = resolve(name, opts)?;
-    if opts.existing > opts.missing && !sys::fs::status(&path).about(name)?.is_directory() {
+    if opts.existing == Existing::All && !sys::fs::status(&path).about(name)?.is_directory() {
         return Err(Errno::ENOTDIR).about(name);
     }
     Ok(Some(path))

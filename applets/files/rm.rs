@@ -1,53 +1,54 @@
 use super::ask::ask;
 use super::remove::{Asking, Removal, refuse_root};
 use crate::prelude::*;
-use crate::quoting::choose;
+use std::convert::identity;
 use sys::fs;
 use text::path::{base_name, join};
 
 applet! {
     /// Remove files.
     rm "FILE...", like Coreutils {
-        force: Last = "f", "force", "ignore missing files, and never ask";
-        always: Last = "i", "", "ask before each removal";
-        once: Last = "I", "", "ask once, for over three files or with -r";
-        interactive: Vec<Given<'a>> = "", "interactive[=WHEN]", "ask never, once or always";
+        prompts: Vec<Prompt> = "f", "force", "ignore missing files, and never ask" => Prompt::Force;
+        prompts = "i", "", "ask before each removal" => Prompt::Always;
+        prompts = "I", "", "ask once, for over three files or with -r" => Prompt::Once;
+        prompts = "", "interactive[=WHEN]", "ask never, once or always" => Prompt::Always, as identity::<Prompt>;
         one_file_system: bool = "", "one-file-system", "skip directories on other file systems";
-        preserve_root: Vec<Given<'a>> = "", "preserve-root[=all]", "refuse / (the default); with all, any mount point";
-        no_preserve_root: Last = "", "no-preserve-root", "allow removing /";
+        preserve_root: Option<&'a [u8]> = "", "preserve-root[=all]", "refuse / (the default); with all, any mount point",
+            and no_preserve_root => false;
+        no_preserve_root: bool = "", "no-preserve-root", "allow removing /";
         recursive: bool = "rR", "recursive", "remove directories and all that is in them";
         directories: bool = "d", "dir", "remove empty directories";
         verbose: bool = "v", "verbose", "report each removal";
     }
 }
 
-fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let (mut never, mut once, mut always) = (opts.force, opts.once, opts.always);
-    for given in &opts.interactive {
-        let when = given.value.unwrap_or(b"always");
-        let choice = match choose(when, "never no none once always yes") {
-            Some(0..3) => &mut never,
-            Some(3) => &mut once,
-            Some(_) => &mut always,
-            None => return Err(cx.misuse(fail!("invalid argument '{}' for '--interactive'", when))),
-        };
-        *choice = Last(given.position).max(*choice);
+keywords! {
+    enum Prompt {
+        /// Never, and missing files are no error.
+        Force "",
+        Never "never no none",
+        Once "once",
+        Always "always yes",
     }
+}
+
+fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+    let prompt = opts.prompts.last().copied();
     let removal = Removal {
         recursive: opts.recursive,
         empty_directories: opts.directories,
-        ignore_missing: opts.force > once.max(always),
+        ignore_missing: opts.prompts.iter().rfind(|&&prompt| prompt != Prompt::Never) == Some(&Prompt::Force),
         one_file_system: opts.one_file_system,
         verbose: opts.verbose,
-        asking: match () {
-            () if always > never.max(once) => Asking::Always,
-            () if never > once || !Fd::STDIN.is_terminal() => Asking::Never,
-            () => Asking::IfProtected,
+        asking: match prompt {
+            Some(Prompt::Always) => Asking::Always,
+            None | Some(Prompt::Once) if Fd::STDIN.is_terminal() => Asking::IfProtected,
+            _ => Asking::Never,
         },
     };
     cx.expect_operands(usize::from(!removal.ignore_missing), usize::MAX)?;
     let count = cx.operands.len();
-    if once > never.max(always) && (opts.recursive || count > 3) {
+    if prompt == Some(Prompt::Once) && (opts.recursive || count > 3) {
         let (plural, how) = (if count == 1 { "" } else { "s" }, if opts.recursive { " recursively" } else { "" });
         if !ask(&text!("rm: remove {} argument{}{}", count, plural, how), cx)? {
             return Ok(0);
@@ -65,11 +66,10 @@ fn check_root(path: &[u8], opts: &Options) -> Result {
     if matches!(base_name(path), b"." | b"..") {
         return Err(fail!("refusing to remove '.' or '..' directory: skipping '{}'", path));
     }
-    let preserve = opts.preserve_root.last();
-    if preserve.map_or(0, |given| given.position) >= opts.no_preserve_root.0 {
+    if !opts.no_preserve_root {
         refuse_root(path, false)?;
     }
-    match preserve.and_then(|given| given.value) {
+    match opts.preserve_root.filter(|scope| !scope.is_empty()) {
         Some(b"all") => match (fs::link_status(path), fs::status(&join(path, b".."))) {
             (Ok(own), Ok(parent)) if own.is_directory() && own.device != parent.device => {
                 Err(fail!("skipping '{}', since it's on a different device", path))

@@ -1,7 +1,6 @@
 //! Sizes in blocks or for people, as `ls`, `du` and `df` show them.
 
 use crate::prelude::*;
-use crate::quoting::spelled_out;
 use crate::size::Size;
 use text::options::Value;
 
@@ -15,17 +14,24 @@ pub enum Scale {
     Blocks(u64, &'static [u8]),
 }
 
+keywords! {
+    enum Readable {
+        Binary "human-readable",
+        Decimal "si",
+    }
+}
+
 impl Scale {
     pub const BYTES: Scale = Scale::Blocks(1, b"");
     pub const KIBIBYTES: Scale = Scale::Blocks(1 << 10, b"");
-    pub const MEBIBYTES: Scale = Scale::Blocks(1 << 20, b"");
 
     fn parse(text: Arg) -> Option<Scale> {
         // The locales that pith knows do not group digits.
-        match spelled_out(text.strip_prefix(b"'").unwrap_or(text), "human-readable si") {
-            b"human-readable" => Some(Scale::Human(1024)),
-            b"si" => Some(Scale::Human(1000)),
-            text => {
+        let text = text.strip_prefix(b"'").unwrap_or(text);
+        match Readable::abbreviated(text) {
+            Some(Readable::Binary) => Some(Scale::Human(1024)),
+            Some(Readable::Decimal) => Some(Scale::Human(1000)),
+            None => {
                 let suffix: Arg = match text {
                     [b'0'..=b'9', ..] => b"",
                     b"k" => b"K",
@@ -54,19 +60,11 @@ impl Scale {
         if cx.is_posix() { Scale::Blocks(512, b"") } else { Scale::KIBIBYTES }
     }
 
-    /// The scale of whichever came last, among `--block-size` and the `flags`.
-    pub fn chosen(block_sizes: &[Given<'static>], flags: &[(Last, Scale)]) -> Result<Option<Scale>> {
-        let (mut latest, mut chosen) = (Last(0), None);
-        if let Some(&Given { value: Some(text), position, .. }) = block_sizes.last() {
-            let scale = Scale::parse(text).ok_or_else(|| fail!("invalid --block-size argument '{}'", text))?;
-            (latest, chosen) = (Last(position), Some(scale));
-        }
-        for &(position, scale) in flags {
-            if position > latest {
-                (latest, chosen) = (position, Some(scale));
-            }
-        }
-        Ok(chosen)
+    /// What `--block-size` asks for, or an option that is short for it.
+    pub fn chosen(block_size: Option<Arg>) -> Result<Option<Scale>> {
+        block_size
+            .map(|text| Scale::parse(text).ok_or_else(|| fail!("invalid --block-size argument '{}'", text)))
+            .transpose()
     }
 
     /// Rounds up.
@@ -78,7 +76,8 @@ impl Scale {
         };
         let (mut unit, mut power) = (base, 0);
         while bytes.div_ceil(unit) >= base {
-            (unit, power) = (unit * base, power + 1);
+            unit *= base;
+            power += 1;
         }
         match bytes / unit * 10 + (bytes % unit * 10).div_ceil(unit) {
             tenths @ ..100 => text!("{}.{}{}", tenths / 10, tenths % 10, prefix(base, power)),

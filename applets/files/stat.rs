@@ -16,8 +16,8 @@ applet! {
     stat "FILE...", like Coreutils {
         follow: bool = "L", "dereference", "follow links";
         file_system: bool = "f", "file-system", "describe the file system that holds each FILE";
-        format: Vec<Given<'a>> = "c", "format=FORMAT", "print FORMAT and a newline";
-        printf: Vec<Given<'a>> = "", "printf=FORMAT", "print FORMAT, with backslash escapes";
+        format: Option<Format> = "c", "format=FORMAT", "print FORMAT and a newline", as Format::Line;
+        format = "", "printf=FORMAT", "print FORMAT, with backslash escapes", as Format::Printf;
         terse: bool = "t", "terse", "print one line of numbers";
     }
 }
@@ -34,6 +34,12 @@ const VOLUME_TYPES: &str = "ef53=ext2/ext3 1021994=tmpfs 794c7630=overlayfs 5846
     4d44=msdos 65735546=fuseblk 2fc12fc1=zfs 1021997=v9fs f2f52010=f2fs 9660=isofs 19800202=mqueue cafe4a11=bpf_fs \
     64626720=debugfs 6e736673=nsfs ff534d42=cifs fe534d42=smb2 24051905=ubifs 72b6=jffs2 e0f5e1e2=erofs \
     2011bab0=exfat 61756673=aufs";
+
+#[derive(Clone, Copy)]
+enum Format {
+    Line(Arg),
+    Printf(Arg),
+}
 
 /// What a directive stands for.
 enum Value {
@@ -54,9 +60,8 @@ struct Describer {
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(1, usize::MAX)?;
-    let position = |list: &[Given]| list.last().map(|given| given.position);
-    let escapes = position(&opts.printf) > position(&opts.format);
-    let given = if escapes { &opts.printf } else { &opts.format }.last().and_then(|given| given.value);
+    let escapes = matches!(opts.format, Some(Format::Printf(_)));
+    let given = opts.format.map(|(Format::Line(text) | Format::Printf(text))| text);
     let style = cx.variable("QUOTING_STYLE").and_then(|name| Quoting::named(name, cx.charset));
     let mut describer = Describer {
         zone: cx.zone(),
@@ -108,12 +113,12 @@ fn expand(
             }
             (b'%', _) => {
                 let (flags, rest) = text::bytes::span(format, |byte| b"'-+ #.0123456789".contains(&byte));
-                let (half, letter);
-                (half, letter, format) = match rest {
+                let (half, letter, rest) = match rest {
                     [half @ (b'H' | b'L'), letter @ (b'd' | b'r'), rest @ ..] => (*half, *letter, rest),
                     [letter, rest @ ..] if *letter != b'%' => (0, *letter, rest),
                     _ => (0, 0, rest),
                 };
+                format = rest;
                 let spec = Spec::parse(&mut &*flags, &mut || 0).filter(|_| letter != 0);
                 let spec = spec.ok_or_else(|| fail!("'%{}': invalid directive", flags))?;
                 match value(letter, half)? {
@@ -147,7 +152,7 @@ fn put_seconds(time: Time, precision: Option<usize>, spec: Spec, out: &mut Vec<u
 impl Describer {
     fn value(&mut self, letter: u8, half: u8, status: &fs::Status, path: &[u8], charset: Charset) -> Result<Value> {
         let decimal = |number| Value::Number(number, b'u');
-        let device = if letter | 0x20 == b'd' { status.device } else { status.node_device };
+        let device = if letter.eq_ignore_ascii_case(&b'd') { status.device } else { status.node_device };
         Ok(match letter {
             b'd' | b'r' if half != 0 => decimal(if half == b'H' { major(device) } else { minor(device) }.into()),
             b'd' | b'r' => decimal(device),
@@ -185,7 +190,7 @@ impl Describer {
     }
 
     fn time(&self, letter: u8, status: &fs::Status, path: &[u8]) -> Value {
-        let time = match letter | 0x20 {
+        let time = match letter.to_ascii_lowercase() {
             b'x' => Some(status.accessed),
             b'y' => Some(status.modified),
             b'z' => Some(status.changed),

@@ -1,6 +1,5 @@
 use crate::context::POSIX_2001;
 use crate::prelude::*;
-use crate::quoting::choose;
 use sys::fs::{self, OFlags, Target};
 use text::number::{parse_unsigned, take_digits};
 use text::time::{Civil, Time, Zone};
@@ -16,17 +15,23 @@ applet! {
         modification: bool = "m", "", "set only the time of modification";
         reference: Option<&'a [u8]> = "r", "reference=FILE", "use the times of FILE";
         stamp: Option<&'a [u8]> = "t", "=STAMP", "use [[CC]YY]MMDDhhmm[.ss]";
-        which: Option<&'a [u8]> = "", "time=WHICH", "atime, as -a, or mtime, as -m";
+        which: Option<Which> = "", "time=WHICH", "atime, as -a, or mtime, as -m";
+    }
+}
+
+keywords! {
+    enum Which {
+        Access "atime access use",
+        Modification "mtime modify",
     }
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let [mut accessed, mut modified] = chosen_times(opts, cx)?;
-    let which = opts.which.map(|word| {
-        choose(word, "atime access use mtime modify").ok_or_else(|| fail!("invalid argument '{}' for '--time'", word))
-    });
-    let which = which.transpose()?;
-    match (opts.access || matches!(which, Some(..3)), opts.modification || matches!(which, Some(3..))) {
+    match (
+        opts.access || opts.which == Some(Which::Access),
+        opts.modification || opts.which == Some(Which::Modification),
+    ) {
         (true, false) => modified = fs::UNCHANGED,
         (false, true) => accessed = fs::UNCHANGED,
         _ => {}

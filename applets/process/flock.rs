@@ -9,9 +9,9 @@ use text::show::Zeros;
 applet! {
     /// Run a command while holding a lock on a file, or lock an open descriptor.
     flock "FILE COMMAND [ARG]... | FILE -c SCRIPT | FD" First, failure 64, like UtilLinux {
-        shared: Last = "s", "shared", "take a shared lock";
-        exclusive: Last = "xe", "exclusive", "take an exclusive lock, the default";
-        unlock: Last = "u", "unlock", "drop the lock";
+        kind: Kind = "s", "shared", "take a shared lock" => Kind::Shared;
+        kind = "xe", "exclusive", "take an exclusive lock, the default" => Kind::Exclusive;
+        kind = "u", "unlock", "drop the lock" => Kind::None;
         no_wait: bool = "n", "nonblocking|nb", "fail rather than wait";
         timeout: Option<&'a [u8]> = "w", "timeout|wait=SECONDS", "fail after waiting so long";
         conflict: Option<u32> = "E", "conflict-exit-code=N", "the status if the lock is taken, instead of 1";
@@ -19,6 +19,14 @@ applet! {
         no_fork: bool = "F", "no-fork", "become the command";
         verbose: bool = "", "verbose", "say how it went";
     }
+}
+
+#[derive(Clone, Copy, Default)]
+enum Kind {
+    Shared,
+    #[default]
+    Exclusive,
+    None,
 }
 
 /// From `sysexits.h`.
@@ -81,12 +89,12 @@ fn open(name: &[u8], cx: &mut Context) -> Result<Fd> {
 fn acquire(fd: Fd, name: &[u8], opts: &Options, cx: &mut Context) -> Result<bool> {
     let timeout = opts.timeout.map(command::parse_interval).transpose()?;
     let waits = !opts.no_wait && timeout.is_none_or(|timeout| timeout >= Duration::from_micros(1));
-    let lock = match (opts.shared > opts.exclusive, waits) {
-        _ if opts.unlock > opts.shared.max(opts.exclusive) => Lock::Unlock,
-        (true, true) => Lock::LockShared,
-        (true, false) => Lock::NonBlockingLockShared,
-        (false, true) => Lock::LockExclusive,
-        (false, false) => Lock::NonBlockingLockExclusive,
+    let lock = match (opts.kind, waits) {
+        (Kind::None, _) => Lock::Unlock,
+        (Kind::Shared, true) => Lock::LockShared,
+        (Kind::Shared, false) => Lock::NonBlockingLockShared,
+        (Kind::Exclusive, true) => Lock::LockExclusive,
+        (Kind::Exclusive, false) => Lock::NonBlockingLockExclusive,
     };
     let start = sys::clock::monotonic();
     let outcome = match timeout.filter(|_| waits) {

@@ -5,15 +5,15 @@ use text::show::{Left, Right};
 applet! {
     /// Print how much memory is used and free, by default in KiB.
     free "", like Procps {
-        bytes: Last = "b", "bytes", "in bytes";
-        kibi: Last = "k", "kibi", "in KiB";
-        mebi: Last = "m", "mebi", "in MiB";
-        gibi: Last = "g", "gibi", "in GiB";
-        tebi: Last = "", "tebi", "in TiB";
-        kilo: Last = "", "kilo", "in kB";
-        mega: Last = "", "mega", "in MB";
-        giga: Last = "", "giga", "in GB";
-        tera: Last = "", "tera", "in TB";
+        units: Vec<Unit> = "b", "bytes", "in bytes" => Unit::Binary(0);
+        units = "k", "kibi", "in KiB" => Unit::Binary(1);
+        units = "m", "mebi", "in MiB" => Unit::Binary(2);
+        units = "g", "gibi", "in GiB" => Unit::Binary(3);
+        units = "", "tebi", "in TiB" => Unit::Binary(4);
+        units = "", "kilo", "in kB" => Unit::Decimal(1);
+        units = "", "mega", "in MB" => Unit::Decimal(2);
+        units = "", "giga", "in GB" => Unit::Decimal(3);
+        units = "", "tera", "in TB" => Unit::Decimal(4);
         human: bool = "h", "human", "in whichever unit fits";
         si: bool = "", "si", "use powers of 1000";
         wide: bool = "w", "wide", "show buffers and cache apart";
@@ -25,6 +25,13 @@ applet! {
     }
 }
 
+/// A power of 1024 or of 1000.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Unit {
+    Binary(u8),
+    Decimal(u8),
+}
+
 struct Scale {
     base: i64,
     /// `None` for whichever fits.
@@ -33,14 +40,15 @@ struct Scale {
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(0, 0)?;
-    let units = [opts.bytes, opts.kibi, opts.mebi, opts.gibi, opts.tebi, opts.kilo, opts.mega, opts.giga, opts.tera];
-    if units.iter().filter(|unit| unit.given()).count() > 1 {
+    let unit = opts.units.first().copied().unwrap_or(Unit::Binary(1));
+    if opts.units.iter().any(|&other| other != unit) {
         return Err(fail!("Multiple unit options don't make sense."));
     }
-    let unit = units.iter().position(|unit| unit.given()).unwrap_or(1) as u32;
-    let power = if unit > 4 { unit - 4 } else { unit };
-    let scale =
-        Scale { base: if opts.si || unit > 4 { 1000 } else { 1024 }, power: Some(power).filter(|_| !opts.human) };
+    let (base, power) = match unit {
+        Unit::Binary(power) if !opts.si => (1024, power),
+        Unit::Binary(power) | Unit::Decimal(power) => (1000, power),
+    };
+    let scale = Scale { base, power: (!opts.human).then_some(power.into()) };
     let interval = command::parse_interval(opts.seconds.unwrap_or(b"1"))?;
     let mut left = opts.count.unwrap_or(if opts.seconds.is_some() { u64::MAX } else { 1 });
     if left == 0 || interval.is_zero() {
@@ -82,10 +90,10 @@ fn report(opts: &Options, scale: &Scale, out: &mut Vec<u8>) -> Result {
         row("Low:", &parts(total - get("HighTotal"), free - get("HighFree")));
         row("High:", &parts(get("HighTotal"), get("HighFree")));
     }
-    let swap = parts(get("SwapTotal"), get("SwapFree"));
+    let swap @ [swap_total, swap_used, swap_free] = parts(get("SwapTotal"), get("SwapFree"));
     row("Swap:", &swap);
     if opts.total {
-        row("Total:", &[total + swap[0], used + swap[1], free + swap[2]]);
+        row("Total:", &[total + swap_total, used + swap_used, free + swap_free]);
     }
     if opts.committed {
         row("Comm:", &parts(get("CommitLimit"), get("CommitLimit") - get("Committed_AS")));

@@ -5,36 +5,45 @@ use text::bytes::{split, split_once};
 applet! {
     /// Print or set the host's name.
     hostname "[NAME]", like Hostname {
-        short: Last = "s", "short", "print it up to the first dot";
-        full: Last = "f", "fqdn|long", "print it with its domain";
-        domain: Last = "d", "domain", "print the domain";
-        aliases: Last = "a", "alias", "print its other names in /etc/hosts";
-        addresses: Last = "i", "ip-address", "print the addresses that it stands for";
-        interfaces: Last = "I", "all-ip-addresses", "print the addresses of all interfaces";
+        fact: Option<Fact> = "s", "short", "print it up to the first dot" => Fact::Short;
+        fact = "f", "fqdn|long", "print it with its domain" => Fact::Full;
+        fact = "d", "domain", "print the domain" => Fact::Domain;
+        fact = "a", "alias", "print its other names in /etc/hosts" => Fact::Aliases;
+        fact = "i", "ip-address", "print the addresses that it stands for" => Fact::Addresses;
+        fact = "I", "all-ip-addresses", "print the addresses of all interfaces" => Fact::Interfaces;
         file: Option<&'a [u8]> = "F", "file=FILE", "set it from FILE";
         boot: bool = "b", "boot", "with -F, use localhost if there is no name at all";
     }
 }
 
+#[derive(Clone, Copy)]
+enum Fact {
+    Short,
+    Full,
+    Domain,
+    Aliases,
+    Addresses,
+    Interfaces,
+}
+
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let last = opts.short.max(opts.full).max(opts.domain).max(opts.aliases).max(opts.addresses).max(opts.interfaces);
-    cx.expect_operands(0, usize::from(!last.given() && opts.file.is_none()))?;
+    cx.expect_operands(0, usize::from(opts.fact.is_none() && opts.file.is_none()))?;
     let name = sys::process::host_name();
-    let shown = match (opts.file, cx.operands.first()) {
+    match (opts.file, cx.operands.first()) {
         (Some(file), _) => return set_from_file(file, &name, opts.boot),
         (_, Some(new)) => return set(new),
-        _ if !last.given() => name,
-        _ if last == opts.short => split(&name, b'.').next().unwrap_or_default().to_vec(),
-        _ if last == opts.interfaces => list(&net::own_addresses()?),
-        _ => {
-            let (name, addresses) = net::resolve(&name).map_err(|error| fail!("{}", error))?;
-            match last {
-                _ if last == opts.addresses => list(&addresses).trim_ascii_end().to_vec(),
-                _ if last == opts.aliases => net::aliases(&name),
-                _ if last == opts.full => name,
-                _ => split_once(&name, b'.').ok_or(Error::Exit(0))?.1.to_vec(),
-            }
-        }
+        _ => {}
+    }
+
+    let resolve = || net::resolve(&name).map_err(|error| fail!("{}", error));
+    let shown = match opts.fact {
+        None => name,
+        Some(Fact::Short) => split(&name, b'.').next().unwrap_or_default().to_vec(),
+        Some(Fact::Full) => resolve()?.0,
+        Some(Fact::Domain) => split_once(&resolve()?.0, b'.').ok_or(Error::Exit(0))?.1.to_vec(),
+        Some(Fact::Aliases) => net::aliases(&resolve()?.0),
+        Some(Fact::Addresses) => list(&resolve()?.1).trim_ascii_end().to_vec(),
+        Some(Fact::Interfaces) => list(&net::own_addresses()?),
     };
     cx.out.line(&shown, b'\n').and(Ok(0))
 }

@@ -1,20 +1,20 @@
 use super::digest::Algorithm;
 use super::lines::{for_each_block, line_end};
-use super::md5sum::{self, Checking};
+use super::md5sum::{self, Checking, Reported};
 use crate::prelude::*;
 
 applet! {
     /// Print the CRC and size of each file, or its digest.
     cksum "[FILE]...", like Coreutils {
         algorithm: Option<&'a [u8]> = "a", "algorithm=NAME", "crc, md5, sha1, sha224, sha256, sha384 or sha512";
-        untagged: Last = "", "untagged", "print digests as md5sum does";
-        tag: Last = "", "tag", "name the algorithm in each line";
+        untagged: bool = "", "untagged", "print digests as md5sum does";
+        untagged = "", "tag", "name the algorithm in each line" => false;
         zero: bool = "z", "zero", "end lines with NUL";
         check: bool = "c", "check", "check the digests that the files list";
         ignore_missing: bool = "", "ignore-missing", "with -c, pass over missing files";
-        quiet: Last = "", "quiet", "with -c, print no OK";
-        status: Last = "", "status", "with -c, print nothing";
-        warn: Last = "w", "warn", "with -c, report each malformed line";
+        reported: Reported = "", "quiet", "with -c, print no OK" => Reported::Failures;
+        reported = "", "status", "with -c, print nothing" => Reported::Nothing;
+        reported = "w", "warn", "with -c, report each malformed line" => Reported::Malformed;
         strict: bool = "", "strict", "with -c, fail on a malformed line";
     }
 }
@@ -29,23 +29,26 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let checking = Checking {
         ignore_missing: opts.ignore_missing,
         strict: opts.strict,
-        ..Checking::reporting(opts.quiet, opts.status, opts.warn)
+        reported: opts.reported,
+        is_silent: false,
     };
-    if opts.check && (opts.zero) {
+    if opts.check && opts.zero {
         return Err(cx.misuse(fail!("-z is meaningless when verifying checksums")));
     } else if opts.check {
         return checking.run(algorithm, cx);
     }
     checking.refuse(cx)?;
     if let Some(algorithm) = algorithm {
-        return md5sum::print_all(algorithm, opts.tag >= opts.untagged, false, opts.zero, cx);
+        return md5sum::print_all(algorithm, !opts.untagged, false, opts.zero, cx);
     }
     // `tables[n]` is for a byte that `n` others follow.
     let mut tables = [[0u32; 256]; 4];
     for byte in 0..256 {
         let mut crc = (byte as u32) << 24;
         for table in &mut tables {
-            (0..8).for_each(|_| crc = (crc << 1) ^ ((crc >> 31) * POLYNOMIAL));
+            for _ in 0..8 {
+                crc = if crc >> 31 == 1 { crc << 1 ^ POLYNOMIAL } else { crc << 1 };
+            }
             table[byte] = crc;
         }
     }
@@ -60,7 +63,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
                     |place: usize| tables[place][((crc ^ u32::from_be_bytes(word)) >> (8 * place) & 255) as usize];
                 crc = entry(0) ^ entry(1) ^ entry(2) ^ entry(3);
             }
-            (crc, size) = (rest.iter().fold(crc, add), size + block.len() as u64);
+            crc = rest.iter().fold(crc, add);
+            size += block.len() as u64;
             Ok(())
         })?;
         let crc = !size.to_le_bytes()[..8 - size.leading_zeros() as usize / 8].iter().fold(crc, add);

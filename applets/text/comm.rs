@@ -8,12 +8,20 @@ applet! {
         no_first: bool = "1", "", "leave out the first column";
         no_second: bool = "2", "", "leave out the second column";
         no_third: bool = "3", "", "leave out the third column";
-        check: Last = "", "check-order", "stop at a line that is out of order";
-        no_check: Last = "", "nocheck-order", "accept lines out of order";
+        check: Option<bool> = "", "check-order", "stop at a line that is out of order" => true;
+        check = "", "nocheck-order", "accept lines out of order" => false;
         delimiter: Option<&'a [u8]> = "", "output-delimiter=TEXT", "part the columns with TEXT, not a tab";
         total: bool = "", "total", "end with a count for each column";
         zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
     }
+}
+
+/// In the order of the output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Column {
+    First,
+    Second,
+    Both,
 }
 
 struct Side {
@@ -52,27 +60,27 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     loop {
         let (column, line) = match (&sides[0].line, &sides[1].line) {
             (None, None) => break,
-            (Some(line), None) => (0, line),
-            (None, Some(line)) => (1, line),
+            (Some(line), None) => (Column::First, line),
+            (None, Some(line)) => (Column::Second, line),
             (Some(first), Some(second)) => match first.cmp(second) {
-                Ordering::Less => (0, first),
-                Ordering::Greater => (1, second),
-                Ordering::Equal => (2, first),
+                Ordering::Less => (Column::First, first),
+                Ordering::Greater => (Column::Second, second),
+                Ordering::Equal => (Column::Both, first),
             },
         };
-        counts[column] += 1;
-        if !hidden[column] {
-            hidden[..column].iter().filter(|&&hidden| !hidden).for_each(|_| delimiter.show(cx.out.buffer()));
+        counts[column as usize] += 1;
+        if !hidden[column as usize] {
+            hidden[..column as usize].iter().filter(|&&hidden| !hidden).for_each(|_| delimiter.show(cx.out.buffer()));
             cx.out.line(line, end)?;
         }
-        for (index, side) in sides.iter_mut().enumerate() {
-            if column == 1 - index || side.advance(end)? || side.is_disordered {
+        for (side, (number, other)) in sides.iter_mut().zip([(1, Column::Second), (2, Column::First)]) {
+            if column == other || side.advance(end)? || side.is_disordered {
                 continue;
             }
-            let error = fail!("file {} is not in sorted order", index + 1);
-            if opts.check > opts.no_check {
+            let error = fail!("file {} is not in sorted order", number);
+            if opts.check == Some(true) {
                 return Err(error);
-            } else if !opts.no_check.given() && counts[0] + counts[1] > 0 {
+            } else if opts.check.is_none() && counts[Column::First as usize] + counts[Column::Second as usize] > 0 {
                 side.is_disordered = true;
                 cx.warn(error);
             }

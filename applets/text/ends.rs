@@ -5,20 +5,11 @@ use crate::context::Output;
 use crate::prelude::*;
 use crate::size::SignedSize;
 use text::bytes::find_byte;
-use text::options::{Field, Value};
 
-/// The last value of a counting option.
-#[derive(Clone, Copy, Default)]
-pub struct Count {
-    position: u32,
-    value: Option<SignedSize>,
-}
-
-impl<'a> Field<'a> for Count {
-    fn record(&mut self, given: &Given<'a>) -> bool {
-        *self = Count { position: given.position, value: SignedSize::parse(given.value.unwrap_or_default()) };
-        self.value.is_some()
-    }
+#[derive(Clone, Copy)]
+pub enum Count {
+    Bytes(SignedSize),
+    Lines(SignedSize),
 }
 
 #[derive(Clone, Copy)]
@@ -28,15 +19,12 @@ pub enum Unit {
     Lines(u8),
 }
 
-/// Whichever of `-c`, `-n` and `-NUM` came last, or else ten lines.
-pub fn choose(bytes: Count, lines: Count, digits: Count, zero: bool) -> (Unit, SignedSize) {
-    let lines = if digits.position > lines.position { digits } else { lines };
-    let (unit, count) = if bytes.position > lines.position {
-        (Unit::Bytes, bytes)
-    } else {
-        (Unit::Lines(super::lines::line_end(zero)), lines)
-    };
-    (unit, count.value.unwrap_or(SignedSize { sign: None, size: 10 }))
+/// What the options ask for, or else ten lines.
+pub fn choose(count: Option<Count>, zero: bool) -> (Unit, SignedSize) {
+    match count.unwrap_or(Count::Lines(SignedSize { sign: None, size: 10 })) {
+        Count::Bytes(size) => (Unit::Bytes, size),
+        Count::Lines(size) => (Unit::Lines(super::lines::line_end(zero)), size),
+    }
 }
 
 /// Rewrites a first argument such as `-5c` or `+3f` as options of today.
@@ -67,8 +55,8 @@ pub struct Headers {
 }
 
 impl Headers {
-    pub fn new(quiet: Last, verbose: Last, cx: &Context) -> Headers {
-        Headers { are_shown: verbose > quiet || !quiet.given() && cx.operands.len() > 1, any_printed: false }
+    pub fn new(are_wanted: Option<bool>, cx: &Context) -> Headers {
+        Headers { are_shown: are_wanted.unwrap_or(cx.operands.len() > 1), any_printed: false }
     }
 
     pub fn print(&mut self, name: &[u8], out: &mut Output) -> Result {
@@ -96,7 +84,8 @@ impl Unit {
         let mut len = 0;
         while *count > 0 {
             let Some(at) = find_byte(&text[len..], end) else { return text.len() };
-            (len, *count) = (len + at + 1, *count - 1);
+            len += at + 1;
+            *count -= 1;
         }
         len
     }
@@ -123,7 +112,8 @@ impl Unit {
             }
             let len = self.take(text, &mut held.saturating_sub(count));
             action(&text[..len])?;
-            (held, counted) = (held.min(count), text.len() - len);
+            held = held.min(count);
+            counted = text.len() - len;
             reader.consume(len);
             if !has_more {
                 return Ok(());

@@ -4,11 +4,11 @@ use crate::prelude::*;
 applet! {
     /// Print the first ten lines of each file.
     head "[FILE]...", like Coreutils, prepare modernize {
-        bytes: Count = "c", "bytes=N", "print N bytes; with -N, all but the last N";
-        lines: Count = "n", "lines=N", "print N lines; with -N, all but the last N";
-        digits: Count = "#", "", "the same as -n NUM";
-        quiet: Last = "q", "quiet|silent", "print no file names";
-        verbose: Last = "v", "verbose", "always print file names";
+        count: Option<Count> = "c", "bytes=N", "print N bytes; with -N, all but the last N", as Count::Bytes;
+        count = "n", "lines=N", "print N lines; with -N, all but the last N", as Count::Lines;
+        count = "#", "", "the same as -n NUM", as Count::Lines;
+        headers: Option<bool> = "q", "quiet|silent", "print no file names" => false;
+        headers = "v", "verbose", "always print file names" => true;
         zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
     }
 }
@@ -21,8 +21,8 @@ fn modernize(_: &mut Options, cx: &mut Context) -> Result {
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let (unit, count) = ends::choose(opts.bytes, opts.lines, opts.digits, opts.zero);
-    let mut headers = Headers::new(opts.quiet, opts.verbose, cx);
+    let (unit, count) = ends::choose(opts.count, opts.zero);
+    let mut headers = Headers::new(opts.headers, cx);
     if cx.operands.is_empty() {
         cx.operands.push(b"-");
     }

@@ -1,5 +1,4 @@
 use super::dump::{self, Blocks, Offset};
-use crate::given;
 use crate::prelude::*;
 use text::bytes::{span, split, split_once};
 use text::escape::{self, Dialect};
@@ -10,14 +9,14 @@ applet! {
     /// Print bytes in hexadecimal or by a format.
     /// A FORMAT is a list of [COUNT][/BYTES] "TEXT", where TEXT is as for printf, with %_a %_A %_c %_p and %_u.
     hexdump "[FILE]...", like UtilLinux {
-        canonical: Vec<Given<'a>> = "C", "canonical", "print bytes in hexadecimal and as text";
-        octal_bytes: Vec<Given<'a>> = "b", "one-byte-octal", "print bytes in octal";
-        characters: Vec<Given<'a>> = "c", "one-byte-char", "print bytes as characters";
-        decimal: Vec<Given<'a>> = "d", "two-bytes-decimal", "print pairs in decimal";
-        octal: Vec<Given<'a>> = "o", "two-bytes-octal", "print pairs in octal";
-        hex: Vec<Given<'a>> = "x", "two-bytes-hex", "print pairs in hexadecimal";
-        formats: Vec<Given<'a>> = "e", "format=FORMAT", "print by FORMAT";
-        files: Vec<Given<'a>> = "f", "format-file=FILE", "take formats from FILE";
+        formats: Vec<Format> = "C", "canonical", "print bytes in hexadecimal and as text" => Format::Text(CANONICAL);
+        formats = "b", "one-byte-octal", "print bytes in octal" => Format::Values(r#"16/1 "%03o ""#);
+        formats = "c", "one-byte-char", "print bytes as characters" => Format::Values(r#"16/1 "%3_c ""#);
+        formats = "d", "two-bytes-decimal", "print pairs in decimal" => Format::Values(r#"8/2 "  %05u ""#);
+        formats = "o", "two-bytes-octal", "print pairs in octal" => Format::Values(r#"8/2 " %06o ""#);
+        formats = "x", "two-bytes-hex", "print pairs in hexadecimal" => Format::Values(r#"8/2 "   %04x ""#);
+        formats = "e", "format=FORMAT", "print by FORMAT", as Format::Text;
+        formats = "f", "format-file=FILE", "take formats from FILE", as Format::File;
         limit: Option<Offset> = "n", "length=N", "print at most N bytes";
         skip: Option<Offset> = "s", "skip=N", "skip N bytes";
         all: bool = "v", "no-squeezing", "print repeated lines, not a *";
@@ -25,6 +24,17 @@ applet! {
 }
 
 const LARGEST_BLOCK: usize = 16 << 20;
+
+/// Three formats, parted by NUL.
+const CANONICAL: &[u8] =
+    b"\"%08.8_Ax\n\"\0\"%08.8_ax  \" 8/1 \"%02x \" \"  \" 8/1 \"%02x \"\0\"  |\" 16/1 \"%_p\" \"|\n\"";
+
+enum Format {
+    /// What follows the offset on each line.
+    Values(&'static str),
+    Text(Arg),
+    File(Arg),
+}
 
 /// Text, and then a conversion unless that is 0.
 #[derive(Default)]
@@ -77,31 +87,13 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 
 /// The formats in the order of their options, parted by NUL.
 fn format_lines(opts: &Options) -> Result<Vec<u8>> {
-    const VALUES: &[u8] = br#"16/1 "%03o ",16/1 "%3_c ",8/2 "  %05u ",8/2 " %06o ",8/2 "   %04x ",8/2 "%04x ""#;
-    const CANONICAL: &[u8] =
-        b"\"%08.8_Ax\n\"\0\"%08.8_ax  \" 8/1 \"%02x \" \"  \" 8/1 \"%02x \"\0\"  |\" 16/1 \"%_p\" \"|\n\"\0";
-    let usual = Vec::new();
-    let lists = [
-        &opts.octal_bytes,
-        &opts.characters,
-        &opts.decimal,
-        &opts.octal,
-        &opts.hex,
-        &usual,
-        &opts.canonical,
-        &opts.formats,
-        &opts.files,
-    ];
-    let (mut given, mut lines) = (given::in_order(&lists), Vec::new());
-    if given.is_empty() {
-        given.push((5, None));
-    }
-    for (list, value) in given {
-        match (split(VALUES, b',').nth(list), value) {
-            (Some(values), _) => put!(&mut lines, "\"%07.7_Ax\n\"\0\"%07.7_ax \" {} \"\n\"\0", values),
-            (_, None) => CANONICAL.show(&mut lines),
-            (_, Some(format)) if std::ptr::eq(lists[list], &opts.formats) => put!(&mut lines, "{}\0", format),
-            (_, Some(name)) => {
+    const USUAL: &[Format] = &[Format::Values(r#"8/2 "%04x ""#)];
+    let mut lines = Vec::new();
+    for format in if opts.formats.is_empty() { USUAL } else { &opts.formats } {
+        match *format {
+            Format::Values(values) => put!(&mut lines, "\"%07.7_Ax\n\"\0\"%07.7_ax \" {} \"\n\"\0", values),
+            Format::Text(format) => put!(&mut lines, "{}\0", format),
+            Format::File(name) => {
                 let content = crate::given::read_script(name).about(name)?;
                 split(&content, b'\n')
                     .filter(|line| !line.trim_ascii().starts_with(b"#"))

@@ -8,35 +8,35 @@ use text::bytes::{rfind_byte, span, split};
 applet! {
     /// Print or check message digests.
     md5sum "[FILE]...", like Coreutils {
-        binary: Last = "b", "binary", "mark the files as binary, with *";
-        text: Last = "t", "text", "mark the files as text";
+        binary: Option<bool> = "b", "binary", "mark the files as binary, with *" => true;
+        binary = "t", "text", "mark the files as text" => false;
         tag: bool = "", "tag", "name the algorithm in each line";
         zero: bool = "z", "zero", "end lines with NUL, and escape nothing";
         check: bool = "c", "check", "check the digests that the files list";
         ignore_missing: bool = "", "ignore-missing", "with -c, pass over missing files";
-        quiet: Last = "", "quiet", "with -c, print no OK";
-        status: Last = "", "status", "with -c, print nothing";
+        reported: Reported = "", "quiet", "with -c, print no OK" => Reported::Failures;
+        reported = "", "status", "with -c, print nothing" => Reported::Nothing;
         silent: bool = "s", "", "as --status, even with -w";
-        warn: Last = "w", "warn", "with -c, report each malformed line";
+        reported = "w", "warn", "with -c, report each malformed line" => Reported::Malformed;
         strict: bool = "", "strict", "with -c, fail on a malformed line";
     }
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let algorithm = cx.applet.name().strip_suffix("sum").and_then(|name| Algorithm::named(name.as_bytes()));
-    let mut checking = Checking {
+    let checking = Checking {
         ignore_missing: opts.ignore_missing,
         strict: opts.strict,
-        ..Checking::reporting(opts.quiet, opts.status, opts.warn)
+        reported: opts.reported,
+        is_silent: opts.silent,
     };
-    checking.is_silent |= opts.silent;
     match algorithm {
-        _ if opts.check && (opts.tag || opts.zero || opts.binary.max(opts.text).given()) => {
+        _ if opts.check && (opts.tag || opts.zero || opts.binary.is_some()) => {
             Err(cx.misuse(fail!("-b, -t, -z and --tag are meaningless when verifying checksums")))
         }
         Some(algorithm) if !opts.check => {
             checking.refuse(cx)?;
-            print_all(algorithm, opts.tag, opts.binary > opts.text, opts.zero, cx)
+            print_all(algorithm, opts.tag, opts.binary == Some(true), opts.zero, cx)
         }
         _ => checking.run(algorithm, cx),
     }
@@ -60,27 +60,27 @@ pub fn print_all(
     })
 }
 
+/// What `-c` prints. Each includes those before it.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Reported {
+    Nothing,
+    Failures,
+    #[default]
+    Verdicts,
+    Malformed,
+}
+
 /// The options that only go with `-c`.
 #[derive(Default, PartialEq)]
 pub struct Checking {
     pub ignore_missing: bool,
     pub strict: bool,
-    pub is_quiet: bool,
+    pub reported: Reported,
+    /// Nothing is printed, except as `Reported::Malformed` asks.
     pub is_silent: bool,
-    pub warns: bool,
 }
 
 impl Checking {
-    /// Only the last of these options counts.
-    pub fn reporting(quiet: Last, status: Last, warn: Last) -> Checking {
-        Checking {
-            is_quiet: quiet > status.max(warn),
-            is_silent: status > quiet.max(warn),
-            warns: warn > quiet.max(status),
-            ..Checking::default()
-        }
-    }
-
     /// Fails if any was given.
     pub fn refuse(&self, cx: &Context) -> Result {
         match *self == Checking::default() {
@@ -132,7 +132,7 @@ fn parse_line(line: &[u8], expected: Option<Algorithm>) -> Option<(Algorithm, &[
 
 fn check(list: &mut Input, expected: Option<Algorithm>, opts: &Checking, cx: &mut Context) -> Result {
     let list_name = if list.name == b"-" { b"'standard input'" } else { list.name };
-    let Checking { is_quiet, is_silent, warns, .. } = *opts;
+    let is_silent = opts.is_silent || opts.reported == Reported::Nothing;
     let mut content = Vec::new();
     list.reader.fd().read_to_end(&mut content)?;
     let [mut number, mut listed, mut verified, mut malformed, mut unreadable, mut different] = [0u64; 6];
@@ -144,7 +144,7 @@ fn check(list: &mut Input, expected: Option<Algorithm>, opts: &Checking, cx: &mu
         }
         let Some((algorithm, digest, name)) = parse_line(line, expected) else {
             malformed += 1;
-            if warns {
+            if opts.reported == Reported::Malformed {
                 let algorithm = expected.map_or("CRC", Algorithm::name);
                 cx.warn(fail!("{}: {}: improperly formatted {} checksum line", list_name, number, algorithm));
             }
@@ -162,7 +162,7 @@ fn check(list: &mut Input, expected: Option<Algorithm>, opts: &Checking, cx: &mu
             }
         };
         *tally += 1;
-        if !is_silent && (verdict != "OK" || !is_quiet) {
+        if !is_silent && (verdict != "OK" || opts.reported != Reported::Failures) {
             let (mark, name) = escape(&name, name.contains(&b'\n'));
             print!(cx.out, "{}{}: {}\n", mark, name, verdict)?;
         }

@@ -1,8 +1,8 @@
 use super::ends::{self, Count, Headers, Unit};
 use super::lines::{count_byte, for_each_block, remaining_size, skip_bytes};
 use crate::prelude::*;
-use crate::quoting::spelled_out;
 use crate::size::SignedSize;
+use std::convert::identity;
 use std::time::Duration;
 use sys::Whence;
 use sys::fs::{self, FileType};
@@ -12,19 +12,29 @@ use sys::watch::{Watch, Watcher};
 applet! {
     /// Print the last ten lines of each file.
     tail "[FILE]...", like Coreutils, prepare modernize {
-        bytes: Count = "c", "bytes=N", "print N bytes; with +N, from byte N on";
-        lines: Count = "n", "lines=N", "print N lines; with +N, from line N on";
-        digits: Count = "#", "", "the same as -n NUM";
+        count: Option<Count> = "c", "bytes=N", "print N bytes; with +N, from byte N on", as Count::Bytes;
+        count = "n", "lines=N", "print N lines; with +N, from line N on", as Count::Lines;
+        count = "#", "", "the same as -n NUM", as Count::Lines;
         follow: bool = "f", "", "go on printing as the files grow";
-        follow_how: Option<&'a [u8]> = "", "follow[=HOW]", "as -f, by descriptor or by name";
-        persist: bool = "F", "", "the same as --follow=name --retry";
+        by: By = "", "follow[=HOW]", "as -f, by descriptor or by name" => By::Descriptor, as identity::<By>,
+            and follow => true;
+        by = "F", "", "the same as --follow=name --retry" => By::Name, and follow => true, and retry => true;
         retry: bool = "", "retry", "keep trying to open a file";
         pid: Option<i32> = "", "pid=PID", "with -f, stop when PID has ended";
         interval: Option<&'a [u8]> = "s", "sleep-interval=SECONDS", "with -f, poll this often, not every 0.1";
         _patience: Option<u64> = "", "max-unchanged-stats=N", "look for a new file within N polls; each poll does";
-        quiet: Last = "q", "quiet|silent", "print no file names";
-        verbose: Last = "v", "verbose", "always print file names";
+        headers: Option<bool> = "q", "quiet|silent", "print no file names" => false;
+        headers = "v", "verbose", "always print file names" => true;
         zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
+    }
+}
+
+keywords! {
+    #[derive(Default)]
+    enum By {
+        #[default]
+        Descriptor "descriptor",
+        Name "name",
     }
 }
 
@@ -55,24 +65,19 @@ fn modernize(_: &mut Options, cx: &mut Context) -> Result {
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let (unit, count) = ends::choose(opts.bytes, opts.lines, opts.digits, opts.zero);
-    let by_name = match opts.follow_how.map(|how| spelled_out(how, "name descriptor")) {
-        Some(b"name") => true,
-        None | Some(b"" | b"descriptor") => opts.persist,
-        Some(how) => return Err(cx.misuse(fail!("invalid argument '{}' for '--follow'", how))),
-    };
+    let (unit, count) = ends::choose(opts.count, opts.zero);
     let interval = opts.interval.unwrap_or(b"0.1");
     let interval = match text::float::parse_double(interval) {
         (seconds @ 0.0.., len @ 1..) if len == interval.len() => Duration::from_micros((seconds * 1e6) as u64),
         _ => return Err(fail!("invalid number of seconds: '{}'", interval)),
     };
-    let follows = opts.follow || opts.persist || opts.follow_how.is_some();
+    let follows = opts.follow;
     if count.size == 0 && count.sign != Some(b'+') && !follows {
         return Ok(0);
     }
-    let headers = Headers::new(opts.quiet, opts.verbose, cx);
+    let headers = Headers::new(opts.headers, cx);
     let watcher = follows.then(Watcher::new).and_then(|watcher| watcher.ok());
-    let mut follower = Follower { headers, current: None, by_name, watcher, retries: opts.retry || opts.persist };
+    let mut follower = Follower { headers, current: None, by_name: opts.by == By::Name, watcher, retries: opts.retry };
     if cx.operands.is_empty() {
         cx.operands.push(b"-");
     }

@@ -1,7 +1,6 @@
 use super::lines::{line_end, next_line};
 use crate::context::Output;
 use crate::prelude::*;
-use crate::quoting::spelled_out;
 use text::bytes::span;
 use text::show::Right;
 
@@ -11,14 +10,26 @@ applet! {
         count: bool = "c", "count", "put the length of the run before each line";
         repeated: bool = "d", "repeated", "print only lines that are repeated";
         unique: bool = "u", "unique", "print only lines that are not";
-        all: bool = "D", "", "print all the repeated lines";
-        all_how: Option<&'a [u8]> = "", "all-repeated[=HOW]", "as -D, with empty lines: none, prepend or separate";
-        group: Option<&'a [u8]> = "", "group[=HOW]", "print all, with empty lines: separate, prepend, append or both";
+        all: Option<Gaps> = "D", "", "print all the repeated lines" => Gaps::None;
+        all = "", "all-repeated[=HOW]", "as -D, with empty lines: none, prepend or separate" => Gaps::None, as Some::<Gaps>;
+        group: Option<Gaps> = "", "group[=HOW]", "print all, with empty lines: separate, prepend, append or both"
+            => Gaps::Between, as Some::<Gaps>;
         fields: Option<u64> = "#f", "skip-fields=N", "compare from after N fields";
         skip: Option<u64> = "s", "skip-chars=N", "compare from after N bytes";
         width: Option<u64> = "w", "check-chars=N", "compare at most N bytes";
         ignore_case: bool = "i", "ignore-case", "ignore case";
         zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
+    }
+}
+
+keywords! {
+    /// Where runs get an empty line.
+    enum Gaps {
+        None "none",
+        Between "separate",
+        Before "prepend",
+        After "append",
+        Around "both",
     }
 }
 
@@ -35,27 +46,24 @@ fn key<'a>(opts: &Options, skip: u64, mut line: &'a [u8]) -> &'a [u8] {
 fn take_old_skip(cx: &mut Context) -> Option<u64> {
     let count = |operand: Arg| text::number::parse_in_base(operand.strip_prefix(b"+")?, 10);
     let at = cx.operands.iter().position(|operand| count(operand).is_some())?;
-    (cx.has_plus_options() && cx.operand_positions[at] != u32::MAX).then(|| count(cx.operands.remove(at)))?
+    (cx.has_plus_options() && at < cx.operands_among_options).then(|| count(cx.operands.remove(at)))?
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let skip = take_old_skip(cx).or(opts.skip).unwrap_or(0);
     cx.expect_operands(0, 2)?;
-    let (prints_all, end) = (opts.all || opts.all_how.is_some(), line_end(opts.zero));
+    let (prints_all, end) = (opts.all.is_some(), line_end(opts.zero));
     if opts.group.is_some() && (opts.count || opts.repeated || opts.unique || prints_all) || prints_all && opts.count {
         return Err(cx.misuse(fail!("these ways of printing exclude each other")));
     }
-    // Whether an empty line comes before the first run, between runs, and after the last.
-    let [group, all_how] =
-        [opts.group, opts.all_how].map(|how| Some(spelled_out(how?, "none separate prepend append both")));
-    let (before, between, after) = match (group, all_how) {
-        (None, None | Some(b"" | b"none")) => (false, false, false),
-        (Some(b"" | b"separate"), _) | (_, Some(b"separate")) => (false, true, false),
-        (Some(b"prepend"), _) | (_, Some(b"prepend")) => (true, true, false),
-        (Some(b"append"), _) => (false, true, true),
-        (Some(b"both"), _) => (true, true, true),
-        (Some(how), _) | (_, Some(how)) => return Err(cx.misuse(fail!("invalid argument '{}'", how))),
+    let gaps = match (opts.group, opts.all) {
+        (Some(gaps @ Gaps::None), _) | (_, Some(gaps @ (Gaps::After | Gaps::Around))) => {
+            return Err(cx.misuse(fail!("invalid argument '{}'", gaps.name())));
+        }
+        (group, all) => group.or(all).unwrap_or(Gaps::None),
     };
+    let (before, between, after) =
+        (matches!(gaps, Gaps::Before | Gaps::Around), gaps != Gaps::None, matches!(gaps, Gaps::After | Gaps::Around));
     let name = cx.operands.first().copied().unwrap_or(b"-");
     let mut reader = Input::open(name).about(name)?.reader;
     if let Some(&output) = cx.operands.get(1).filter(|&&output| output != b"-") {
@@ -80,7 +88,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         }
         let Some(line) = line else { break };
         count = if is_same { count + 1 } else { 1 };
-        if count == 1 + u64::from(prints_all)
+        if count == (if prints_all { 2 } else { 1 })
             && if std::mem::replace(&mut any_printed, true) { between } else { before }
         {
             cx.out.write(&[end])?;

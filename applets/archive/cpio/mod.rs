@@ -36,8 +36,8 @@ applet! {
         numeric: bool = "n", "numeric-uid-gid", "list numeric ids";
         owner: Option<&'a [u8]> = "R", "owner=USER:GROUP", "give every file this owner";
         no_owner: bool = "", "no-preserve-owner", "leave the files to the current user";
-        absolute: Last = "", "absolute-filenames", "let members lead out of the directory";
-        no_absolute: Last = "", "no-absolute-filenames", "cut such names short (the default with -i)";
+        absolute: Option<bool> = "", "absolute-filenames", "let members lead out of the directory" => true;
+        absolute = "", "no-absolute-filenames", "cut such names short (the default with -i)" => false;
         ignore_device: bool = "", "ignore-devno", "store no number for the device that holds a file";
         renumber: bool = "", "renumber-inodes", "number the files in order";
         reproducible: bool = "", "reproducible|device-independent", "do both";

@@ -158,7 +158,7 @@ impl Packer<'_> {
 
     fn store(&mut self, mut entry: Entry, cx: &mut Context) -> Result {
         let (opts, file) = (self.opts, open(self.root, &entry.member)?);
-        let mut name = if opts.no_absolute > opts.absolute { confined(&entry.member.name) } else { &entry.member.name };
+        let mut name = if opts.absolute == Some(false) { confined(&entry.member.name) } else { &entry.member.name };
         while let [b'.', b'/', rest @ ..] = name {
             name = text::bytes::span(rest, |byte| byte == b'/').1;
         }

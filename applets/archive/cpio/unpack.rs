@@ -24,7 +24,7 @@ impl Unpacker {
         let extractor = Extractor {
             existing: if opts.unconditional { Existing::Replace } else { Existing::ReplaceIfOlder },
             makes_parents: opts.make_directories,
-            is_unconfined: opts.absolute > opts.no_absolute,
+            is_unconfined: opts.absolute == Some(true),
             sets_owner: !opts.no_owner && (opts.owner.is_some() || sys::process::effective_user() == 0),
             sets_time: opts.keep_time,
             keeps_directory_links: !opts.unconditional,
@@ -114,7 +114,7 @@ fn read_members(
         } else if opts.to_stdout {
             source.pour(entry.member.size, &mut |piece| cx.out.write(piece))
         } else {
-            if opts.absolute <= opts.no_absolute && confined(name).len() < name.len() {
+            if opts.absolute != Some(true) && confined(name).len() < name.len() {
                 cx.warn(fail!("Removing leading '{}' from member name", &name[..name.len() - confined(name).len()]));
                 entry.member.name = confined(name).to_vec();
             }

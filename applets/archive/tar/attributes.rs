@@ -28,19 +28,11 @@ type Records = Vec<(Vec<u8>, Vec<u8>)>;
 
 impl Options {
     pub fn has_xattrs(&self) -> bool {
-        self.xattrs > self.no_xattrs || !self.xattr_patterns.is_empty() || !self.xattr_exclusions.is_empty()
-    }
-
-    pub fn has_acls(&self) -> bool {
-        self.acls > self.no_acls
-    }
-
-    pub fn has_contexts(&self) -> bool {
-        self.selinux > self.no_selinux
+        self.xattrs || !self.xattr_patterns.is_empty() || !self.xattr_exclusions.is_empty()
     }
 
     pub fn has_attributes(&self) -> bool {
-        self.has_xattrs() || self.has_acls() || self.has_contexts()
+        self.has_xattrs() || self.acls || self.selinux
     }
 
     /// `usual` is the prefix of those that count when no pattern is given.
@@ -58,7 +50,7 @@ impl Options {
 pub fn gather(file: Fd, mode: u32, opts: &Options) -> Records {
     let (attributes, mut records) = (file.extended_attributes().unwrap_or_default(), Vec::new());
     let find = |wanted: &[u8]| attributes.iter().find(|(name, _)| name == wanted).map(|(_, value)| value);
-    if opts.has_acls() {
+    if opts.acls {
         let [access, default] = ["access", "default"].map(|kind| find(&text!("{}{}", ACL_PREFIX, kind)));
         if access.or(default).is_some() {
             let of_mode = [(OWNER, 6), (OWNING_GROUP, 3), (OTHER, 0)];
@@ -67,7 +59,7 @@ pub fn gather(file: Fd, mode: u32, opts: &Options) -> Records {
         }
         records.extend(default.map(|list| (text!("{}default", ACL_KEY), describe(list, opts))));
     }
-    if let Some(context) = find(CONTEXT).filter(|_| opts.has_contexts()) {
+    if let Some(context) = find(CONTEXT).filter(|_| opts.selinux) {
         records.push((CONTEXT_KEY.to_vec(), super::header::string(context).to_vec()));
     }
     for (name, value) in attributes.iter().filter(|(name, _)| opts.wants_xattr(name, "")) {
@@ -81,12 +73,12 @@ pub fn restore(member: &mut Member, opts: &Options, cx: &mut Context) {
     for (key, value) in std::mem::take(&mut member.extended) {
         if let Some(name) = key.strip_prefix(XATTR_KEY).filter(|name| opts.wants_xattr(name, "user.")) {
             member.extended.push((name.to_vec(), value));
-        } else if let Some(kind) = key.strip_prefix(ACL_KEY).filter(|_| opts.has_acls() && !value.is_empty()) {
+        } else if let Some(kind) = key.strip_prefix(ACL_KEY).filter(|_| opts.acls && !value.is_empty()) {
             match parse(&value) {
                 Some(list) => member.extended.push((text!("{}{}", ACL_PREFIX, kind), list)),
                 None => cx.warn(fail!("{}: Warning: Cannot use the access list '{}'", member.name, value)),
             }
-        } else if key == CONTEXT_KEY && opts.has_contexts() {
+        } else if key == CONTEXT_KEY && opts.selinux {
             member.extended.push((CONTEXT.to_vec(), text!("{}\0", value)));
         }
     }
@@ -99,8 +91,8 @@ pub fn mark(member: &Member, opts: &Options) -> &'static str {
     match member.kind() {
         _ if !opts.has_attributes() => "",
         FileType::Symlink => " ",
-        _ if opts.has_acls() && has(ACL_KEY) => "+",
-        _ if opts.has_contexts() && has(CONTEXT_KEY) => ".",
+        _ if opts.acls && has(ACL_KEY) => "+",
+        _ if opts.selinux && has(CONTEXT_KEY) => ".",
         _ if member.extended.iter().any(|(key, _)| is_shown(key)) => "*",
         _ => " ",
     }

@@ -41,7 +41,7 @@ impl Archiver<'_> {
                 }
                 if let (Some(status), DIRECTORY) = (status, code) {
                     let folder = Folder::new(wanted.directory, walk.path(), &status);
-                    trail.push((new.folders.len(), old.names_in(&folder, opts.check_device >= opts.no_check_device)));
+                    trail.push((new.folders.len(), old.names_in(&folder, !opts.no_check_device)));
                     new.folders.push(folder);
                 } else if is_included && trouble.is_some() || code == STORED && trail.is_empty() {
                     self.try_to_add(walk, trouble, wanted.directory, None, cx)?;

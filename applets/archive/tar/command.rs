@@ -71,7 +71,7 @@ pub fn pipe(
     let fed = read_data(member, &mut members.source, &mut |piece| feed(*pipe, piece).or(Ok(())));
     drop(pipe);
     match fed.and(Ok(sys::process::wait_for(child)?.status()))? {
-        status @ 1.. if opts.ignore_command_error <= opts.no_ignore_command_error => {
+        status @ 1.. if !opts.ignore_command_error => {
             Err(fail!("{}: Child returned status {}", member.name, u32::from(status)))
         }
         _ => Ok(()),

@@ -59,8 +59,7 @@ pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bo
         return Err(fail!("Invalid mode '{}'", mode));
     }
     let path = opts.archive(cx);
-    let by_name =
-        compression::by_name(path).filter(|_| opts.auto_compress > opts.no_auto_compress).map(|(program, _)| program);
+    let by_name = compression::by_name(path).filter(|_| opts.auto_compress).map(|(program, _)| program);
     let program = by_name.or(compression::chosen(opts)?);
     // All that can be refused is settled before the archive is touched.
     let (mut archiver, meter) = (Archiver::new(opts, path == b"-", cx)?, Meter::new(opts));

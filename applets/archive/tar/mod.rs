@@ -17,19 +17,21 @@ mod scan;
 mod select;
 mod transform;
 mod unpack;
+mod words;
 mod write;
 
-use super::arguments;
+use super::extract::Existing;
 use crate::backup::Backup;
 use crate::prelude::*;
 use crate::size::Size;
 use header::{BLOCK, Format};
-use select::Selection;
+use scan::{Remnant, Tag};
+use select::{Selection, Selector};
 
 applet! {
     /// Make, list or unpack an archive. The first argument may be letters without a dash, as in tar xzf FILE.
     /// TAR_OPTIONS holds default options. Those from -C to --no-recursion may also stand in a -T list.
-    tar "[FILE]...", failure 2, like Tar, prepare gather_arguments {
+    tar "[FILE]...", failure 2, like Tar, prepare add_presets {
         create: bool = "c", "create", "make an archive";
         extract: bool = "x", "extract|get", "unpack the named members, or all";
         list: bool = "t", "list", "list them";
@@ -49,53 +51,60 @@ applet! {
         lzop: bool = "", "lzop", "run lzop";
         compress: bool = "Z", "compress|uncompress", "run compress";
         program: Option<&'a [u8]> = "I", "use-compress-program=COMMAND", "run COMMAND";
-        auto_compress: Last = "a", "auto-compress", "choose by the archive's name";
-        no_auto_compress: Last = "", "no-auto-compress", "do not (the default)";
+        auto_compress: bool = "a", "auto-compress", "choose by the archive's name";
+        auto_compress = "", "no-auto-compress", "do not (the default)" => false;
         format: Option<&'a [u8]> = "H", "format=FORMAT", "gnu (the default), ustar, pax or v7";
         posix: bool = "", "posix", "as -H pax";
         v7: bool = "", "old-archive|portability", "as -H v7";
         pax_options: Vec<&'a [u8]> = "", "pax-option=LIST", "KEY=VALUE, KEY:=VALUE, delete=PATTERN, [glob]exthdr.name=NAME";
         blocking: Option<u32> = "b", "blocking-factor=N", "pad to N blocks of 512 bytes";
         record_size: Option<Size> = "", "record-size=SIZE", "pad to SIZE bytes";
-        _directory: bool = "C", "directory=DIR", "find or unpack the files that follow in DIR";
-        _file: bool = "", "add-file=FILE", "an operand that may start with a dash";
-        has_list: bool = "T", "files-from=FILE", "read names from FILE";
-        null: bool = "", "null", "those names end in NUL";
-        _no_null: bool = "", "no-null", "they end in newline (the default)";
-        _verbatim: bool = "", "verbatim-files-from", "take those names as they are";
-        _no_verbatim: bool = "", "no-verbatim-files-from", "heed options among them (the default)";
-        _unquote: bool = "", "unquote", "decode escapes in names (the default)";
-        _no_unquote: bool = "", "no-unquote", "do not";
-        _exclude: bool = "", "exclude=PATTERN", "leave out what matches";
-        _exclude_from: bool = "X", "exclude-from=FILE", "read such patterns from FILE";
-        _ignore: bool = "", "exclude-ignore|exclude-ignore-recursive=FILE", "read them from each directory's FILE";
-        _vcs_ignores: bool = "", "exclude-vcs-ignores", "read them from .gitignore and its kin";
-        _vcs: bool = "", "exclude-vcs", "leave out the files of version control";
-        _backups: bool = "", "exclude-backups", "leave out .#*, *~ and #*#";
-        _tag: bool = "", "exclude-tag=FILE", "leave out what lies beside a FILE";
-        _tag_under: bool = "", "exclude-tag-under=FILE", "and that FILE";
-        _tag_all: bool = "", "exclude-tag-all=FILE", "and its directory";
-        _caches: bool = "", "exclude-caches", "leave out what lies beside a CACHEDIR.TAG";
-        _caches_under: bool = "", "exclude-caches-under", "and that tag";
-        _caches_all: bool = "", "exclude-caches-all", "and its directory";
-        _wildcards: bool = "", "wildcards", "member names are patterns";
-        _no_wildcards: bool = "", "no-wildcards", "exclusions are not";
-        _anchored: bool = "", "anchored", "exclusions match from the start";
-        _no_anchored: bool = "", "no-anchored", "member names match after any slash";
-        _match_slash: bool = "", "wildcards-match-slash", "* matches slashes (the default)";
-        _no_match_slash: bool = "", "no-wildcards-match-slash", "it does not";
-        _ignore_case: bool = "", "ignore-case", "match without regard to case";
-        _no_ignore_case: bool = "", "no-ignore-case", "do not (the default)";
-        _recursion: bool = "", "recursion", "directories bring their contents (the default)";
-        _no_recursion: bool = "", "no-recursion", "they do not";
+        selectors: Vec<Selector> = "C", "directory=DIR", "find or unpack the files that follow in DIR",
+            as Selector::Directory;
+        selectors = "", "add-file=FILE", "an operand that may start with a dash", as Selector::Name;
+        selectors = "T", "files-from=FILE", "read names from FILE", as Selector::List, and has_list => true;
+        selectors = "", "null", "those names end in NUL" => Selector::Null(true), and null => true;
+        selectors = "", "no-null", "they end in newline (the default)" => Selector::Null(false);
+        selectors = "", "verbatim-files-from", "take those names as they are" => Selector::Verbatim(true);
+        selectors = "", "no-verbatim-files-from", "heed options among them (the default)" => Selector::Verbatim(false);
+        selectors = "", "unquote", "decode escapes in names (the default)" => Selector::Unquote(true);
+        selectors = "", "no-unquote", "do not" => Selector::Unquote(false);
+        selectors = "", "exclude=PATTERN", "leave out what matches", as Selector::Exclude;
+        selectors = "X", "exclude-from=FILE", "read such patterns from FILE", as Selector::ExcludeFrom;
+        selectors = "", "exclude-ignore|exclude-ignore-recursive=FILE", "read them from each directory's FILE",
+            as Selector::IgnoreFile;
+        selectors = "", "exclude-vcs-ignores", "read them from .gitignore and its kin"
+            => Selector::VersionControlIgnores;
+        selectors = "", "exclude-vcs", "leave out the files of version control" => Selector::VersionControl;
+        selectors = "", "exclude-backups", "leave out .#*, *~ and #*#" => Selector::Backups;
+        selectors = "", "exclude-tag=FILE", "leave out what lies beside a FILE",
+            as |name| Selector::Tag(Tag::named(name, Remnant::DirectoryAndTag));
+        selectors = "", "exclude-tag-under=FILE", "and that FILE",
+            as |name| Selector::Tag(Tag::named(name, Remnant::Directory));
+        selectors = "", "exclude-tag-all=FILE", "and its directory",
+            as |name| Selector::Tag(Tag::named(name, Remnant::Nothing));
+        selectors = "", "exclude-caches", "leave out what lies beside a CACHEDIR.TAG"
+            => Selector::Tag(Tag::of_cache(Remnant::DirectoryAndTag));
+        selectors = "", "exclude-caches-under", "and that tag" => Selector::Tag(Tag::of_cache(Remnant::Directory));
+        selectors = "", "exclude-caches-all", "and its directory" => Selector::Tag(Tag::of_cache(Remnant::Nothing));
+        selectors = "", "wildcards", "member names are patterns" => Selector::Wildcards(true);
+        selectors = "", "no-wildcards", "exclusions are not" => Selector::Wildcards(false);
+        selectors = "", "anchored", "exclusions match from the start" => Selector::Anchored(true);
+        selectors = "", "no-anchored", "member names match after any slash" => Selector::Anchored(false);
+        selectors = "", "wildcards-match-slash", "* matches slashes (the default)" => Selector::MatchSlash(true);
+        selectors = "", "no-wildcards-match-slash", "it does not" => Selector::MatchSlash(false);
+        selectors = "", "ignore-case", "match without regard to case" => Selector::IgnoreCase(true);
+        selectors = "", "no-ignore-case", "do not (the default)" => Selector::IgnoreCase(false);
+        selectors = "", "recursion", "directories bring their contents (the default)" => Selector::Recursion(true);
+        selectors = "", "no-recursion", "they do not" => Selector::Recursion(false);
         occurrence: Option<&'a [u8]> = "", "occurrence[=N]", "take only the first, or Nth, member of each name";
         same_order: bool = "s", "same-order|preserve-order", "the names are in the order of the archive";
         starting_file: Option<&'a [u8]> = "K", "starting-file=NAME", "pass over the members before NAME";
         snapshot: Option<&'a [u8]> = "g", "listed-incremental=FILE", "store the changes since FILE was written; with -x, as -G";
         incremental: bool = "G", "incremental", "store what directories hold; with -x, remove what they did not";
         level: Option<u32> = "", "level=N", "with 0, start FILE afresh";
-        check_device: Last = "", "check-device", "a directory on another device has changed (the default)";
-        no_check_device: Last = "", "no-check-device", "it has not";
+        no_check_device = "", "check-device", "a directory on another device has changed (the default)" => false;
+        no_check_device: bool = "", "no-check-device", "it has not";
         one_file_system: bool = "", "one-file-system", "stay on each FILE's file system";
         dereference: bool = "h", "dereference", "follow symbolic links";
         hard_dereference: bool = "", "hard-dereference", "store hard links as files";
@@ -109,14 +118,14 @@ applet! {
         mtime: Option<&'a [u8]> = "", "mtime=DATE", "store this time, or that of the file ./DATE";
         clamp_mtime: bool = "", "clamp-mtime", "only in place of later times";
         numeric_owner: bool = "", "numeric-owner", "use ids, not names";
-        xattrs: Last = "", "xattrs", "store and restore extended attributes";
+        xattrs: bool = "", "xattrs", "store and restore extended attributes";
         xattr_patterns: Vec<&'a [u8]> = "", "xattrs-include=PATTERN", "those that match; else only user.* are restored";
-        no_xattrs: Last = "", "no-xattrs", "do not (the default)";
+        xattrs = "", "no-xattrs", "do not (the default)" => false;
         xattr_exclusions: Vec<&'a [u8]> = "", "xattrs-exclude=PATTERN", "leave out those that match";
-        acls: Last = "", "acls", "store and restore access control lists";
-        no_acls: Last = "", "no-acls", "do not (the default)";
-        selinux: Last = "", "selinux", "store and restore SELinux contexts";
-        no_selinux: Last = "", "no-selinux", "do not (the default)";
+        acls: bool = "", "acls", "store and restore access control lists";
+        acls = "", "no-acls", "do not (the default)" => false;
+        selinux: bool = "", "selinux", "store and restore SELinux contexts";
+        selinux = "", "no-selinux", "do not (the default)" => false;
         keep_access_time: Option<&'a [u8]> = "", "atime-preserve[=METHOD]", "put access times back; with system, never change them";
         check_links: bool = "l", "check-links", "warn of files that have names outside the archive";
         _defaults: bool = "n", "force-local|delay-directory-restore|overwrite-dir|seek", "always so";
@@ -129,24 +138,25 @@ applet! {
         top_level: Option<&'a [u8]> = "", "one-top-level[=DIR]", "unpack into DIR, or one named after the archive";
         to_stdout: bool = "O", "to-stdout", "unpack to standard output";
         to_command: Option<&'a [u8]> = "", "to-command=COMMAND", "pipe each file to COMMAND, with $TAR_FILENAME and its kin";
-        ignore_command_error: Last = "", "ignore-command-error", "let it fail";
-        no_ignore_command_error: Last = "", "no-ignore-command-error", "do not (the default)";
-        keep_old: Last = "k", "keep-old-files", "fail on existing files";
-        skip_old: Last = "", "skip-old-files", "pass over them";
-        keep_newer: Last = "", "keep-newer-files", "pass over the newer ones";
-        overwrite: Last = "", "overwrite", "write into them";
-        unlink_first: Last = "U", "unlink-first", "replace them (the default)";
+        ignore_command_error: bool = "", "ignore-command-error", "let it fail";
+        ignore_command_error = "", "no-ignore-command-error", "do not (the default)" => false;
+        existing: Existing = "k", "keep-old-files", "fail on existing files" => Existing::Fail;
+        existing = "", "skip-old-files", "pass over them" => Existing::Keep;
+        existing = "", "keep-newer-files", "pass over the newer ones" => Existing::ReplaceIfOlder;
+        existing = "", "overwrite", "write into them" => Existing::Overwrite;
+        existing = "U", "unlink-first", "replace them (the default)" => Existing::Replace;
         recursive_unlink: bool = "", "recursive-unlink", "replace directories too, with all that they hold";
         backup: Option<&'a [u8]> = "", "backup[=CONTROL]", "rename them first: simple, numbered, existing or none";
         suffix: Option<&'a [u8]> = "", "suffix=TEXT", "add TEXT to the name of a backup, not ~";
         keep_directory_symlink: bool = "", "keep-directory-symlink", "keep links to directories";
         no_overwrite_dir: bool = "", "no-overwrite-dir", "leave the attributes of existing directories";
         touch: bool = "m", "touch", "restore no times";
-        same_permissions: Last = "p", "preserve-permissions|same-permissions", "ignore the umask, as root does";
-        no_same_permissions: Last = "", "no-same-permissions", "apply it";
-        same_owner: Last = "", "same-owner", "restore owners, as root does";
-        no_same_owner: Last = "", "no-same-owner", "do not";
-        old: Last = "o", "", "as --no-same-owner; with -c, as -H v7";
+        same_permissions: Option<bool> = "p", "preserve-permissions|same-permissions", "ignore the umask, as root does"
+            => true;
+        same_permissions = "", "no-same-permissions", "apply it" => false;
+        same_owner: Option<bool> = "", "same-owner", "restore owners, as root does" => true;
+        same_owner = "", "no-same-owner", "do not" => false;
+        old: bool = "o", "", "as --no-same-owner; with -c, as -H v7", and same_owner => false;
         ignore_zeros: bool = "i", "ignore-zeros", "read on past the end of an archive";
         _full_records: bool = "B", "read-full-records", "gather short reads (always so)";
         utc: bool = "", "utc", "list times in UTC";
@@ -157,7 +167,9 @@ applet! {
         checkpoint: Option<&'a [u8]> = "", "checkpoint[=N]", "report every 10, or N, records";
         checkpoint_actions: Vec<&'a [u8]> = "", "checkpoint-action=ACTION", "dot, bell, totals, echo=, ttyout=, exec= or sleep=";
         warnings: Vec<&'a [u8]> = "", "warning=KEYWORD", "with no-KEYWORD or none, keep quiet about it";
-        sequence: Vec<arguments::Argument>;
+        selectors = operands, as Selector::Name;
+        has_list: bool;
+        null: bool;
     }
 }
 
@@ -165,16 +177,12 @@ applet! {
 const GNU_VERSION: &str = "1.34";
 const LARGEST_RECORD: u64 = 1 << 30;
 
-fn gather_arguments(opts: &mut Options, cx: &mut Context) -> Result {
+fn add_presets(opts: &mut Options, cx: &mut Context) -> Result {
     expand_old_style(cx);
-    let given = std::mem::take(&mut cx.operands);
-    let mut words = arguments::split_words(cx.variable("TAR_OPTIONS").unwrap_or_default())?;
-    if arguments::in_order(&words, cx)?.iter().any(|argument| argument.name.is_empty()) {
+    let presets = words::split_words(cx.variable("TAR_OPTIONS").unwrap_or_default())?;
+    if !cx.parse_other(presets, opts)?.is_empty() {
         return Err(cx.misuse(fail!("non-option arguments in TAR_OPTIONS")));
     }
-    words.extend(given);
-    opts.sequence = arguments::in_order(&words, cx)?;
-    cx.operands = words;
     Ok(())
 }
 
@@ -185,7 +193,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         return Err(cx.misuse(fail!("--occurrence, --same-order and --starting-file are for reading an archive")));
     }
 
-    let selection = Selection::new(&opts.sequence, opts, cx)?;
+    let selection = Selection::new(opts, cx)?;
     let differs = if opts.writes() { create::run(opts, &selection, cx)? } else { unpack::run(opts, &selection, cx)? };
     if cx.failed { Err(fail!("Exiting with failure status due to previous errors")) } else { Ok(differs.into()) }
 }
@@ -238,7 +246,7 @@ impl Options {
     /// The one to write.
     fn format(&self) -> Result<Format> {
         Ok(match self.format {
-            None if self.v7 || self.old.given() && self.create => Format::V7,
+            None if self.v7 || self.old && self.create => Format::V7,
             None if self.posix || self.needs_pax() => Format::Pax,
             None | Some(b"gnu" | b"oldgnu") => Format::Gnu,
             Some(b"pax" | b"posix") => Format::Pax,

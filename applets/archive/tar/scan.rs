@@ -6,7 +6,6 @@ use super::select::{Selection, Wanted};
 use crate::prelude::*;
 use crate::walk::{Follow, Step, Trouble, Walk};
 use sys::fs::{self, OFlags, Target};
-use text::bytes::split;
 use text::path::{base_name, join, trim_slashes};
 use text::regex::{Flags, Regex, Syntax};
 
@@ -15,13 +14,14 @@ const CACHE_SIGNATURE: &[u8] = b"Signature: 8a477f597d28d172789f06886806bc55";
 
 /// What is stored of a directory that has a tag.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Remnant {
+pub enum Remnant {
     Nothing,
     Directory,
     DirectoryAndTag,
 }
 
 /// A file that marks its directory as one to leave out.
+#[derive(Clone, Copy)]
 pub struct Tag {
     name: Arg,
     /// How it has to start.
@@ -30,16 +30,12 @@ pub struct Tag {
 }
 
 impl Tag {
-    /// From `--exclude-tag`, `--exclude-caches` or one of their kin.
-    pub fn new(option: &[u8], value: Arg) -> Tag {
-        let (name, signature) =
-            if option.starts_with(b"exclude-caches") { (CACHE_TAG, CACHE_SIGNATURE) } else { (value, &b""[..]) };
-        let remnant = match split(option, b'-').nth(2) {
-            Some(b"all") => Remnant::Nothing,
-            Some(_) => Remnant::Directory,
-            None => Remnant::DirectoryAndTag,
-        };
-        Tag { name, signature, remnant }
+    pub fn named(name: Arg, remnant: Remnant) -> Tag {
+        Tag { name, signature: b"", remnant }
+    }
+
+    pub fn of_cache(remnant: Remnant) -> Tag {
+        Tag { name: CACHE_TAG, signature: CACHE_SIGNATURE, remnant }
     }
 
     fn is_in(&self, walk: &Walk) -> bool {

@@ -1,11 +1,11 @@
 //! Which files or members `tar` is to work on. The options that say so hold for what follows them.
 
 use super::pattern::{Matcher, Rules};
-use super::{Options, scan};
-use crate::archive::arguments::{self, Argument};
+use super::{Options, scan, words};
 use crate::archive::confine::open_directory;
 use crate::prelude::*;
 use text::bytes::split;
+use text::options::{Fields, Given};
 use text::script;
 
 const VERSION_CONTROL: &str = "CVS RCS SCCS .git .gitignore .gitattributes .gitmodules .cvsignore .svn .arch-ids \
@@ -14,6 +14,52 @@ const BACKUPS: &str = ".#* *~ #*#";
 const VERSION_CONTROL_IGNORES: &str = ".cvsignore .gitignore .bzrignore .hgignore";
 /// Lists that name each other more deeply are taken for a loop.
 const DEEPEST_LIST: usize = 16;
+
+/// An operand, or an option that holds for the operands after it.
+#[derive(Clone, Copy)]
+pub enum Selector {
+    Name(Arg),
+    Directory(Arg),
+    List(Arg),
+    Null(bool),
+    Verbatim(bool),
+    Unquote(bool),
+    Recursion(bool),
+    Wildcards(bool),
+    Anchored(bool),
+    IgnoreCase(bool),
+    MatchSlash(bool),
+    Exclude(Arg),
+    ExcludeFrom(Arg),
+    VersionControl,
+    Backups,
+    VersionControlIgnores,
+    IgnoreFile(Arg),
+    Tag(scan::Tag),
+}
+
+/// The options on a line of a list, where only selectors may stand.
+#[derive(Default)]
+struct ListLine {
+    opts: Options,
+    /// The rows of the others.
+    strays: Vec<usize>,
+}
+
+impl Fields<'static> for ListLine {
+    fn record(&mut self, row: usize, given: &Given<'static>) -> bool {
+        let count = self.opts.selectors.len();
+        Fields::record(&mut self.opts, row, given);
+        if self.opts.selectors.len() == count {
+            self.strays.push(row);
+        }
+        true
+    }
+
+    fn operand(&mut self, name: Arg) {
+        self.opts.operand(name);
+    }
+}
 
 /// An operand, or a line of a list.
 pub struct Wanted {
@@ -40,7 +86,7 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub fn new(arguments: &[Argument], opts: &Options, cx: &mut Context) -> Result<Selection> {
+    pub fn new(opts: &Options, cx: &mut Context) -> Result<Selection> {
         let mut selection = Selection {
             names: Vec::new(),
             directory: Fd::CWD,
@@ -53,8 +99,8 @@ impl Selection {
             unquotes: true,
             depth: 0,
         };
-        for argument in arguments {
-            selection.apply(argument.name, argument.value, opts, cx)?;
+        for &selector in &opts.selectors {
+            selection.apply(selector, opts, cx)?;
         }
         Ok(selection)
     }
@@ -63,32 +109,43 @@ impl Selection {
         self.exclusions.iter().any(|matcher| matcher.matches(path))
     }
 
-    /// Returns false for an option that is about something else.
-    fn apply(&mut self, option: &[u8], value: Arg, opts: &Options, cx: &mut Context) -> Result<bool> {
-        let is_on = !option.starts_with(b"no-");
-        let words = |list: &'static str| split(list.as_bytes(), b' ');
-        match str::from_utf8(option.strip_prefix(b"no-").unwrap_or(option)).unwrap_or_default() {
-            "" | "add-file" => self.add(value, value, self.unquotes),
-            "directory" => self.enter(value)?,
-            "files-from" => self.read_names(value, opts, cx)?,
-            "null" => (self.is_null, self.is_verbatim) = (is_on, is_on),
-            "verbatim-files-from" => self.is_verbatim = is_on,
-            "unquote" => self.unquotes = is_on,
-            "recursion" => self.rules.is_shallow = !is_on,
-            "wildcards" => self.rules.has_wildcards = Some(is_on),
-            "anchored" => self.rules.is_anchored = Some(is_on),
-            "ignore-case" => self.rules.ignores_case = Some(is_on),
-            "wildcards-match-slash" => self.rules.matches_slash = Some(is_on),
-            "exclude" => self.exclude(value, b'\0', self.rules, cx),
-            "exclude-from" => self.exclude(&script::clean(read_list(value)?), b'\n', self.rules, cx),
-            "exclude-vcs" => self.exclude(VERSION_CONTROL.as_bytes(), b' ', Rules::default(), cx),
-            "exclude-backups" => self.exclude(BACKUPS.as_bytes(), b' ', Rules::default(), cx),
-            "exclude-vcs-ignores" => self.ignore_files.extend(words(VERSION_CONTROL_IGNORES)),
-            "exclude-ignore" => self.ignore_files.push(value),
-            _ if option.starts_with(b"exclude-") => self.tags.push(scan::Tag::new(option, value)),
-            _ => return Ok(false),
+    fn apply(&mut self, selector: Selector, opts: &Options, cx: &mut Context) -> Result {
+        match selector {
+            Selector::Name(name) => self.add(name, name, self.unquotes),
+            Selector::Directory(path) => self.enter(path)?,
+            Selector::List(path) => self.read_names(path, opts, cx)?,
+            Selector::Null(is_on) => {
+                self.is_null = is_on;
+                self.is_verbatim = is_on;
+            }
+            Selector::Verbatim(is_on) => self.is_verbatim = is_on,
+            Selector::Unquote(is_on) => self.unquotes = is_on,
+            Selector::Recursion(is_on) => self.rules.is_shallow = !is_on,
+            Selector::Wildcards(is_on) => self.rules.has_wildcards = Some(is_on),
+            Selector::Anchored(is_on) => self.rules.is_anchored = Some(is_on),
+            Selector::IgnoreCase(is_on) => self.rules.ignores_case = Some(is_on),
+            Selector::MatchSlash(is_on) => self.rules.matches_slash = Some(is_on),
+            Selector::Exclude(pattern) => self.exclude(pattern, b'\0', self.rules, cx),
+            Selector::ExcludeFrom(path) => self.exclude(&script::clean(read_list(path)?), b'\n', self.rules, cx),
+            Selector::VersionControl => self.exclude(VERSION_CONTROL.as_bytes(), b' ', Rules::default(), cx),
+            Selector::Backups => self.exclude(BACKUPS.as_bytes(), b' ', Rules::default(), cx),
+            Selector::VersionControlIgnores => {
+                self.ignore_files.extend(split(VERSION_CONTROL_IGNORES.as_bytes(), b' '))
+            }
+            Selector::IgnoreFile(name) => self.ignore_files.push(name),
+            Selector::Tag(tag) => self.tags.push(tag),
         }
-        Ok(true)
+        Ok(())
+    }
+
+    fn apply_line(&mut self, line: &[u8], list: Arg, opts: &Options, cx: &mut Context) -> Result {
+        let parsed = &mut ListLine::default();
+        cx.parse_other(words::split_words(line)?, parsed)?;
+        for row in parsed.strays.iter().filter_map(|&row| Options::DECLARATION.rows().nth(row)) {
+            let name = row.long_names().next().unwrap_or(row.letters);
+            cx.report(fail!("{}: option '--{}' cannot stand in a list", list, name));
+        }
+        parsed.opts.selectors.iter().try_for_each(|&selector| self.apply(selector, opts, cx))
     }
 
     fn enter(&mut self, path: &[u8]) -> Result {
@@ -135,13 +192,7 @@ impl Selection {
                 [b'-', b'C', path @ ..] if !path.iter().any(|byte| b"'\"\\".contains(byte)) => {
                     self.enter(path.trim_ascii())?;
                 }
-                [b'-', ..] => {
-                    for argument in arguments::in_order(&arguments::split_words(line)?, cx)? {
-                        if !self.apply(argument.name, argument.value, opts, cx)? {
-                            cx.report(fail!("{}: option '--{}' cannot stand in a list", path, argument.name));
-                        }
-                    }
-                }
+                [b'-', ..] => self.apply_line(line, path, opts, cx)?,
                 _ => self.add(line, literal, self.unquotes),
             }
         }

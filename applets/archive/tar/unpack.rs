@@ -78,21 +78,13 @@ pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bo
 
 fn extractor(opts: &Options) -> Extractor {
     let is_root = sys::process::effective_user() == 0;
-    let chosen = |on: Last, off: Last| if on == off { is_root } else { on > off };
-    let choices = [
-        (opts.unlink_first, Existing::Replace),
-        (opts.keep_old, Existing::Fail),
-        (opts.skip_old, Existing::Keep),
-        (opts.keep_newer, Existing::ReplaceIfOlder),
-        (opts.overwrite, Existing::Overwrite),
-    ];
     Extractor {
-        existing: choices.into_iter().fold(choices[0], |last, next| if next.0 > last.0 { next } else { last }).1,
+        existing: opts.existing,
         makes_parents: true,
         is_unconfined: opts.absolute,
-        sets_owner: chosen(opts.same_owner, opts.no_same_owner.max(opts.old)),
+        sets_owner: opts.same_owner.unwrap_or(is_root),
         sets_time: !opts.touch,
-        mask: if chosen(opts.same_permissions, opts.no_same_permissions) { 0 } else { fs::umask() | SPECIAL_BITS },
+        mask: if opts.same_permissions.unwrap_or(is_root) { 0 } else { fs::umask() | SPECIAL_BITS },
         keeps_directory_links: opts.keep_directory_symlink || opts.dereference,
         keeps_directory_attributes: opts.no_overwrite_dir,
         own_links: (opts.keep_directory_symlink || opts.dereference).then(Default::default),

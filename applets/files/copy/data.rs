@@ -8,22 +8,26 @@ use crate::transfer::{for_each_block, transfer};
 use sys::Whence;
 use sys::fs::{self, Extended, OFlags, Target};
 
-/// Whether a copy shares its source's blocks.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Reflink {
-    #[default]
-    Auto,
-    Always,
-    Never,
+keywords! {
+    /// Whether a copy shares its source's blocks.
+    #[derive(Default)]
+    pub enum Reflink {
+        #[default]
+        Auto "auto",
+        Always "always",
+        Never "never",
+    }
 }
 
-/// Whether a copy has holes: where its source has, wherever there are zeros, or nowhere.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Sparse {
-    #[default]
-    Auto,
-    Always,
-    Never,
+keywords! {
+    /// Whether a copy has holes: where its source has, wherever there are zeros, or nowhere.
+    #[derive(Default)]
+    pub enum Sparse {
+        #[default]
+        Auto "auto",
+        Always "always",
+        Never "never",
+    }
 }
 
 const SMALLEST_HOLE: usize = 4096;

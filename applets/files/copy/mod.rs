@@ -124,7 +124,7 @@ impl Copier {
             }
         } else if !matches!(way, Way::Kept | Way::Current) {
             if self.verbose {
-                announce(if self.moving { "copied " } else { "" }, source.place.path, target.path, &way, cx)?;
+                print_verbose_line(if self.moving { "copied " } else { "" }, source.place.path, target.path, &way, cx)?;
             }
             let result = self.copy_file(&source, target, matches!(way, Way::Occupied), cx);
             if let (Err(_), Way::BackedUp(suffix)) = (&result, &way) {
@@ -153,7 +153,7 @@ impl Copier {
             fs::make_directory_at(target.directory, target.name, mode).cannot("create directory", target.path)?;
             match self.verbose {
                 true if self.moving => print!(cx.out, "created directory {}\n", Name(target.path))?,
-                true => announce("", source.place.path, target.path, &Way::Clear, cx)?,
+                true => print_verbose_line("", source.place.path, target.path, &Way::Clear, cx)?,
                 false => {}
             }
         }
@@ -236,8 +236,7 @@ fn make_link(target: Place, replace: bool, make: &mut dyn FnMut(Place) -> sys::R
     if replace { target.replace(&mut make) } else { make(target) }
 }
 
-/// Prints the line of `-v`.
-pub fn announce(verb: &str, source: &[u8], target: &[u8], way: &Way, cx: &mut Context) -> Result {
+pub fn print_verbose_line(verb: &str, source: &[u8], target: &[u8], way: &Way, cx: &mut Context) -> Result {
     print!(cx.out, "{}{} -> {}", verb, Name(source), Name(target))?;
     if let Way::BackedUp(suffix) = way {
         print!(cx.out, " (backup: {})", Name(&text!("{}{}", target, suffix)))?;

@@ -1,7 +1,7 @@
 //! Printing a group of files in one of the formats of `ls`.
 
 use super::color::Palette;
-use super::settings::{Format, Settings};
+use super::settings::{Format, Marks, Settings};
 use super::{Item, Options};
 use crate::prelude::*;
 use crate::quoting::Quoting;
@@ -112,15 +112,15 @@ impl<'a> Printer<'a> {
             fields.push(Field::Left(letters));
             fields.push(Field::Right(known(&mut |status| text!("{}", status.links))));
             let mut add_account = |names: &mut Names, id: Option<u32>| {
-                fields.push(match id.map(|id| names.get(id).filter(|_| !opts.numeric.given()).ok_or(id)) {
+                fields.push(match id.map(|id| names.get(id).filter(|_| !opts.numeric).ok_or(id)) {
                     Some(Err(id)) => Field::Right(text!("{}", id)),
                     name => Field::Left(name.and_then(|name| name.ok()).unwrap_or(b"?").to_vec()),
                 });
             };
-            if !opts.no_owner.given() {
+            if !opts.no_owner {
                 add_account(&mut self.users, item.status.map(|status| status.user));
             }
-            if !opts.no_group && !opts.long_no_group.given() {
+            if !opts.no_group {
                 add_account(&mut self.groups, item.status.map(|status| status.group));
             }
         }
@@ -168,13 +168,14 @@ impl<'a> Printer<'a> {
         let mut marked = item.status.as_ref();
         if let Some((target, status)) = item.link.as_ref().filter(|_| is_long) {
             " -> ".show(&mut text);
-            let is_examined = self.settings.marks.len() > 1 || self.opts.directories_first;
+            let marks_target = matches!(self.opts.marks, Marks::FileTypes | Marks::All);
+            let is_examined = marks_target || self.opts.directories_first;
             let palette = palette.filter(|palette| is_examined || palette.examines_targets());
             let color = palette.and_then(|palette| palette.of_file(target, status.as_ref(), false));
             self.paint(&self.quote(target), color, &mut text);
-            marked = status.as_ref().filter(|_| self.settings.marks.len() > 1);
+            marked = status.as_ref().filter(|_| marks_target);
         }
-        let mark = marked.map(mark).filter(|mark| self.settings.marks.contains(mark));
+        let mark = marked.and_then(|status| mark(status, self.opts.marks));
         text.extend_from_slice(mark.as_slice());
         Cell { text, width: width + mark.as_slice().len() }
     }
@@ -183,7 +184,7 @@ impl<'a> Printer<'a> {
         let (now, start) = (sys::clock::now(), out.len());
         let shown = time.unwrap_or_default();
         let is_recent = shown <= now && shown.seconds > now.seconds - RECENT_SECONDS;
-        self.zone.format(shown, self.settings.time_formats[usize::from(is_recent)], out);
+        self.zone.format(shown, if is_recent { self.settings.recent_format } else { self.settings.old_format }, out);
         if time.is_none() {
             let width = out.len() - start;
             out.truncate(start);
@@ -249,7 +250,8 @@ impl<'a> Printer<'a> {
                     reached += if use_tab { tab - reached % tab } else { 1 };
                 }
                 cx.out.write(&cell.text)?;
-                (reached, start) = (start + cell.width, start + width);
+                reached = start + cell.width;
+                start += width;
             }
             cx.out.write(&[self.settings.line_end])?;
         }
@@ -277,13 +279,15 @@ fn device(item: &Item) -> Option<(u32, u32)> {
     item.status.as_ref().filter(|_| is_device).map(|status| (major(status.node_device), minor(status.node_device)))
 }
 
-fn mark(status: &fs::Status) -> u8 {
-    match status.kind() {
-        FileType::Directory => b'/',
-        FileType::Symlink => b'@',
-        FileType::Fifo => b'|',
-        FileType::Socket => b'=',
-        FileType::RegularFile if status.mode & 0o111 != 0 => b'*',
-        _ => 0,
-    }
+fn mark(status: &fs::Status, marks: Marks) -> Option<u8> {
+    Some(match (status.kind(), marks) {
+        (_, Marks::None) => return None,
+        (FileType::Directory, _) => b'/',
+        (_, Marks::Directories) => return None,
+        (FileType::Symlink, _) => b'@',
+        (FileType::Fifo, _) => b'|',
+        (FileType::Socket, _) => b'=',
+        (FileType::RegularFile, Marks::All) if status.mode & 0o111 != 0 => b'*',
+        _ => return None,
+    })
 }

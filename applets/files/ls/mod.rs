@@ -3,73 +3,75 @@ mod layout;
 mod order;
 mod settings;
 
-pub use settings::{TimeKind, time_format};
-
-use crate::inodes::{Identity, identity};
+use super::times::TimeKind;
+use crate::given::When;
+use crate::inodes::{self, Identity};
 use crate::prelude::*;
 use layout::Printer;
-use settings::{Format, Settings};
+use order::Key;
+use settings::{Adjustment, AllMarks, Dots, Format, Formats, Marks, Settings};
+use std::convert::identity;
 use sys::fs::{self, Directory, FileType};
 use text::path::join;
 
 applet! {
     /// List files, and the contents of directories.
     ls "[FILE]...", failure 2, like Coreutils {
-        all: Last = "a", "all", "include names that start with a dot";
-        almost_all: Last = "A", "almost-all", "as -a, without . and ..";
-        escape: Last = "b", "escape", "show odd characters with backslashes";
-        block_size: Vec<Given<'a>> = "", "block-size=SIZE", "count in blocks of SIZE";
+        dots: Dots = "a", "all", "include names that start with a dot" => Dots::All;
+        dots = "A", "almost-all", "as -a, without . and .." => Dots::AlmostAll;
+        quoting: Option<&'a [u8]> = "b", "escape", "show odd characters with backslashes" => "escape";
+        block_size: Option<&'a [u8]> = "", "block-size=SIZE", "count in blocks of SIZE";
         ignore_backups: bool = "B", "ignore-backups", "omit names that end in ~";
-        changed: Last = "c", "", "use the time of the last change of status";
-        columns: Last = "C", "", "list in columns";
-        color: Option<&'a [u8]> = "", "color[=WHEN]", "colour names always, never, or auto";
+        time: TimeKind = "c", "", "use the time of the last change of status" => TimeKind::Changed;
+        format: Formats = "C", "", "list in columns" => Format::Down;
+        color: Option<When> = "", "color[=WHEN]", "colour names always, never, or auto" => When::Always, as Some::<When>;
         directory: bool = "d", "directory", "list directories, not their contents";
-        raw: Last = "f", "", "as -aU, and undo -l";
-        classify: Last = "F", "", "mark each type with one of */=@|";
-        classify_when: Vec<Given<'a>> = "", "classify[=WHEN]", "as -F: always, never, or auto";
-        file_type: Last = "", "file-type", "as -F, without *";
-        format: Vec<Given<'a>> = "", "format=WORD", "long, single-column, vertical, across or commas";
-        full_time: Last = "", "full-time", "as -l --time-style=full-iso";
-        no_owner: Last = "g", "", "as -l, without the owner";
+        format = "f", "", "as -aU, and undo -l" => Adjustment::NotLong, and dots => Dots::All, and key => Key::None;
+        marks: Marks = "F", "", "mark each type with one of */=@|" => Marks::All;
+        marks = "", "classify[=WHEN]", "as -F: always, never, or auto" => Marks::All, as AllMarks;
+        marks = "", "file-type", "as -F, without *" => Marks::FileTypes;
+        format = "", "format=WORD", "long, single-column, vertical, across or commas", as identity::<Format>;
+        full_time: bool = "", "full-time", "as -l --time-style=full-iso", and format => Format::Long;
+        no_owner: bool = "g", "", "as -l, without the owner", and format => Format::Long;
         directories_first: bool = "", "group-directories-first", "put directories before files";
         no_group: bool = "G", "no-group", "with -l, omit the group";
-        human: Last = "h", "human-readable", "print sizes like 1K and 234M";
-        si: Last = "", "si", "as -h, in powers of 1000";
+        block_size = "h", "human-readable", "print sizes like 1K and 234M" => "human-readable";
+        block_size = "", "si", "as -h, in powers of 1000" => "si";
         follow_operands: bool = "H", "dereference-command-line", "follow links that are operands";
         hide: Vec<&'a [u8]> = "", "hide=PATTERN", "as -I, unless with -a or -A";
-        indicators: Vec<Given<'a>> = "", "indicator-style=WORD", "none, slash, file-type or classify";
+        marks = "", "indicator-style=WORD", "none, slash, file-type or classify";
         inode: bool = "i", "inode", "print inode numbers";
         ignore: Vec<&'a [u8]> = "I", "ignore=PATTERN", "omit the names that match";
         kibibytes: bool = "k", "kibibytes", "count blocks of 1024 bytes";
-        long: Last = "l", "", "print a line of details for each file";
+        format = "l", "", "print a line of details for each file" => Format::Long;
         follow_all: bool = "L", "dereference", "follow all links";
-        commas: Last = "m", "", "list with commas";
-        numeric: Last = "n", "numeric-uid-gid", "as -l, with numeric ids";
-        literal: Last = "N", "literal", "never quote names";
-        long_no_group: Last = "o", "", "as -lG";
-        slash: Last = "p", "", "mark directories with /";
-        hide_controls: Last = "q", "hide-control-chars", "show odd characters as ?";
-        show_controls: Last = "", "show-control-chars", "show them as they are";
-        quote: Last = "Q", "quote-name", "put names in double quotes";
-        quoting: Vec<Given<'a>> = "", "quoting-style=WORD", "literal, shell, shell-escape, c, escape and so on";
+        format = "m", "", "list with commas" => Format::Commas;
+        numeric: bool = "n", "numeric-uid-gid", "as -l, with numeric ids", and format => Format::Long;
+        quoting = "N", "literal", "never quote names" => "literal";
+        no_group = "o", "", "as -lG", and format => Format::Long;
+        marks = "p", "", "mark directories with /" => Marks::Directories;
+        hide_controls: Option<bool> = "q", "hide-control-chars", "show odd characters as ?" => true;
+        hide_controls = "", "show-control-chars", "show them as they are" => false;
+        quoting = "Q", "quote-name", "put names in double quotes" => "c";
+        quoting = "", "quoting-style=WORD", "literal, shell, shell-escape, c, escape and so on";
         reverse: bool = "r", "reverse", "reverse the order";
         recursive: bool = "R", "recursive", "list subdirectories too";
         blocks: bool = "s", "size", "print the blocks that each file takes up";
-        by_size: Last = "S", "", "sort by size, largest first";
-        sort: Vec<Given<'a>> = "", "sort=WORD", "none, size, time, version, extension or width";
-        time: Option<TimeKind> = "", "time=WHICH", "use mtime, atime, ctime or birth";
+        key: Option<Key> = "S", "", "sort by size, largest first" => Key::Size;
+        key = "", "sort=WORD", "none, size, time, version, extension or width";
+        time = "", "time=WHICH", "use mtime, atime, ctime or birth";
         time_style: Option<&'a [u8]> = "", "time-style=STYLE", "full-iso, long-iso, iso, locale or +FORMAT";
-        by_time: Last = "t", "", "sort by time, newest first";
+        key = "t", "", "sort by time, newest first" => Key::Time;
         tab_size: Option<usize> = "T", "tabsize=N", "tab stops are N columns apart";
-        accessed: Last = "u", "", "use the time of the last access";
-        unsorted: Last = "U", "", "do not sort";
-        by_version: Last = "v", "", "sort the numbers in names by value";
+        time = "u", "", "use the time of the last access" => TimeKind::Accessed;
+        key = "U", "", "do not sort" => Key::None;
+        key = "v", "", "sort the numbers in names by value" => Key::Version;
         width: Option<usize> = "w", "width=N", "fill N columns; 0 is no limit";
-        across: Last = "x", "", "list in rows";
-        by_extension: Last = "X", "", "sort by extension";
+        format = "x", "", "list in rows" => Format::Across;
+        key = "X", "", "sort by extension" => Key::Extension;
         context: bool = "Z", "context", "print security contexts";
-        zero: Last = "", "zero", "end each line with NUL, not newline";
-        single: Last = "1", "", "list one name a line";
+        zero: bool = "", "zero", "end each line with NUL, not newline", and format => Adjustment::OneALine;
+        format = "1", "", "list one name a line" => Adjustment::OneALine;
     }
 }
 
@@ -143,7 +145,7 @@ impl Lister<'_> {
 
     fn examine_operand(&self, path: &[u8]) -> sys::Result<Item> {
         let (opts, settings) = (self.opts, self.settings);
-        let enters_links = !opts.directory && settings.format != Format::Long && !settings.marks.contains(&b'*');
+        let enters_links = !opts.directory && settings.format != Format::Long && opts.marks != Marks::All;
         let follow = opts.follow_all
             || opts.follow_operands
             || enters_links && fs::status(path).is_ok_and(|it| it.is_directory());
@@ -157,7 +159,7 @@ impl Lister<'_> {
         let needs_target = *format == Format::Long || palette.is_some() || self.opts.directories_first;
         let text = (status.is_symlink() && needs_target).then(|| fs::read_link_at(directory, name).unwrap_or_default());
         let link = text.map(|text| (text, fs::status_at(directory, name, true).ok()));
-        let time = match self.settings.time {
+        let time = match self.opts.time {
             TimeKind::Birth => fs::Target::named(directory, name, follow).birth().unwrap_or_default(),
             kind => kind.of(&status),
         };
@@ -175,7 +177,7 @@ impl Lister<'_> {
     fn list(&mut self, path: &[u8], depth: usize, cx: &mut Context) -> Result {
         let (opts, settings) = (self.opts, self.settings);
         let directory = Directory::open_at(Fd::CWD, path, true).cannot("open directory", path)?;
-        let own = identity(&directory.0.status()?);
+        let own = inodes::identity(&directory.0.status()?);
         self.ancestors.truncate(depth);
         if self.ancestors.contains(&own) {
             cx.report(fail!("{}: not listing already-listed directory", path));

@@ -4,15 +4,16 @@ use super::settings::Settings;
 use super::{Item, Options};
 use std::cmp::Ordering;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Key {
-    None,
-    Name,
-    Size,
-    Time,
-    Version,
-    Extension,
-    Width,
+text::keywords! {
+    pub enum Key {
+        None "none",
+        Name "",
+        Size "size",
+        Time "time",
+        Version "version",
+        Extension "extension",
+        Width "width",
+    }
 }
 
 pub fn sort(items: &mut [Item], opts: &Options, settings: &Settings) {

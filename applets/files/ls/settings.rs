@@ -4,78 +4,89 @@ use super::Options;
 use super::color::Palette;
 use super::order::Key;
 use crate::files::scale::Scale;
+use crate::files::times::{TimeKind, time_format};
+use crate::given::When;
 use crate::prelude::*;
-use crate::quoting::{Quoting, choose};
+use crate::quoting::Quoting;
 use text::glob::{Flags, Pattern};
-use text::options::Value;
-use text::time::Time;
+use text::options::Assign;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Long,
-    Single,
-    Down,
-    Across,
-    Commas,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum TimeKind {
-    Modified,
-    Accessed,
-    Changed,
-    Birth,
-}
-
-impl Value<'_> for TimeKind {
-    fn parse(text: &[u8]) -> Option<TimeKind> {
-        Some(match choose(text, " mtime modification atime access use ctime status birth creation")? {
-            ..3 => TimeKind::Modified,
-            3..6 => TimeKind::Accessed,
-            6..8 => TimeKind::Changed,
-            _ => TimeKind::Birth,
-        })
+keywords! {
+    pub enum Format {
+        Long "long verbose",
+        Single "single-column",
+        Down "vertical",
+        Across "across horizontal",
+        Commas "commas",
     }
 }
 
-impl TimeKind {
-    /// A status has no time of birth, so that takes a call of its own.
-    pub fn of(self, status: &sys::fs::Status) -> Time {
-        match self {
-            TimeKind::Accessed => status.accessed,
-            TimeKind::Changed => status.changed,
-            _ => status.modified,
+/// What the options for the format come to.
+#[derive(Default)]
+pub struct Formats {
+    is_long: bool,
+    otherwise: Option<Format>,
+}
+
+pub enum Adjustment {
+    NotLong,
+    /// It does not undo `-l`.
+    OneALine,
+}
+
+impl Assign<Format> for Formats {
+    fn assign(&mut self, format: Format) {
+        self.is_long = format == Format::Long;
+        self.otherwise = Some(format).filter(|_| !self.is_long);
+    }
+}
+
+impl Assign<Adjustment> for Formats {
+    fn assign(&mut self, adjustment: Adjustment) {
+        match adjustment {
+            Adjustment::NotLong => self.is_long = false,
+            Adjustment::OneALine => self.otherwise = Some(Format::Single),
         }
     }
 }
 
-/// The `strftime` format of a `--time-style`.
-pub fn time_format(style: Arg, is_recent: bool) -> Result<Arg> {
-    if let Some(formats) = style.strip_prefix(b"+") {
-        let (old, recent) = text::bytes::split_once(formats, b'\n').unwrap_or((formats, formats));
-        return Ok(if is_recent { recent } else { old });
+keywords! {
+    /// Which names are followed by a mark of their type.
+    #[derive(Default)]
+    pub enum Marks {
+        #[default]
+        None "none",
+        Directories "slash",
+        FileTypes "file-type",
+        All "classify",
     }
-    Ok(match (choose(style, "full-iso long-iso iso locale"), is_recent) {
-        (Some(0), _) => b"%F %T.%N %z",
-        (Some(1), _) => b"%F %R",
-        (Some(2), true) => b"%m-%d %R",
-        (Some(2), false) => b"%F ",
-        (None, _) if !style.starts_with(b"posix-") => {
-            return Err(fail!("invalid argument '{}' for 'time style'", style));
+}
+
+/// Where it does not apply, it leaves the marks as they are.
+pub struct AllMarks(pub When);
+
+impl Assign<AllMarks> for Marks {
+    fn assign(&mut self, AllMarks(when): AllMarks) {
+        if when.applies() {
+            *self = Marks::All;
         }
-        (_, true) => b"%b %e %R",
-        (_, false) => b"%b %e  %Y",
-    })
+    }
+}
+
+/// Which of the names that start with a dot are listed.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Dots {
+    #[default]
+    None,
+    AlmostAll,
+    All,
 }
 
 pub struct Settings {
     pub format: Format,
     pub key: Key,
-    pub time: TimeKind,
-    /// For old files and for recent ones.
-    pub time_formats: [Arg; 2],
-    /// Those of `/@|=*` that may follow a name.
-    pub marks: &'static [u8],
+    pub old_format: Arg,
+    pub recent_format: Arg,
     pub quoting: Quoting,
     pub hides_controls: bool,
     pub palette: Option<Palette>,
@@ -88,76 +99,42 @@ pub struct Settings {
     ignored: Vec<Pattern>,
 }
 
-/// The index of whichever came last: one of the `flags`, or an option whose value is among the `words`.
-/// The words beyond the number of flags start over, as other names for them.
-fn latest(flags: &[Last], options: &[Given], words: &str) -> Result<Option<usize>> {
-    let mut latest = (Last(0), None);
-    if let Some(&Given { value: Some(word), position, .. }) = options.last() {
-        let index = choose(word, words).ok_or_else(|| fail!("invalid argument '{}'; valid are: {}", word, words))?;
-        latest = (Last(position), Some(index % flags.len()));
-    }
-    for (index, &flag) in flags.iter().enumerate() {
-        if flag > latest.0 {
-            latest = (flag, Some(index));
-        }
-    }
-    Ok(latest.1)
-}
-
 impl Settings {
     pub fn new(opts: &Options, cx: &mut Context) -> Result<Settings> {
         let is_terminal = cx.out.fd().is_terminal();
-        let format = choose_format(opts, is_terminal)?;
-        let time = match opts.changed.max(opts.accessed) {
-            Last(0) => opts.time.unwrap_or(TimeKind::Modified),
-            last if last == opts.changed => TimeKind::Changed,
-            _ => TimeKind::Accessed,
-        };
-        let keys =
-            [opts.unsorted.max(opts.raw), opts.by_size, opts.by_time, opts.by_version, opts.by_extension, Last(0)];
-        let key = match latest(&keys, &opts.sort, "none size time version extension width")? {
-            Some(index) => [Key::None, Key::Size, Key::Time, Key::Version, Key::Extension, Key::Width][index],
-            None if time != TimeKind::Modified && format != Format::Long => Key::Time,
-            None => Key::Name,
-        };
-        let mut classify = opts.classify;
-        for given in &opts.classify_when {
-            if applies(given.value, is_terminal)? {
-                classify = classify.max(Last(given.position));
-            }
-        }
-        let styles = [Last(0), opts.slash, opts.file_type, classify];
-        let marks =
-            &b"/@|=*"[..[0, 1, 4, 5][latest(&styles, &opts.indicators, "none slash file-type classify")?.unwrap_or(0)]];
-        let style = opts.time_style.or(opts.full_time.given().then_some(b"full-iso")).or(cx.variable("TIME_STYLE"));
+        let usual = if is_terminal { Format::Down } else { Format::Single };
+        let format = if opts.format.is_long { Format::Long } else { opts.format.otherwise.unwrap_or(usual) };
+        let key = opts.key.unwrap_or(if opts.time != TimeKind::Modified && format != Format::Long {
+            Key::Time
+        } else {
+            Key::Name
+        });
+        let style = opts.time_style.or(opts.full_time.then_some(b"full-iso")).or(cx.variable("TIME_STYLE"));
         let style = style.filter(|_| format == Format::Long).unwrap_or(b"locale");
         // Such a style holds outside the POSIX locale.
         let style = style.strip_prefix(b"posix-").filter(|_| cx.charset == Charset::Utf8).unwrap_or(style);
-        let is_colored = opts.color.is_some() && applies(opts.color, is_terminal)?;
-        let chosen =
-            Scale::chosen(&opts.block_size, &[(opts.human, Scale::Human(1024)), (opts.si, Scale::Human(1000))])?;
+        let is_colored = opts.color.is_some_and(When::applies);
+        let chosen = Scale::chosen(opts.block_size)?;
         let preset = Scale::preset("LS_BLOCK_SIZE", cx);
-        let hidden: &[Arg] = if opts.all.max(opts.almost_all).given() { &[] } else { &opts.hide };
+        let hidden: &[Arg] = if opts.dots == Dots::None { &opts.hide } else { &[] };
         let flags = Flags { charset: cx.charset, literal_dot: true, ..Flags::default() };
         let has_width = !matches!(format, Format::Long | Format::Single);
         Ok(Settings {
             format,
             key,
-            time,
-            time_formats: [time_format(style, false)?, time_format(style, true)?],
-            marks,
+            old_format: time_format(style, false)?,
+            recent_format: time_format(style, true)?,
             quoting: choose_quoting(opts, is_terminal, cx)?,
-            hides_controls: opts.hide_controls > opts.show_controls
-                || is_terminal && !opts.show_controls.max(opts.zero).given(),
+            hides_controls: opts.hide_controls.unwrap_or(is_terminal && !opts.zero),
             palette: is_colored.then(|| Palette::new(cx)).flatten(),
             block_scale: chosen.or(opts.kibibytes.then_some(Scale::KIBIBYTES)).or(preset).unwrap_or(Scale::usual(cx)),
             size_scale: chosen.or(preset).unwrap_or(Scale::BYTES),
             width: if has_width { choose_width(opts, cx) } else { usize::MAX },
             tab_size: opts.tab_size.or_else(|| has_width.then(|| preset_number("TABSIZE", cx))?).unwrap_or(8),
-            line_end: if opts.zero.given() { 0 } else { b'\n' },
+            line_end: if opts.zero { 0 } else { b'\n' },
             needs_status: format == Format::Long
                 || matches!(key, Key::Size | Key::Time)
-                || !marks.is_empty()
+                || opts.marks != Marks::None
                 || is_colored
                 || opts.inode
                 || opts.blocks
@@ -167,50 +144,25 @@ impl Settings {
     }
 
     pub fn omits(&self, name: &[u8], opts: &Options) -> bool {
-        let is_hidden = match name {
-            _ if opts.all.max(opts.raw) > opts.almost_all => false,
-            b"." | b".." => true,
-            _ => name.starts_with(b".") && !opts.almost_all.given(),
+        let is_hidden = match opts.dots {
+            Dots::None => name.starts_with(b"."),
+            Dots::AlmostAll => matches!(name, b"." | b".."),
+            Dots::All => false,
         };
         is_hidden || opts.ignore_backups && name.ends_with(b"~") || self.ignored.iter().any(|it| it.matches(name))
     }
 }
 
-/// Whether an option with a value such as `auto` is in force.
-fn applies(when: Option<Arg>, is_terminal: bool) -> Result<bool> {
-    let when = when.unwrap_or_default();
-    let index = choose(when, " always yes force auto tty if-tty never no none");
-    index
-        .map(|index| index < 4 || index < 7 && is_terminal)
-        .ok_or_else(|| fail!("invalid argument '{}' for WHEN", when))
-}
-
-fn choose_format(opts: &Options, is_terminal: bool) -> Result<Format> {
-    let long = opts.long.max(opts.no_owner).max(opts.long_no_group).max(opts.numeric).max(opts.full_time);
-    let long = if long < opts.raw { Last(0) } else { long };
-    // `-1` does not undo `-l`.
-    let is_long = long > opts.across.max(opts.columns).max(opts.commas);
-    let single = if is_long { Last(0) } else { opts.single.max(opts.zero) };
-    let flags = [long, opts.across, opts.columns, opts.commas, single];
-    let index = latest(&flags, &opts.format, "long across vertical commas single-column verbose horizontal")?;
-    let formats = [Format::Long, Format::Across, Format::Down, Format::Commas, Format::Single];
-    Ok(formats[index.unwrap_or(if is_terminal { 2 } else { 4 })])
-}
-
 fn choose_quoting(opts: &Options, is_terminal: bool, cx: &mut Context) -> Result<Quoting> {
-    let given = opts.quoting.last();
-    let name = match opts.literal.max(opts.escape).max(opts.quote).max(Last(given.map_or(0, |given| given.position))) {
-        Last(0) => match cx.variable("QUOTING_STYLE") {
+    let name = match opts.quoting {
+        Some(name) => name,
+        None => match cx.variable("QUOTING_STYLE") {
             Some(name) if Quoting::named(name, cx.charset).is_some() => name,
             invalid => {
                 warn_of_invalid("QUOTING_STYLE", invalid, cx);
                 if is_terminal { &b"shell-escape"[..] } else { b"literal" }
             }
         },
-        last if last == opts.literal => b"literal",
-        last if last == opts.escape => b"escape",
-        last if last == opts.quote => b"c",
-        _ => given.and_then(|given| given.value).unwrap_or_default(),
     };
     match Quoting::named(name, cx.charset) {
         Some(Quoting::ESCAPE) => Ok(Quoting::Backslash("", "", b"\\ ")),

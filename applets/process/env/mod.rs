@@ -14,12 +14,22 @@ applet! {
         unset: Vec<&'a [u8]> = "u", "unset=NAME", "remove a variable";
         directory: Option<&'a [u8]> = "C", "chdir=DIR", "run the command in DIR";
         _split: bool = "S", "split-string=TEXT", "split TEXT into arguments, for #! lines";
-        block: Vec<Given<'a>> = "", "block-signal[=LIST]", "block signals";
-        default: Vec<Given<'a>> = "", "default-signal[=LIST]", "unblock signals and reset their action";
-        ignore: Vec<Given<'a>> = "", "ignore-signal[=LIST]", "ignore signals";
+        signals: Vec<(Handling, Option<Arg>)> = "", "block-signal[=LIST]", "block signals"
+            => (Handling::Block, None), as |list| (Handling::Block, Some(list));
+        signals = "", "default-signal[=LIST]", "unblock signals and reset their action"
+            => (Handling::Reset, None), as |list| (Handling::Reset, Some(list));
+        signals = "", "ignore-signal[=LIST]", "ignore signals"
+            => (Handling::Ignore, None), as |list| (Handling::Ignore, Some(list));
         list: bool = "", "list-signal-handling", "list the blocked and ignored signals";
         debug: bool = "v", "debug", "describe each step";
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Handling {
+    Block,
+    Reset,
+    Ignore,
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
@@ -85,40 +95,45 @@ fn change_environment<'a>(opts: &Options, mut operands: &'a [Arg], cx: &mut Cont
     Ok(operands)
 }
 
-/// The position of the last of these options that covers `signal`, or 0, and whether that one names it.
-fn last_mention(options: &[Given<'static>], signal: Signal) -> Result<(u32, bool)> {
-    let mut last = (0, false);
-    for given in options {
-        if given.value.is_none() {
-            last = (given.position, false);
-        }
-        for name in command::items(given.value.as_slice()) {
-            if Signal::parse(name).filter(|named| named.0 > 0).ok_or_else(|| fail!("'{}': invalid signal", name))?
-                == signal
-            {
-                last = (given.position, true);
-            }
-        }
+fn is_listed(signal: Signal, list: Arg) -> Result<bool> {
+    let mut is_listed = false;
+    for name in command::items(&[list]) {
+        is_listed |= signal
+            == Signal::parse(name).filter(|named| named.0 > 0).ok_or_else(|| fail!("'{}': invalid signal", name))?;
     }
-    Ok(last)
+    Ok(is_listed)
 }
 
 fn change_signals(opts: &Options) -> Result {
-    if opts.default.len() + opts.ignore.len() + opts.block.len() == 0 && !opts.list {
+    if opts.signals.is_empty() && !opts.list {
         return Ok(());
     }
     for signal in Signal::all() {
         let Some(name) = signal.name() else { continue };
-        let default = last_mention(&opts.default, signal)?;
-        let (ignore, block) = (last_mention(&opts.ignore, signal)?, last_mention(&opts.block, signal)?);
-        if let (1.., is_named) = default.max(ignore)
-            && let Err(errno) = signal.set_action(if ignore > default { Action::Ignore } else { Action::Default })
+        // With whether the signal was named. If it was only one among all, a failure is none.
+        let mut action = None;
+        let mut is_blocked = None;
+        for &(handling, list) in &opts.signals {
+            if !list.map_or(Ok(true), |list| is_listed(signal, list))? {
+                continue;
+            }
+            match handling {
+                Handling::Block => is_blocked = Some(true),
+                Handling::Ignore => action = Some((Action::Ignore, list.is_some())),
+                Handling::Reset => {
+                    action = Some((Action::Default, list.is_some()));
+                    is_blocked = Some(false);
+                }
+            }
+        }
+        if let Some((action, is_named)) = action
+            && let Err(errno) = signal.set_action(action)
             && is_named
         {
             return Err(fail!("failed to set signal action for signal {}: {}", u32::from(signal.0), errno));
         }
-        if block != default {
-            signal.set_blocked(block > default);
+        if let Some(is_blocked) = is_blocked {
+            signal.set_blocked(is_blocked);
         }
         let handling = match (signal.is_blocked(), signal.is_ignored()) {
             (true, true) => "BLOCK,IGNORE",

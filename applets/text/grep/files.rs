@@ -4,15 +4,35 @@ use super::Options;
 use super::search::Search;
 use crate::given;
 use crate::prelude::*;
-use crate::quoting::spelled_out;
 use crate::walk::{Follow, Step, Trouble, Walk};
 use sys::fs::{self, FileType};
 use text::bytes::{split, split_once};
 use text::glob::{self, Pattern};
 
+keywords! {
+    pub enum Directories {
+        Read "read",
+        Recurse "recurse",
+        Skip "skip",
+    }
+}
+
+keywords! {
+    pub enum Devices {
+        Read "read",
+        Skip "skip",
+    }
+}
+
+pub enum Glob {
+    Include(Arg),
+    Exclude(Arg),
+    /// With the name of a file that lists them.
+    ExcludeFrom(Arg),
+}
+
 struct Rule {
     pattern: Pattern,
-
     includes: bool,
 }
 
@@ -22,44 +42,32 @@ struct Files<'a, 'search> {
     rules: Vec<Rule>,
     excluded_directories: Vec<Pattern>,
     recurses: bool,
-    skips_directories: bool,
     /// There was no operand, so names have no `./`.
     is_implicit: bool,
 }
 
 pub fn search_all(opts: &Options, search: &mut Search, cx: &mut Context) -> Result {
-    let directories = opts.directories.map(|action| spelled_out(action, "read recurse skip"));
-    for action in [directories.filter(|&action| action != b"recurse"), opts.devices].into_iter().flatten() {
-        if action != b"read" && action != b"skip" {
-            return Err(cx.misuse(fail!("invalid action '{}'", action)));
-        }
-    }
     let flags = glob::Flags { charset: cx.charset, ..glob::Flags::default() };
     let mut rules = Vec::new();
-    for (list, value) in given::in_order(&[&opts.include, &opts.exclude, &opts.exclude_from]) {
-        let value = value.unwrap_or_default();
-        let globs = if list == 2 { given::read_script(value).about(value)? } else { value.to_vec() };
-        split(&globs, b'\n')
-            .for_each(|glob| rules.push(Rule { pattern: Pattern::new(glob, flags), includes: list == 0 }));
+    for option in &opts.globs {
+        let list = match *option {
+            Glob::Include(list) | Glob::Exclude(list) => list.to_vec(),
+            Glob::ExcludeFrom(name) => given::read_script(name).about(name)?,
+        };
+        for glob in split(&list, b'\n') {
+            rules.push(Rule { pattern: Pattern::new(glob, flags), includes: matches!(option, Glob::Include(_)) });
+        }
     }
     let mut excluded_directories = Vec::new();
     for glob in &opts.exclude_directories {
         excluded_directories.push(Pattern::new(text::path::trim_slashes(glob), flags));
     }
-    let recurses = opts.recursive || opts.dereference || directories == Some(b"recurse");
+    let recurses = opts.recursive || opts.dereference || opts.directories == Some(Directories::Recurse);
     let is_implicit = cx.operands.is_empty();
     if is_implicit {
         cx.operands.push(if recurses { b"." } else { b"-" });
     }
-    let mut files = Files {
-        opts,
-        search,
-        rules,
-        excluded_directories,
-        recurses,
-        skips_directories: directories == Some(b"skip"),
-        is_implicit,
-    };
+    let mut files = Files { opts, search, rules, excluded_directories, recurses, is_implicit };
     for operand in cx.operands.clone() {
         if !files.search.is_done() {
             let result = files.operand(operand, cx);
@@ -103,9 +111,9 @@ impl Files<'_, '_> {
         }
         let is_wanted = match fs::status(name)?.kind() {
             FileType::Directory if self.recurses => return self.tree(name, cx),
-            FileType::Directory => !self.skips_directories,
+            FileType::Directory => self.opts.directories != Some(Directories::Skip),
             FileType::RegularFile => self.includes(name),
-            _ => self.includes(name) && self.opts.devices != Some(b"skip"),
+            _ => self.includes(name) && self.opts.devices != Some(Devices::Skip),
         };
         if is_wanted { self.search.file(*fs::open(name)?, name, is_one_of_many, cx) } else { Ok(()) }
     }
@@ -147,7 +155,7 @@ impl Files<'_, '_> {
         match walk.kind() {
             FileType::RegularFile => true,
             FileType::Symlink => self.opts.dereference,
-            _ => self.opts.devices.map_or(self.opts.dereference, |action| action == b"read"),
+            _ => self.opts.devices.map_or(self.opts.dereference, |action| action == Devices::Read),
         }
     }
 }

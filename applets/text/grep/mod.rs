@@ -4,6 +4,7 @@ mod search;
 
 use crate::given;
 use crate::prelude::*;
+use files::{Devices, Directories, Glob};
 use search::{Binary, Report, Search};
 use text::bytes::split;
 use text::options::Order;
@@ -19,23 +20,24 @@ applet! {
         perl: bool = "P", "perl-regexp", "patterns are Perl regular expressions";
         patterns: Vec<&'a [u8]> = "e", "regexp=PATTERNS", "match PATTERNS, one a line";
         pattern_files: Vec<&'a [u8]> = "f", "file=FILE", "take patterns from FILE";
-        ignore_case: Last = "iy", "ignore-case", "ignore case";
-        keep_case: Last = "", "no-ignore-case", "undo -i";
+        ignore_case: bool = "iy", "ignore-case", "ignore case";
+        ignore_case = "", "no-ignore-case", "undo -i" => false;
         word: bool = "w", "word-regexp", "match whole words";
         line: bool = "x", "line-regexp", "match whole lines";
         invert: bool = "v", "invert-match", "select the lines that do not match";
         zero: bool = "z", "null-data", "lines end in NUL, not newline";
         most: Option<i64> = "m", "max-count=N", "stop after N selected lines of a file";
         count: bool = "c", "count", "print only a count for each file";
-        with_matches: Last = "l", "files-with-matches", "print only the names of files with a selected line";
-        without_match: Last = "L", "files-without-match", "print only the names of the other files";
+        listing: Option<Report> = "l", "files-with-matches", "print only the names of files with a selected line"
+            => Report::NameIfAny;
+        listing = "L", "files-without-match", "print only the names of the other files" => Report::NameIfNone;
         only: bool = "o", "only-matching", "print only the parts that match";
         quiet: bool = "q", "quiet|silent", "print nothing, and stop at the first match";
         silent: bool = "s", "no-messages", "say nothing of unreadable files";
         offsets: bool = "b", "byte-offset", "print byte offsets";
         numbers: bool = "n", "line-number", "print line numbers";
-        with_names: Last = "H", "with-filename", "print file names";
-        no_names: Last = "h", "no-filename", "print no file names";
+        names: Option<bool> = "H", "with-filename", "print file names" => true;
+        names = "h", "no-filename", "print no file names" => false;
         label: Option<&'a [u8]> = "", "label=NAME", "call standard input NAME";
         tab: bool = "T", "initial-tab", "line up the text with a tab";
         null: bool = "Z", "null", "end file names with NUL";
@@ -45,16 +47,16 @@ applet! {
         separator: Option<&'a [u8]> = "", "group-separator=TEXT", "print TEXT between groups, not --";
         no_separator: bool = "", "no-group-separator", "print nothing between groups";
         color: Option<&'a [u8]> = "", "color|colour[=WHEN]", "mark matches: always, never or auto";
-        binary_files: Vec<Given<'a>> = "", "binary-files=TYPE", "binary, text or without-match";
-        text: Last = "a", "text", "treat binary files as text";
-        skip_binary: Last = "I", "", "treat binary files as not matching";
-        directories: Option<&'a [u8]> = "d", "directories=ACTION", "read, recurse or skip";
-        devices: Option<&'a [u8]> = "D", "devices=ACTION", "read or skip devices, FIFOs and sockets";
+        binary: Option<&'a [u8]> = "", "binary-files=TYPE", "binary, text or without-match";
+        binary = "a", "text", "treat binary files as text" => "text";
+        binary = "I", "", "treat binary files as not matching" => "without-match";
+        directories: Option<Directories> = "d", "directories=ACTION", "read, recurse or skip";
+        devices: Option<Devices> = "D", "devices=ACTION", "read or skip devices, FIFOs and sockets";
         recursive: bool = "r", "recursive", "search directories";
         dereference: bool = "R", "dereference-recursive", "search directories, following all links";
-        include: Vec<Given<'a>> = "", "include=GLOB", "search only files that match GLOB";
-        exclude: Vec<Given<'a>> = "", "exclude=GLOB", "skip files that match GLOB";
-        exclude_from: Vec<Given<'a>> = "", "exclude-from=FILE", "skip files that match a glob in FILE";
+        globs: Vec<Glob> = "", "include=GLOB", "search only files that match GLOB", as Glob::Include;
+        globs = "", "exclude=GLOB", "skip files that match GLOB", as Glob::Exclude;
+        globs = "", "exclude-from=FILE", "skip files that match a glob in FILE", as Glob::ExcludeFrom;
         exclude_directories: Vec<&'a [u8]> = "", "exclude-dir=GLOB", "skip directories that match GLOB";
         line_buffered: bool = "", "line-buffered", "flush the output before each read";
         _binary: bool = "U", "binary", "always so: keep carriage returns";
@@ -72,12 +74,11 @@ pub fn run_with(option: Arg, cx: &mut Context) -> Result<Status> {
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let list = pattern_list(opts, cx)?;
     let regex = compile(&list, opts, cx)?;
-    let report = match () {
+    let report = match opts.listing {
         _ if opts.quiet => Report::Nothing,
-        _ if opts.with_matches > opts.without_match => Report::NameIfAny,
-        _ if opts.without_match.given() => Report::NameIfNone,
-        _ if opts.count => Report::Count,
-        _ => Report::Lines,
+        Some(listing) => listing,
+        None if opts.count => Report::Count,
+        None => Report::Lines,
     };
     let printer = print::Printer::new(opts, cx)?;
     let mut search = Search::new(opts, &regex, report, binary_files(opts)?, printer);
@@ -128,20 +129,11 @@ fn compile(list: &[u8], opts: &Options, cx: &mut Context) -> Result<Box<Regex>> 
         _ if opts.word => Extent::Word,
         _ => Extent::Any,
     };
-    let ignore_case = opts.ignore_case > opts.keep_case;
+    let ignore_case = opts.ignore_case;
     let flags = Flags { syntax, dialect: Dialect::Grep, extent, charset: cx.charset, ignore_case, ..Flags::default() };
     given::regex(&patterns, flags)
 }
 
 fn binary_files(opts: &Options) -> Result<Binary> {
-    let latest = opts.binary_files.last().filter(|given| Last(given.position) > opts.text.max(opts.skip_binary));
-    Ok(match latest.and_then(|given| given.value) {
-        Some(b"text") => Binary::Text,
-        Some(b"without-match") => Binary::Skip,
-        Some(b"binary") => Binary::Mention,
-        Some(_) => return Err(fail!("unknown binary-files type")),
-        None if opts.text > opts.skip_binary => Binary::Text,
-        None if opts.skip_binary.given() => Binary::Skip,
-        None => Binary::Mention,
-    })
+    opts.binary.map_or(Some(Binary::Mention), Binary::named).ok_or_else(|| fail!("unknown binary-files type"))
 }

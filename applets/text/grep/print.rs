@@ -9,20 +9,21 @@ use text::number::Digits;
 use text::regex::Regex;
 use text::show::Right;
 
-/// What can have a colour, in the order of `COLOR_NAMES`.
-#[derive(Clone, Copy)]
-enum Part {
-    SelectedMatch,
-    ContextMatch,
-    SelectedLine,
-    ContextLine,
-    Name,
-    Number,
-    Offset,
-    Separator,
+keywords! {
+    /// What can have a colour, by its name in `GREP_COLORS`.
+    enum Part {
+        SelectedMatch "ms",
+        ContextMatch "mc",
+        SelectedLine "sl",
+        ContextLine "cx",
+        Name "fn",
+        Number "ln",
+        Offset "bn",
+        Separator "se",
+    }
 }
 
-const COLOR_NAMES: &[u8] = b"ms mc sl cx fn ln bn se";
+const MATCHES: [Part; 2] = [Part::SelectedMatch, Part::ContextMatch];
 
 #[derive(Clone, Copy)]
 pub struct Place {
@@ -33,7 +34,7 @@ pub struct Place {
 
 #[derive(Default)]
 pub struct Printer {
-    colors: [&'static [u8]; 8],
+    colors: [&'static [u8]; Part::ALL.len()],
     /// What follows each change of colour.
     erase: &'static str,
     /// With `-v`, selected lines and their context trade colours.
@@ -61,23 +62,30 @@ impl Printer {
             let old = cx.variable("GREP_COLOR");
             let old = old.filter(|color| !color.is_empty() && color.iter().all(|byte| b"0123456789;".contains(byte)));
             if let Some(color) = old {
-                printer.colors[..2].fill(color);
+                printer.set_match_color(color);
             }
             printer.set_colors(cx.variable("GREP_COLORS").unwrap_or_default());
-            if let Some(color) = old.filter(|color| printer.colors[..2].contains(color)) {
+            if let Some(color) = old.filter(|color| MATCHES.iter().any(|&part| printer.colors[part as usize] == *color))
+            {
                 cx.warn(fail!("warning: GREP_COLOR='{}' is deprecated; use GREP_COLORS='mt={}'", color, color));
             }
         }
         Ok(printer)
     }
 
+    fn set_match_color(&mut self, color: Arg) {
+        for part in MATCHES {
+            self.colors[part as usize] = color;
+        }
+    }
+
     fn set_colors(&mut self, list: Arg) {
         for entry in split(list, b':') {
             match split_once(entry, b'=') {
-                Some((b"mt", color)) => self.colors[..2].fill(color),
+                Some((b"mt", color)) => self.set_match_color(color),
                 Some((name, color)) => {
-                    if let Some(part) = split(COLOR_NAMES, b' ').position(|each| each == name) {
-                        self.colors[part] = color;
+                    if let Some(part) = Part::named(name) {
+                        self.colors[part as usize] = color;
                     }
                 }
                 None if entry == b"ne" => self.erase = "",
@@ -89,7 +97,7 @@ impl Printer {
 
     pub fn start_file(&mut self, opts: &Options, fd: Fd, name: &[u8], is_one_of_many: bool) {
         self.name = name.to_vec();
-        self.shows_name = opts.with_names > opts.no_names || is_one_of_many && !opts.no_names.given();
+        self.shows_name = opts.names.unwrap_or(is_one_of_many);
         if opts.tab {
             let size = fd.status().ok().filter(|status| status.is_regular()).map(|status| status.size);
             self.number_width = Digits::unsigned(size.unwrap_or(i64::MAX as u64) + u64::from(opts.numbers)).len();

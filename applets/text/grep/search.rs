@@ -18,12 +18,13 @@ pub enum Report {
     Nothing,
 }
 
-/// What to do with a file that is not text.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Binary {
-    Mention,
-    Text,
-    Skip,
+keywords! {
+    /// What to do with a file that is not text.
+    pub enum Binary {
+        Mention "binary",
+        Text "text",
+        Skip "without-match",
+    }
 }
 
 pub struct Search<'a> {
@@ -147,7 +148,8 @@ impl<'a> Search<'a> {
     fn context_start(&self, text: &[u8], mut at: usize, progress: &Progress) -> usize {
         let mut lines = self.before.unwrap_or(0);
         while lines > 0 && at > progress.printed.unwrap_or(0) {
-            (at, lines) = (previous_line(text, at, self.end), lines - 1);
+            at = previous_line(text, at, self.end);
+            lines -= 1;
         }
         at
     }
@@ -225,7 +227,8 @@ impl<'a> Search<'a> {
             self.print(text, at..next, false, progress, cx)?;
             at = next;
         }
-        (self.has_printed, progress.context_due) = (true, self.after.unwrap_or(0));
+        self.has_printed = true;
+        progress.context_due = self.after.unwrap_or(0);
         self.print(text, start..progress.scanned, true, progress, cx)
     }
 

@@ -1,10 +1,7 @@
 mod types;
 
 use super::dump::{self, Blocks, Offset};
-use crate::given;
 use crate::prelude::*;
-use crate::quoting::spelled_out;
-use text::bytes::words;
 use text::number::{Digits, parse_in_base, parse_unsigned};
 use text::options::Value;
 use text::printf::Spec;
@@ -19,27 +16,35 @@ applet! {
         radix: Option<&'a [u8]> = "A", "address-radix=RADIX", "print offsets in d, o or x, or n for none";
         skip: Option<Offset> = "j", "skip-bytes=N", "skip N bytes";
         limit: Option<Offset> = "N", "read-bytes=N", "print at most N bytes";
-        types: Vec<Given<'a>> = "t", "format=TYPE", "print a line of TYPE for each block";
+        types: Vec<&'a [u8]> = "t", "format=TYPE", "print a line of TYPE for each block", and has_format => true;
         all: bool = "v", "output-duplicates", "print repeated lines, not a *";
         width: Option<&'a [u8]> = "w", "width[=N]", "print N bytes a line, not 16";
-        endian: Option<&'a [u8]> = "", "endian=ORDER", "big or little";
+        endian: Option<Endian> = "", "endian=ORDER", "big or little";
         shortest: Option<Offset> = "S", "=N", "print only the strings of N or more characters that end in NUL";
         strings: Option<&'a [u8]> = "", "strings[=N]", "as -S; N is 3 by default";
         traditional: bool = "", "traditional", "take the operands [FILE] [OFFSET [LABEL]]";
-        named: Vec<Given<'a>> = "a", "", "-t a";
-        octal_bytes: Vec<Given<'a>> = "b", "", "-t o1";
-        characters: Vec<Given<'a>> = "c", "", "-t c";
-        unsigned: Vec<Given<'a>> = "d", "", "-t u2";
-        floats: Vec<Given<'a>> = "f", "", "-t f4";
-        integers: Vec<Given<'a>> = "i", "", "-t d4";
-        longs: Vec<Given<'a>> = "lIL", "", "-t dL";
-        octal: Vec<Given<'a>> = "oB", "", "-t o2";
-        shorts: Vec<Given<'a>> = "s", "", "-t d2";
-        hex: Vec<Given<'a>> = "xh", "", "-t x2";
-        wide_unsigned: Vec<Given<'a>> = "D", "", "-t u4";
-        doubles: Vec<Given<'a>> = "eF", "", "-t f8";
-        wide_octal: Vec<Given<'a>> = "O", "", "-t o4";
-        wide_hex: Vec<Given<'a>> = "XH", "", "-t x4";
+        types = "a", "", "-t a" => "a";
+        types = "b", "", "-t o1" => "o1";
+        types = "c", "", "-t c" => "c";
+        types = "d", "", "-t u2" => "u2";
+        types = "f", "", "-t f4" => "f4";
+        types = "i", "", "-t d4" => "d4";
+        types = "lIL", "", "-t dL" => "dL";
+        types = "oB", "", "-t o2" => "o2";
+        types = "s", "", "-t d2" => "d2";
+        types = "xh", "", "-t x2" => "x2";
+        types = "D", "", "-t u4" => "u4";
+        types = "eF", "", "-t f8" => "f8";
+        types = "O", "", "-t o4" => "o4";
+        types = "XH", "", "-t x4" => "x4";
+        has_format: bool;
+    }
+}
+
+keywords! {
+    enum Endian {
+        Big "big",
+        Little "little",
     }
 }
 
@@ -57,15 +62,11 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let address = match opts.radix.unwrap_or(b"o") {
         [b'n', ..] => None,
         &[conversion @ (b'd' | b'o' | b'x'), ..] => {
-            Some(Spec { conversion, zero: true, width: 7 - usize::from(conversion == b'x'), ..Spec::default() })
+            Some(Spec { conversion, zero: true, width: if conversion == b'x' { 6 } else { 7 }, ..Spec::default() })
         }
         radix => return Err(fail!("invalid output address radix '{}'", radix)),
     };
-    let is_big_endian = match opts.endian.map(|order| spelled_out(order, "big little")) {
-        None => cfg!(target_endian = "big"),
-        Some(order @ (b"big" | b"little")) => order == b"big",
-        Some(order) => return Err(cx.misuse(fail!("invalid argument '{}' for '--endian'", order))),
-    };
+    let is_big_endian = opts.endian.map_or(cfg!(target_endian = "big"), |order| order == Endian::Big);
     let (start, label) = take_offsets(opts, cx)?;
     let skip = start.or(opts.skip);
     let mut blocks = Blocks::new(skip, opts.limit, cx);
@@ -122,7 +123,7 @@ fn take_offsets(opts: &Options, cx: &mut Context) -> Result<(Option<Offset>, Opt
     let is_modern = opts.radix.or(opts.width).or(opts.strings).is_some()
         || opts.skip.or(opts.limit).or(opts.shortest).is_some()
         || opts.all
-        || !opts.types.is_empty();
+        || opts.has_format;
     let is_allowed = match cx.operands[..] {
         [[b'+', ..]] | [_, [b'+' | b'0'..=b'9', ..]] => !is_modern,
         _ => false,
@@ -166,31 +167,12 @@ fn print_strings(blocks: &mut Blocks, shortest: u64, address: Option<Spec>, cx: 
 }
 
 fn types(opts: &Options) -> Result<Vec<Type>> {
-    let lists = [
-        &opts.types,
-        &opts.named,
-        &opts.octal_bytes,
-        &opts.characters,
-        &opts.unsigned,
-        &opts.floats,
-        &opts.integers,
-        &opts.longs,
-        &opts.octal,
-        &opts.shorts,
-        &opts.hex,
-        &opts.wide_unsigned,
-        &opts.doubles,
-        &opts.wide_octal,
-        &opts.wide_hex,
-    ];
-    let (mut given, mut types) = (given::in_order(&lists), Vec::new());
-    if !given.is_empty() && (opts.shortest.is_some() || opts.strings.is_some()) {
+    let mut types = Vec::new();
+    if !opts.types.is_empty() && (opts.shortest.is_some() || opts.strings.is_some()) {
         return Err(fail!("no type may be specified when dumping strings"));
-    } else if given.is_empty() {
-        given.push((0, Some(b"o2")));
     }
-    for (list, value) in given {
-        let text = value.or(words(b"- a o1 c u2 f4 d4 dL o2 d2 x2 u4 f8 o4 x4").nth(list)).unwrap_or_default();
+    let usual: &[Arg] = &[b"o2"];
+    for &text in if opts.types.is_empty() { usual } else { &opts.types } {
         let mut rest = text;
         while !rest.is_empty() {
             types.push(Type::take(&mut rest).ok_or_else(|| fail!("invalid or unsupported type string '{}'", text))?);

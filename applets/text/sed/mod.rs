@@ -17,8 +17,8 @@ applet! {
     /// The first operand is the script, unless there is an -e or -f.
     sed "[SCRIPT] [FILE]...", like Sed {
         quiet: bool = "n", "quiet|silent", "print only what the script says to";
-        expressions: Vec<Given<'a>> = "e", "expression=SCRIPT", "add SCRIPT to the script";
-        files: Vec<Given<'a>> = "f", "file=FILE", "add the lines of FILE to the script";
+        parts: Vec<Part> = "e", "expression=SCRIPT", "add SCRIPT to the script", as Part::Text;
+        parts = "f", "file=FILE", "add the lines of FILE to the script", as Part::File;
         extended: bool = "Er", "regexp-extended", "use extended regular expressions";
         in_place: Option<&'a [u8]> = "i", "in-place[=SUFFIX]", "edit the files, with backups if SUFFIX is given";
         follow: bool = "", "follow-symlinks", "with -i, edit what a link leads to";
@@ -30,6 +30,13 @@ applet! {
         sandbox: bool = "", "sandbox", "refuse the e, r and w commands";
         _binary: bool = "b", "binary", "ignored";
     }
+}
+
+/// Of the script.
+#[derive(Clone, Copy)]
+enum Part {
+    Text(Arg),
+    File(Arg),
 }
 
 const UNREADABLE_INPUT: Status = 2;
@@ -76,18 +83,19 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 /// The whole script, with a newline after each of its pieces.
 fn gather_script(opts: &Options, cx: &mut Context) -> Result<(Vec<u8>, Vec<Piece>)> {
     let (mut source, mut pieces) = (Vec::new(), Vec::new());
-    let mut parts = given::in_order(&[&opts.expressions, &opts.files]);
+    let mut parts = opts.parts.clone();
     if parts.is_empty() {
         cx.expect_operands(1, usize::MAX)?;
-        parts.push((0, Some(cx.operands.remove(0))));
+        parts.push(Part::Text(cx.operands.remove(0)));
     }
-    for (list, value) in parts {
-        let file = value.filter(|_| list == 1);
-        pieces.push(Piece { start: source.len(), file });
-        let text = match file {
-            Some(name) => given::read_script(name).map_err(|errno| fail!("couldn't open file {}: {}", name, errno))?,
-            None => value.unwrap_or_default().to_vec(),
+    for part in parts {
+        let (file, text) = match part {
+            Part::File(name) => {
+                (Some(name), given::read_script(name).map_err(|errno| fail!("couldn't open file {}: {}", name, errno))?)
+            }
+            Part::Text(text) => (None, text.to_vec()),
         };
+        pieces.push(Piece { start: source.len(), file });
         put!(&mut source, "{}\n", text);
     }
     Ok((source, pieces))

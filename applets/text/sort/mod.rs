@@ -6,7 +6,6 @@ mod old_keys;
 use super::lines::{line_end, without_end};
 use crate::context::Output;
 use crate::prelude::*;
-use crate::quoting::spelled_out;
 use crate::size::Size;
 use key::Order;
 use merge::Runs;
@@ -37,9 +36,9 @@ applet! {
         separators: Vec<&'a [u8]> = "t", "field-separator=BYTE", "fields are parted by BYTE, not before blanks";
         stable: bool = "s", "stable", "keep lines with equal keys in their order";
         unique: bool = "u", "unique", "print only the first of lines with equal keys";
-        check: bool = "c", "", "only check the order";
-        check_quietly: bool = "C", "", "as -c, with no message";
-        check_how: Option<&'a [u8]> = "", "check[=quiet]", "as -c, or as -C";
+        check: Option<Check> = "c", "", "only check the order" => Check::Diagnose;
+        check = "C", "", "as -c, with no message" => Check::Quiet;
+        check = "", "check[=quiet]", "as -c, or as -C" => Check::Diagnose, as Some::<Check>;
         merge: bool = "m", "merge", "merge files that are sorted already";
         outputs: Vec<&'a [u8]> = "o", "output=FILE", "write to FILE, which may be an input";
         list: Option<&'a [u8]> = "", "files0-from=FILE", "take the names from FILE, each ended by NUL";
@@ -48,6 +47,13 @@ applet! {
         batch: Option<u32> = "", "batch-size=N", "merge at most N files at once, not 16";
         _threads: Option<u32> = "", "parallel=N", "use at most N threads; pith has one";
         zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
+    }
+}
+
+keywords! {
+    enum Check {
+        Diagnose "diagnose-first",
+        Quiet "quiet silent",
     }
 }
 
@@ -70,7 +76,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     } else if cx.operands.is_empty() {
         cx.operands.push(b"-");
     }
-    if opts.check || opts.check_quietly || opts.check_how.is_some() {
+    if opts.check.is_some() {
         return check(opts, &order, end, cx);
     }
     // Opened now so as to fail early, and emptied only when the input has been read.
@@ -149,12 +155,9 @@ fn parse_memory(text: &[u8]) -> Result<u64> {
 
 fn check(opts: &Options, order: &Order, end: u8, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(1, 1)?;
-    let is_quiet = match opts.check_how.map(|how| spelled_out(how, "quiet silent diagnose-first")) {
-        _ if !opts.outputs.is_empty() => return Err(fail!("options '-co' are incompatible")),
-        Some(b"quiet" | b"silent") => true,
-        None | Some(b"" | b"diagnose-first") => opts.check_quietly,
-        Some(how) => return Err(fail!("invalid argument '{}' for '--check'", how)),
-    };
+    if !opts.outputs.is_empty() {
+        return Err(fail!("options '-co' are incompatible"));
+    }
     let (name, mut previous, mut number) = (cx.operands[0], Vec::new(), 0u64);
     let mut reader = open_input(name)?;
     let latest_allowed = if opts.unique { Ordering::Less } else { Ordering::Equal };
@@ -162,7 +165,7 @@ fn check(opts: &Options, order: &Order, end: u8, cx: &mut Context) -> Result<Sta
         let line = without_end(line, end);
         number += 1;
         if number > 1 && order.compare(&previous, line, 0) > latest_allowed {
-            if !is_quiet {
+            if opts.check == Some(Check::Diagnose) {
                 cx.warn(fail!("{}:{}: disorder: {}", name, number, line));
             }
             return Ok(1);

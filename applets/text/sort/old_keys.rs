@@ -1,9 +1,9 @@
 //! `+START -END`, the old form of a key, in which fields and characters count from 0.
 
 use crate::prelude::*;
-use crate::quoting::choose;
 use text::bytes::span;
 use text::number::take_digits;
+use text::options::Row;
 
 /// Rewrites those among the arguments as `-k`.
 pub fn modernize(cx: &mut Context) {
@@ -29,9 +29,11 @@ pub fn modernize(cx: &mut Context) {
 
 /// Whether the next argument is the value of this option.
 fn awaits_value(arg: &[u8]) -> bool {
-    let names = "key field-separator output buffer-size temporary-directory files0-from random-source";
+    let is_named = |row: &Row, name| row.long_names().any(|each| each.starts_with(name));
     match arg {
-        [b'-', b'-', name @ ..] => choose(name, names).is_some(),
+        [b'-', b'-', name @ ..] => {
+            super::Options::DECLARATION.rows().any(|row| row.value.starts_with(b"=") && is_named(&row, name))
+        }
         [b'-', letters @ ..] => span(letters, |letter| !b"ktoST".contains(&letter)).1.len() == 1,
         _ => false,
     }

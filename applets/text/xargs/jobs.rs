@@ -27,7 +27,7 @@ impl Jobs<'_> {
         let args: Vec<&[u8]> = args.iter().map(Vec::as_slice).collect();
         let most = self.opts.processes.map_or(1, |most| if most == 0 { usize::MAX } else { most });
         while self.running() > 0 && self.reap(self.running() < most, cx)? {}
-        if !self.announce(&args, cx.charset)? {
+        if !self.show_and_confirm(&args, cx.charset)? {
             return Ok(());
         }
         let slot = self.slots.iter().position(Option::is_none).unwrap_or(self.slots.len());
@@ -54,7 +54,7 @@ impl Jobs<'_> {
     }
 
     /// Returns whether the command is to run.
-    fn announce(&self, args: &[&[u8]], charset: Charset) -> Result<bool> {
+    fn show_and_confirm(&self, args: &[&[u8]], charset: Charset) -> Result<bool> {
         let mut line = Vec::new();
         if self.opts.verbose || self.opts.interactive {
             for (index, &arg) in args.iter().enumerate() {

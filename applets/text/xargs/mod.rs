@@ -1,7 +1,6 @@
 mod items;
 mod jobs;
 
-use crate::given;
 use crate::prelude::*;
 use items::{Item, Items};
 use jobs::Jobs;
@@ -14,16 +13,18 @@ applet! {
     /// The status is 123 if a run failed, 124 if one exited with 255, 125 if one was killed,
     /// 126 if the command cannot be run, and 127 if it is not found.
     xargs "[COMMAND [ARGUMENT]...]" First, like Findutils {
-        null: Last = "0", "null", "items end in NUL, and nothing is special";
-        delimiter: Vec<Given<'a>> = "d", "delimiter=BYTE", "items end in BYTE, and nothing is special";
+        delimiter: Option<&'a [u8]> = "0", "null", "items end in NUL, and nothing is special" => "\\0";
+        delimiter = "d", "delimiter=BYTE", "items end in BYTE, and nothing is special";
         file: Option<&'a [u8]> = "a", "arg-file=FILE", "read the items from FILE";
         stop: Option<&'a [u8]> = "E", "=WORD", "stop at the item WORD";
         old_stop: Option<&'a [u8]> = "e", "eof[=WORD]", "the same as -E";
-        replace: Vec<Given<'a>> = "I", "=TEXT", "run once for each line, with that in place of TEXT";
-        old_replace: Vec<Given<'a>> = "i", "replace[=TEXT]", "the same as -I, by default with {}";
-        lines: Vec<Given<'a>> = "L", "=N", "use at most N lines for each run";
-        old_lines: Vec<Given<'a>> = "l", "max-lines[=N]", "the same as -L, by default with 1";
-        items: Vec<Given<'a>> = "n", "max-args=N", "use at most N items for each run";
+        batches: Vec<BatchOption> = "I", "=TEXT", "run once for each line, with that in place of TEXT",
+            as BatchOption::Replacing;
+        batches = "i", "replace[=TEXT]", "the same as -I, by default with {}"
+            => BatchOption::Replacing(b"{}"), as BatchOption::Replacing;
+        batches = "L", "=N", "use at most N lines for each run", as BatchOption::Lines;
+        batches = "l", "max-lines[=N]", "the same as -L, by default with 1" => BatchOption::Lines(b"1"), as BatchOption::Lines;
+        batches = "n", "max-args=N", "use at most N items for each run", as BatchOption::Items;
         size: Option<usize> = "s", "max-chars=N", "keep each command line to N bytes";
         exit: bool = "x", "exit", "fail if the items of a run do not fit";
         processes: Option<usize> = "P", "max-procs=N", "run up to N commands at once; 0 for no limit";
@@ -37,6 +38,13 @@ applet! {
 
 /// The kernel allows this much for arguments and environment together, whatever the limit on the stack.
 const SURE_SIZE: usize = 128 << 10;
+
+/// With its value, which is not yet checked.
+enum BatchOption {
+    Items(Arg),
+    Lines(Arg),
+    Replacing(Arg),
+}
 
 /// What makes up one run.
 #[derive(Clone, Copy)]
@@ -74,15 +82,14 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 /// Of the options that exclude each other, the last wins.
 fn batch(opts: &Options, cx: &mut Context) -> Result<Batch> {
     let mut batch = Batch::Fitting;
-    for (list, value) in given::in_order(&[&opts.replace, &opts.old_replace, &opts.lines, &opts.old_lines, &opts.items])
-    {
-        let letter = b"IILLn"[list];
-        let text = value.unwrap_or(if letter == b'I' { b"{}" } else { b"1" });
-        let this = match (letter, parse_unsigned(text)) {
-            (b'I', _) if !text.is_empty() => Batch::Replacing(text),
-            (b'L', Some(count @ 1..)) => Batch::Lines(count),
-            (b'n', Some(count @ 1..)) => Batch::Items(count),
-            _ => return Err(fail!("invalid argument '{}' for -{}", text, letter)),
+    for option in &opts.batches {
+        let invalid = |text: Arg, letter: u8| fail!("invalid argument '{}' for -{}", text, letter);
+        let count = |text, letter| parse_unsigned(text).filter(|&count| count > 0).ok_or_else(|| invalid(text, letter));
+        let this = match *option {
+            BatchOption::Replacing(b"") => return Err(invalid(b"", b'I')),
+            BatchOption::Replacing(text) => Batch::Replacing(text),
+            BatchOption::Lines(text) => Batch::Lines(count(text, b'L')?),
+            BatchOption::Items(text) => Batch::Items(count(text, b'n')?),
         };
         match (batch, this) {
             (Batch::Replacing(_), Batch::Items(1)) => continue,
@@ -96,11 +103,9 @@ fn batch(opts: &Options, cx: &mut Context) -> Result<Batch> {
 }
 
 fn delimiter(opts: &Options) -> Result<Option<u8>> {
-    let Some(given) = opts.delimiter.last().filter(|given| Last(given.position) > opts.null) else {
-        return Ok(opts.null.given().then_some(0));
-    };
+    let Some(text) = opts.delimiter else { return Ok(None) };
     let mut decoded = Vec::new();
-    escape::decode(given.value.unwrap_or_default(), Dialect::Format, Charset::Bytes, &mut decoded);
+    escape::decode(text, Dialect::Format, Charset::Bytes, &mut decoded);
     if let [byte] = decoded[..] {
         Ok(Some(byte))
     } else {
@@ -160,14 +165,17 @@ fn append(opts: &Options, batch: Batch, items: &mut Items, jobs: &mut Jobs, cx: 
                 return Err(fail!("argument list too long"));
             }
             flush(&mut args)?;
-            (size, count) = (fixed_size, 0);
+            size = fixed_size;
+            count = 0;
         }
         size += text.len() + 1;
         args.push(text);
         count += u64::from(ends_line || !matches!(batch, Batch::Lines(_)));
         if matches!(batch, Batch::Items(most) | Batch::Lines(most) if count == most) {
             flush(&mut args)?;
-            (size, count, has_run) = (fixed_size, 0, true);
+            size = fixed_size;
+            count = 0;
+            has_run = true;
         }
     };
     if args.len() > fixed || !has_run && !opts.skip_empty && ending.is_ok() {

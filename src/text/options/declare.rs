@@ -30,12 +30,13 @@
 /// | both | the constant stands for an optional value that is left out |
 /// | `, and FIELD => CONSTANT` | assigns to another field as well |
 ///
-/// A field with no option is for the command itself to fill in.
+/// A field with no option is for the command itself to fill in. Where options hold for the operands that follow them,
+/// one row `field = operands, as FUNCTION;` puts those in the same list.
 #[macro_export]
 macro_rules! options {
     ($(#[doc = $about:literal])* $struct:ident, $name:expr, $usage:literal, $order:ident $(, $outlives:lifetime)? {$(
         $(#[doc = $_note:literal])*
-        $field:ident $(: $type:ty)? $(
+        $field:ident $(: $type:ty)? $(= operands, as $operand:path)? $(
             = $letters:literal, $long:literal, $help:literal $(=> $constant:expr)? $(, as $function:expr)?
             $(, and $other:ident => $other_constant:expr)*
         )?;
@@ -61,6 +62,10 @@ macro_rules! options {
                 })?)*
                 false
             }
+
+            $($(fn operand(&mut self, text: &'a [u8]) {
+                $crate::options::Assign::assign(&mut self.$field, $operand(text));
+            })?)*
         }
     };
 }

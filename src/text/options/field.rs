@@ -6,7 +6,7 @@ use std::prelude::v1::*;
 #[derive(Clone, Copy)]
 pub struct Given<'a> {
     pub value: Option<&'a [u8]>,
-    /// Counts options and operands from 1, for commands in which their order matters.
+    /// Counts the options from 1.
     pub position: u32,
     /// Whether it started with `+`.
     pub plus: bool,
@@ -16,6 +16,9 @@ pub struct Given<'a> {
 pub trait Fields<'a> {
     /// Takes an occurrence of the option in this row of the declaration. Returns false if the value is not valid.
     fn record(&mut self, row: usize, given: &Given<'a>) -> bool;
+
+    /// Sees an operand, for a command whose options hold for the operands that follow them.
+    fn operand(&mut self, _: &'a [u8]) {}
 }
 
 /// For a command that has none.
@@ -146,13 +149,6 @@ impl<'a, T: Value<'a>> Field<'a> for Vec<T> {
     #[inline(never)]
     fn record(&mut self, given: &Given<'a>) -> bool {
         T::parse(given.value.unwrap_or_default()).map(|value| self.push(value)).is_some()
-    }
-}
-
-impl<'a> Field<'a> for Vec<Given<'a>> {
-    fn record(&mut self, given: &Given<'a>) -> bool {
-        self.push(*given);
-        true
     }
 }
 

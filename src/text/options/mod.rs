@@ -127,12 +127,12 @@ impl Declaration {
     }
 
     /// Records the options of `args` in `fields`, and returns the operands after the last option.
-    /// Operands among the options go to `operand`, with their positions.
+    /// Operands among the options go to `operand`, and to [`Fields::operand`].
     pub fn parse<'a, 'list>(
         &self,
         args: &'list [&'a [u8]],
         fields: &mut dyn Fields<'a>,
-        operand: &mut dyn FnMut(Given<'a>),
+        operand: &mut dyn FnMut(&'a [u8]),
     ) -> Result<&'list [&'a [u8]], Stop> {
         let mut parser = Parser { declaration: self, rest: args, fields, position: 0 };
         let has_long = matches!(self.order, Order::Anywhere | Order::Everywhere | Order::First);
@@ -146,7 +146,8 @@ impl Declaration {
                 [b'-', _, ..] => parser.letters(arg)?,
                 [b'+', _, ..] if self.order == Order::Signed => parser.letters(arg)?,
                 _ if matches!(self.order, Order::Anywhere | Order::Everywhere) => {
-                    operand(parser.given(Some(arg), false))
+                    parser.fields.operand(arg);
+                    operand(arg);
                 }
                 _ => return Ok(all),
             }
@@ -187,13 +188,9 @@ struct Parser<'parse, 'list, 'a> {
 }
 
 impl<'a> Parser<'_, '_, 'a> {
-    fn given(&mut self, value: Option<&'a [u8]>, plus: bool) -> Given<'a> {
-        self.position += 1;
-        Given { value, position: self.position, plus }
-    }
-
     fn record(&mut self, index: usize, value: Option<&'a [u8]>, plus: bool, name: &[u8]) -> Result<(), Stop> {
-        let given = self.given(value, plus);
+        self.position += 1;
+        let given = Given { value, position: self.position, plus };
         if self.fields.record(index, &given) {
             return Ok(());
         }
