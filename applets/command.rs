@@ -1,7 +1,6 @@
 //! Running other commands: in this process, or through `sh` for the tools that have a language.
 
 use crate::prelude::*;
-use std::time::Duration;
 use sys::process::{self, Pid};
 use sys::signal::{Action, Signal};
 
@@ -17,12 +16,16 @@ pub fn failed(name: &[u8], errno: Errno, cx: &mut Context) -> Error {
     Error::Exit(if errno == Errno::ENOENT { 127 } else { 126 })
 }
 
-/// Sleeps, whatever signal handlers run meanwhile.
-pub fn pause(duration: Duration) {
-    let end = sys::clock::monotonic().saturating_add(duration);
-    while let Some(left) = end.checked_sub(sys::clock::monotonic()).filter(|left| !left.is_zero()) {
-        let _ = sys::clock::sleep(left);
-    }
+/// Returns the child's id in the parent, and `None` in the child. Output so far is written once only.
+pub fn fork(cx: &mut Context) -> Result<Option<Pid>> {
+    cx.out.flush()?;
+    process::fork().map_err(|errno| fail!("cannot fork: {}", errno))
+}
+
+/// `$SHELL`, or else `/bin/sh`, or else this binary's own.
+pub fn shell(cx: &Context) -> Arg {
+    let fallback: Arg = if sys::program::is_executable(b"/bin/sh") { b"/bin/sh" } else { b"sh" };
+    cx.variable("SHELL").filter(|shell| !shell.is_empty()).unwrap_or(fallback)
 }
 
 /// Starts `sh -c command`, with a file in the place of one of its standard streams.

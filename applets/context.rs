@@ -1,7 +1,9 @@
 //! What an applet is given: its operands, environment and streams, and ways to report trouble.
 
 use crate::Applet;
-pub use crate::streams::{Input, Output};
+use crate::streams::{Input, Output, Reader};
+use std::cell::Cell;
+use std::fmt;
 use std::prelude::v1::*;
 use sys::program::Multicall;
 use sys::{Errno, Fd};
@@ -47,6 +49,15 @@ impl Error {
         Error::new("cannot {} '{}': {}", &[&action, &name, &errno])
     }
 
+    /// The error itself fills the template's last hole.
+    #[inline(never)]
+    fn explained(self, template: &str, values: &[&dyn Show]) -> Error {
+        match self {
+            Error::System(_) | Error::Message(_) => Error::new(template, &[values, &[&self]].concat()),
+            Error::Write(_) | Error::Exit(_) => self,
+        }
+    }
+
     #[inline(never)]
     pub fn plain(message: &str) -> Error {
         Error::new(message, &[])
@@ -77,6 +88,27 @@ impl Show for Error {
             Error::Write(errno) => text::put!(out, "write error: {}", errno),
             Error::Exit(_) => {}
         }
+    }
+}
+
+/// These four are what `embedded-io` asks of a stream's errors.
+impl embedded_io::Error for Error {
+    fn kind(&self) -> embedded_io::ErrorKind {
+        embedded_io::ErrorKind::Other
+    }
+}
+
+impl core::error::Error for Error {}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&String::from_utf8_lossy(&text!("{}", self)))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, out)
     }
 }
 
@@ -121,6 +153,17 @@ impl<T> About<T> for sys::Result<T> {
     }
 }
 
+/// For a stream's failure to read, whether the cause is the system's or its own. Other errors stay as they are.
+impl<T> About<T> for Result<T> {
+    fn about(self, name: &[u8]) -> Result<T> {
+        self.map_err(|error| error.explained("{}: {}", &[&name]))
+    }
+
+    fn cannot(self, action: &str, name: &[u8]) -> Result<T> {
+        self.map_err(|error| error.explained("cannot {} '{}': {}", &[&action, &name]))
+    }
+}
+
 pub struct Context {
     pub applet: &'static Applet,
     /// As they were given.
@@ -133,6 +176,8 @@ pub struct Context {
     pub order: Order,
     pub env: Vec<Arg>,
     pub charset: Charset,
+    /// What stands in for standard input.
+    pub(crate) input: Option<Cell<Reader>>,
     pub out: Output,
     /// Runs other commands, falling back on this binary's own.
     pub multicall: &'static Multicall,
@@ -152,6 +197,7 @@ impl Context {
             operands_among_options: 0,
             charset: Charset::of_locale(|name| sys::program::variable(&env, name)),
             env,
+            input: None,
             out: Output::new(Fd::STDOUT),
             multicall,
             failed: false,
@@ -290,7 +336,7 @@ impl Context {
         if self.operands.is_empty() {
             self.operands.push(b"-");
         }
-        self.for_each_operand(&mut |name, cx| match action(&mut Input::open(name).about(name)?, cx) {
+        self.for_each_operand(&mut |name, cx| match action(&mut cx.open(name).about(name)?, cx) {
             Err(Error::System(errno)) => Err(errno).about(name),
             result => result,
         })

@@ -1,6 +1,7 @@
 //! How an applet is declared, and how one is started.
 
 use crate::context::{Context, Error, Result, Status};
+use crate::streams::{Output, Reader};
 use std::prelude::v1::*;
 use sys::program::Multicall;
 use text::Arg;
@@ -90,8 +91,25 @@ impl Applet {
 
     /// Runs the applet on the arguments after its name.
     pub fn run(&'static self, args: &[Arg], env: Vec<Arg>, multicall: &'static Multicall) -> Status {
-        let mut cx = Context::new(self, args, env, multicall);
-        let result = (self.main)(&mut cx);
+        self.run_in(&mut Context::new(self, args, env, multicall))
+    }
+
+    /// As [`Applet::run`], with other streams for standard input and output. The commands that an applet starts, and
+    /// applets that are no filters, still use the descriptors.
+    pub fn run_on(
+        &'static self,
+        args: &[Arg],
+        env: Vec<Arg>,
+        multicall: &'static Multicall,
+        input: Reader,
+        out: Output,
+    ) -> Status {
+        let cx = Context::new(self, args, env, multicall);
+        self.run_in(&mut Context { input: Some(input.into()), out, ..cx })
+    }
+
+    fn run_in(&self, cx: &mut Context) -> Status {
+        let result = (self.main)(cx);
         let status = result.unwrap_or_else(|error| cx.conclude(error));
         match cx.out.flush() {
             Ok(()) if status == 0 && cx.failed => self.failure,

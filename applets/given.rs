@@ -18,25 +18,6 @@ impl When {
     }
 }
 
-/// Appends the lines of a file that an option names, or of standard input for `-`. The last gets a newline too.
-#[inline(never)]
-pub fn append_lines(name: Arg, out: &mut Vec<u8>) -> sys::Result<()> {
-    let start = out.len();
-    Input::open(name)?.reader.fd().read_to_end(out)?;
-    if out.len() > start && !out.ends_with(b"\n") {
-        out.push(b'\n');
-    }
-    Ok(())
-}
-
-/// The content of a program or configuration file, as [`text::script::clean`] leaves it.
-#[inline(never)]
-pub fn read_script(name: Arg) -> sys::Result<Vec<u8>> {
-    let mut content = Vec::new();
-    Input::open(name)?.reader.fd().read_to_end(&mut content)?;
-    Ok(text::script::clean(content))
-}
-
 #[inline(never)]
 pub fn regex(patterns: &[&[u8]], flags: Flags) -> Result<Box<Regex>> {
     Regex::any_of(patterns, flags).map(Box::new).map_err(|problem| fail!("{}", problem))

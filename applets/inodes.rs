@@ -1,6 +1,7 @@
 //! A table of files by identity, for the tools that notice hard links.
 
 use std::prelude::v1::*;
+use text::index::Index;
 
 /// A device and an inode.
 pub type Identity = (u64, u64);
@@ -12,19 +13,17 @@ pub fn identity(status: &sys::fs::Status) -> Identity {
 /// Holds a name for each file.
 #[derive(Default)]
 pub struct Inodes {
-    /// A power of two of them, or none.
-    buckets: Vec<Vec<(Identity, Vec<u8>)>>,
-    len: usize,
+    entries: Vec<(Identity, Vec<u8>)>,
+    index: Index,
+}
+
+fn hash((device, inode): Identity) -> u32 {
+    ((inode ^ device.rotate_left(32)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
 }
 
 impl Inodes {
-    fn bucket(&self, (device, inode): Identity) -> usize {
-        let hash = (inode ^ device.rotate_left(32)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
-        hash as usize & self.buckets.len().wrapping_sub(1)
-    }
-
     pub fn get(&self, file: Identity) -> Option<&[u8]> {
-        self.buckets.get(self.bucket(file))?.iter().find(|(key, _)| *key == file).map(|(_, name)| &name[..])
+        self.index.find(hash(file), |number| self.entries[number].0 == file).map(|number| &self.entries[number].1[..])
     }
 
     /// Returns false, and changes nothing, if the file is there already.
@@ -32,20 +31,8 @@ impl Inodes {
         if self.get(file).is_some() {
             return false;
         }
-        if self.len >= 2 * self.buckets.len() {
-            let old = std::mem::take(&mut self.buckets);
-            self.buckets.resize_with(8.max(4 * old.len()), Vec::new);
-            for bucket in old {
-                bucket.into_iter().for_each(|entry| self.place(entry));
-            }
-        }
-        self.len += 1;
-        self.place((file, name.to_vec()));
+        self.index.push(hash(file), &|number| hash(self.entries[number].0));
+        self.entries.push((file, name.to_vec()));
         true
-    }
-
-    fn place(&mut self, entry: (Identity, Vec<u8>)) {
-        let bucket = self.bucket(entry.0);
-        self.buckets[bucket].push(entry);
     }
 }

@@ -12,12 +12,13 @@ pub mod context;
 pub mod declare;
 pub mod given;
 pub mod inodes;
+pub mod interval;
+pub mod lists;
 pub mod place;
 pub mod quoting;
 pub mod size;
-mod streams;
+pub mod streams;
 pub mod temporary;
-pub mod transfer;
 pub mod walk;
 
 #[cfg(feature = "archive")]
@@ -41,10 +42,11 @@ pub const ONLY_PARSES: bool = cfg!(fuzzing);
 
 /// What nearly every applet needs.
 pub mod prelude {
-    pub use crate::context::{About, Context, Error, Input, Result, Status};
-    pub use crate::{applet, fail, print};
+    pub use crate::context::{About, Context, Error, Result, Status};
+    pub use crate::streams::{Input, Output, Reader};
+    pub use crate::{applet, fail, lists, print};
+    pub use embedded_io::{BufRead, ErrorType, Read, Write};
     pub use std::prelude::v1::*;
-    pub use sys::io::{BufRead, Read, Reader, Write, Writer};
     pub use sys::{Errno, Fd, File};
     pub use text::keyword::Keyword;
     pub use text::options::Times;

@@ -1,7 +1,5 @@
 use super::deflate::{Compressor, Decompressor, Ending, MAGIC, Origin};
-use super::stream::peek;
 use crate::prelude::*;
-use crate::transfer::for_each_block;
 use crate::walk::{Follow, Step, Walk};
 use sys::fs::{self, OFlags, Target};
 use sys::signal::{Action, Signal};
@@ -126,11 +124,13 @@ impl Job<'_> {
     }
 
     fn filter(&mut self, cx: &mut Context) -> Result {
-        let (packed, verb) = if self.decompresses { (Fd::STDIN, "read from") } else { (Fd::STDOUT, "written to") };
-        if !self.opts.force && packed.is_terminal() {
+        let input = cx.stdin();
+        let (packed, verb) = if self.decompresses { (input.fd(), "read from") } else { (cx.out.fd(), "written to") };
+        if !self.opts.force && packed.is_some_and(Fd::is_terminal) {
             return Err(fail!("compressed data not {} a terminal. Use -f to force it.", verb));
         }
-        self.convert(Fd::STDIN, &Fd::STDIN.status().about(b"stdin")?, None, cx)
+        let status = input.fd().map(Fd::status).transpose().about(b"stdin")?;
+        self.convert(input, &status.unwrap_or_default(), None, cx)
     }
 
     fn operand(&mut self, name: &[u8], cx: &mut Context) -> Result {
@@ -178,7 +178,7 @@ impl Job<'_> {
         };
         match objection {
             Some(objection) => self.warn(objection, cx),
-            None => self.convert(*walk.open().about(path)?, &status, Some(walk), cx),
+            None => self.convert(Reader::owning(walk.open().about(path)?), &status, Some(walk), cx),
         }
     }
 
@@ -191,7 +191,7 @@ impl Job<'_> {
     }
 
     /// Converts a file that the walk has reached, or else standard input.
-    fn convert(&mut self, input: Fd, status: &fs::Status, walk: Option<&Walk>, cx: &mut Context) -> Result {
+    fn convert(&mut self, mut input: Reader, status: &fs::Status, walk: Option<&Walk>, cx: &mut Context) -> Result {
         let (opts, path) = (self.opts, walk.map_or(&b"stdin"[..], Walk::path));
         let blame = |error| match error {
             Error::Write(_) if walk.is_none() || opts.to_stdout => error,
@@ -199,15 +199,11 @@ impl Job<'_> {
         };
         let (mut status, mut new_path, mut unpacker) = (*status, text!("{}{}", path, self.suffix), None);
         if self.decompresses {
-            let mut reader = Reader::new(input);
-            if opts.force && !(self.in_place && walk.is_some()) && !peek(&mut reader, 2).about(path)?.starts_with(MAGIC)
-            {
-                let out = if opts.test { None } else { Some(cx.out.fd()) };
-                let mut write = |block: &[u8]| out.map_or(Ok(()), |out| out.write_all(block));
-                write(reader.buffered()).map_err(Error::Write)?;
-                return for_each_block(input, u64::MAX, &mut write).map(drop).map_err(blame);
+            if opts.force && !(self.in_place && walk.is_some()) && !input.peek(2).about(path)?.starts_with(MAGIC) {
+                let mut write = |block: &[u8]| if opts.test { Ok(()) } else { cx.out.write_now(block) };
+                return input.for_each_block(u64::MAX, &mut write).map(drop).map_err(blame);
             }
-            let unpacker = unpacker.insert(Decompressor::new(reader).map_err(blame)?);
+            let unpacker = unpacker.insert(Decompressor::new(std::mem::take(&mut input)).map_err(blame)?);
             unpacker.rest = (opts.force && !(self.in_place && walk.is_some())).then(Vec::new);
             new_path = self.restored_name(path).unwrap_or(walk.map_or(&b"stdout"[..], Walk::path).to_vec());
             if opts.names == Some(true) {
@@ -220,12 +216,13 @@ impl Job<'_> {
         };
         let origin = if opts.names == Some(false) { Origin::default() } else { origin };
         let level = self.level;
-        let mut produce = |output: Option<Fd>| match &mut unpacker {
-            Some(unpacker) => unpack(unpacker, status.size, output).map_err(blame),
-            None => pack(input, output.unwrap_or(Fd::STDOUT), level, opts.rsyncable, &origin).map_err(blame),
+        let mut produce = |output: Option<&mut Output>| match (&mut unpacker, output) {
+            (Some(unpacker), output) => unpack(unpacker, status.size, output).map_err(blame),
+            (None, Some(output)) => pack(&mut input, output, level, opts.rsyncable, &origin).map_err(blame),
+            (None, None) => Ok(Sizes::default()),
         };
         let sizes = match walk.filter(|_| self.in_place) {
-            None => produce((!opts.test && !opts.list).then_some(Fd::STDOUT))?,
+            None => produce((!opts.test && !opts.list).then_some(&mut cx.out))?,
             Some(walk) => match self.replace(walk, &status, &new_path, &mut produce)? {
                 Some(sizes) => sizes,
                 None => {
@@ -258,7 +255,7 @@ impl Job<'_> {
         walk: &Walk,
         status: &fs::Status,
         new_path: &[u8],
-        produce: &mut dyn FnMut(Option<Fd>) -> Result<Sizes>,
+        produce: &mut dyn FnMut(Option<&mut Output>) -> Result<Sizes>,
     ) -> Result<Option<Sizes>> {
         let (directory, name) = (walk.directory(), &new_path[walk.path().len() - walk.name().len()..]);
         if self.opts.force && name != walk.name() {
@@ -271,7 +268,7 @@ impl Job<'_> {
         for signal in FATAL_SIGNALS.into_iter().filter(|signal| !signal.is_ignored()) {
             signal.set_action(Action::CatchQuietly)?;
         }
-        let result = produce(Some(*output)).and_then(|sizes| {
+        let result = produce(Some(&mut Output::new(*output))).and_then(|sizes| {
             // Not every user or file system can keep these, and the data matters more.
             let target = Target::Open(*output);
             let _ = target.set_times(status.accessed, status.modified);
@@ -338,27 +335,31 @@ fn restore_origin(origin: &Origin, path: &mut Vec<u8>, status: &mut fs::Status) 
     }
 }
 
-fn check_signals() -> sys::Result<()> {
-    if sys::signal::any_pending() { Err(Errno::EINTR) } else { Ok(()) }
+fn check_signals() -> Result {
+    if sys::signal::any_pending() { Err(Error::Write(Errno::EINTR)) } else { Ok(()) }
 }
 
 fn framing(origin: &Origin) -> u64 {
     18 + origin.name.len() as u64 + u64::from(!origin.name.is_empty())
 }
 
-fn pack(input: Fd, output: Fd, level: usize, is_rsyncable: bool, origin: &Origin) -> Result<Sizes> {
-    let mut compressor = Compressor::new(output, level, origin);
+fn pack(input: &mut Reader, output: &mut Output, level: usize, is_rsyncable: bool, origin: &Origin) -> Result<Sizes> {
+    let mut compressor = Compressor::new(level, origin);
     compressor.rolling_hash = is_rsyncable.then_some(0);
-    let plain = for_each_block(input, u64::MAX, &mut |block| check_signals().and_then(|()| compressor.write(block)))?;
-    compressor.finish().map_err(Error::Write)?;
+    let plain =
+        input.for_each_block(u64::MAX, &mut |block| check_signals().and_then(|()| compressor.write(block, output)))?;
+    compressor.finish(output)?;
     Ok(Sizes { plain, packed: compressor.written, framing: framing(origin) })
 }
 
-fn unpack(unpacker: &mut Decompressor, packed: u64, output: Option<Fd>) -> Result<Sizes> {
+fn unpack(unpacker: &mut Decompressor, packed: u64, mut output: Option<&mut Output>) -> Result<Sizes> {
     let mut plain = 0;
-    while let block @ [_, ..] = unpacker.fill()? {
+    while let block @ [_, ..] = unpacker.fill_buf()? {
         let len = block.len();
-        check_signals().and_then(|()| output.map_or(Ok(()), |output| output.write_all(block))).map_err(Error::Write)?;
+        check_signals()?;
+        if let Some(output) = &mut output {
+            output.write_now(block)?;
+        }
         unpacker.consume(len);
         plain += len as u64;
     }

@@ -2,16 +2,11 @@
 
 use super::deflate::{Compressor, Decompressor, Origin};
 use crate::prelude::*;
+use crate::streams::BLOCK;
+use crate::streams::DynBufRead;
 use sys::Whence;
-use sys::io::BLOCK;
 use sys::process::{self, Pid};
 use sys::signal::{Action, Signal};
-
-/// At least the first `len` bytes, if there are that many. They stay unread.
-pub fn peek(reader: &mut Reader, len: usize) -> sys::Result<&[u8]> {
-    while reader.buffered().len() < len && reader.read_more()? {}
-    Ok(reader.buffered())
-}
 
 pub fn add_bytes(sum: u32, bytes: &[u8]) -> u32 {
     bytes.iter().fold(sum, |sum, &byte| sum.wrapping_add(byte.into()))
@@ -56,13 +51,11 @@ pub type Observer = Option<Box<dyn FnMut(u64)>>;
 
 enum Supply {
     Plain(Reader),
-    Gzip(Box<Decompressor>),
-    /// Reads no block before it is needed, since a pipe takes nothing back. `start` is where the unread bytes are.
+    Decoded(Box<DynBufRead>),
+    /// Reads no block before it is needed, since a pipe takes nothing back.
     Blocks {
-        fd: Fd,
+        reader: Reader,
         size: u64,
-        buffer: Vec<u8>,
-        start: usize,
     },
 }
 
@@ -89,28 +82,21 @@ impl Source {
     }
 
     pub fn gzip(reader: Reader) -> Result<Source> {
-        Ok(Source::new(Supply::Gzip(Box::new(Decompressor::new(reader)?))))
+        Ok(Source::new(Supply::Decoded(Box::new(Decompressor::new(reader)?))))
     }
 
-    pub fn in_blocks(fd: Fd, size: u64) -> Source {
-        Source::new(Supply::Blocks { fd, size, buffer: Vec::new(), start: 0 })
+    pub fn in_blocks(reader: Reader, size: u64) -> Source {
+        Source::new(Supply::Blocks { reader, size })
     }
 
     /// The next bytes, of which the caller is sure to want `wanted`.
     fn fill(&mut self, wanted: u64) -> Result<&[u8]> {
-        let unreadable = |errno| fail!("cannot read: {}", errno);
+        let unreadable = |error| fail!("cannot read: {}", error);
         let result = match &mut self.supply {
             Supply::Plain(reader) => reader.fill_buf().map_err(unreadable),
-            Supply::Gzip(unpacker) => unpacker.fill(),
-            Supply::Blocks { fd, size, buffer, start } => {
-                let mut read = Ok(0);
-                if *start == buffer.len() {
-                    let len = (self.offset + wanted).next_multiple_of(*size) - self.offset;
-                    buffer.clear();
-                    *start = 0;
-                    read = fd.append(buffer, len.min(BLOCK as u64) as usize);
-                }
-                read.map(|_| &buffer[*start..]).map_err(unreadable)
+            Supply::Decoded(decoder) => decoder.fill_buf(),
+            Supply::Blocks { reader, size } => {
+                reader.fill_at_most((self.offset + wanted).next_multiple_of(*size) - self.offset).map_err(unreadable)
             }
         };
         self.is_broken |= result.is_err();
@@ -120,17 +106,16 @@ impl Source {
     fn consume(&mut self, len: usize) {
         self.offset += len as u64;
         match &mut self.supply {
-            Supply::Plain(reader) => reader.consume(len),
-            Supply::Gzip(unpacker) => unpacker.consume(len),
-            Supply::Blocks { start, .. } => *start += len,
+            Supply::Plain(reader) | Supply::Blocks { reader, .. } => reader.consume(len),
+            Supply::Decoded(decoder) => decoder.consume(len),
         }
         if let Some(observer) = &mut self.observer {
             observer(self.offset);
         }
     }
 
-    pub fn is_gzip(&self) -> bool {
-        matches!(self.supply, Supply::Gzip(_))
+    pub fn is_decoded(&self) -> bool {
+        matches!(self.supply, Supply::Decoded(_))
     }
 
     pub fn is_at_end(&mut self) -> Result<bool> {
@@ -152,7 +137,8 @@ impl Source {
             if let Some(log) = &mut log {
                 log.extend_from_slice(piece);
             }
-            (self.sum, self.log) = (sum.map(|sum| add_bytes(sum, piece)), log);
+            self.sum = sum.map(|sum| add_bytes(sum, piece));
+            self.log = log;
             self.consume(count);
             len -= count as u64;
         }
@@ -174,10 +160,8 @@ impl Source {
             // The last byte is read, because a seek would not notice the end of the file.
             let buffered = reader.buffered().len();
             let leap = offset.saturating_sub(self.offset + buffered as u64 + 1);
-            let is_file = || reader.fd().status().is_ok_and(|status| status.is_regular());
-            if (BLOCK as u64..1 << 62).contains(&leap)
-                && is_file()
-                && reader.fd().seek(Whence::Current, leap as i64).is_ok()
+            let is_file = || reader.status().is_some_and(|status| status.is_regular());
+            if (BLOCK as u64..1 << 62).contains(&leap) && is_file() && reader.seek(Whence::Current, leap as i64).is_ok()
             {
                 self.consume(buffered);
                 self.offset += leap;
@@ -203,31 +187,27 @@ impl Source {
 }
 
 pub struct Sink {
-    writer: Writer,
+    out: Output,
     compressor: Option<Box<Compressor>>,
     pub offset: u64,
     pub observer: Observer,
 }
 
 impl Sink {
-    pub fn new(fd: Fd, compresses: bool) -> Sink {
-        let compressor = compresses.then(|| Box::new(Compressor::new(fd, 6, &Origin::default())));
-        Sink { writer: Writer::new(fd), compressor, offset: 0, observer: None }
+    pub fn new(out: Output, compresses: bool) -> Sink {
+        let compressor = compresses.then(|| Box::new(Compressor::new(6, &Origin::default())));
+        Sink { out, compressor, offset: 0, observer: None }
     }
 
-    fn put(&mut self, bytes: &[u8]) -> sys::Result<()> {
+    pub fn write(&mut self, bytes: &[u8]) -> Result {
         self.offset += bytes.len() as u64;
         if let Some(observer) = &mut self.observer {
             observer(self.offset);
         }
         match &mut self.compressor {
-            Some(compressor) => compressor.write(bytes),
-            None => self.writer.write_all(bytes),
+            Some(compressor) => compressor.write(bytes, &mut self.out),
+            None => self.out.write(bytes),
         }
-    }
-
-    pub fn write(&mut self, bytes: &[u8]) -> Result {
-        self.put(bytes).map_err(Error::Write)
     }
 
     pub fn zeros(&mut self, mut len: u64) -> Result {
@@ -247,7 +227,7 @@ impl Sink {
     /// many it lacked.
     pub fn copy(&mut self, file: Fd, len: u64, name: &[u8]) -> Result<u64> {
         let end = self.offset + len;
-        let result = crate::transfer::for_each_block(file, len, &mut |block| self.put(block));
+        let result = Reader::new(file).for_each_block(len, &mut |block| self.write(block));
         let missing = end - self.offset;
         match result {
             Err(error @ Error::Write(_)) => Err(error),
@@ -257,10 +237,10 @@ impl Sink {
     }
 
     pub fn finish(&mut self) -> Result {
-        self.compressor
-            .as_mut()
-            .map_or_else(|| self.writer.flush(), |compressor| compressor.finish())
-            .map_err(Error::Write)
+        if let Some(compressor) = &mut self.compressor {
+            compressor.finish(&mut self.out)?;
+        }
+        self.out.flush()
     }
 }
 

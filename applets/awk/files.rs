@@ -32,11 +32,14 @@ impl Machine<'_> {
         self.finish_draft()?;
 
         let path = if name[..] == *b"/dev/stdin" { &b"-"[..] } else { name.to_vec().leak() };
-        let status = Input::open(path).and_then(|Input { reader, .. }| match reader.fd().status()? {
-            status if status.is_directory() => Err(Errno::EISDIR),
-            status => {
-                (self.files.reader, self.files.may_block) = (Some(reader), !status.is_regular());
-                Ok(status)
+        let status = self.cx.open(path).and_then(|Input { reader, .. }| {
+            match reader.fd().map(Fd::status).transpose()?.unwrap_or_default() {
+                status if status.is_directory() => Err(Errno::EISDIR),
+                status => {
+                    self.files.reader = Some(reader);
+                    self.files.may_block = !status.is_regular();
+                    Ok(status)
+                }
             }
         });
         if let Ok(status) = &status {

@@ -7,6 +7,7 @@ use super::tree::{Channel, Redirection, Tree};
 use super::value::{Text, Value};
 use super::variables::{ERRNO, FILENAME, FNR, NR, PROCINFO, Place, RT, SUBSEP};
 use crate::prelude::*;
+use crate::streams::BLOCK;
 use std::rc::Rc;
 use std::time::Duration;
 use text::regex::Regex;
@@ -18,14 +19,14 @@ pub enum RecordSeparator {
     Regex(Rc<Regex>),
 }
 
-fn open(name: &[u8]) -> sys::Result<Reader> {
-    if let b"-" | b"/dev/stdin" = name { Ok(Reader::new(Fd::STDIN)) } else { sys::fs::open(name).map(Reader::owning) }
+fn open(name: &[u8], cx: &Context) -> sys::Result<Reader> {
+    if let b"-" | b"/dev/stdin" = name { Ok(cx.stdin()) } else { sys::fs::open(name).map(Reader::owning) }
 }
 
 impl RecordSeparator {
     /// Puts the next record and what ends it in `out`, and returns the length of the record.
     #[inline]
-    fn read(&self, reader: &mut Reader, out: &mut Vec<u8>) -> sys::Result<Option<usize>> {
+    fn read(&self, reader: &mut Reader, out: &mut Vec<u8>) -> Result<Option<usize>> {
         out.clear();
         match self {
             RecordSeparator::Byte(end) => Ok(reader.line(*end)?.map(|line| {
@@ -43,7 +44,7 @@ impl RecordSeparator {
     }
 }
 
-fn read_until(regex: &Regex, reader: &mut Reader, out: &mut Vec<u8>) -> sys::Result<Option<usize>> {
+fn read_until(regex: &Regex, reader: &mut Reader, out: &mut Vec<u8>) -> Result<Option<usize>> {
     let mut has_more = true;
     loop {
         let (text, len) = (reader.buffered(), reader.buffered().len());
@@ -56,7 +57,7 @@ fn read_until(regex: &Regex, reader: &mut Reader, out: &mut Vec<u8>) -> sys::Res
         }
         // Each search starts over, so a long record is searched only when it has doubled.
         has_more = reader.read_more()?;
-        while has_more && len > sys::io::BLOCK && reader.buffered().len() < 2 * len {
+        while has_more && len > BLOCK && reader.buffered().len() < 2 * len {
             has_more = reader.read_more()?;
         }
     }
@@ -77,7 +78,7 @@ impl Machine<'_> {
                         return self.deliver(len, target).map(|()| true);
                     }
                     Ok(None) => {}
-                    Err(errno) => return Err(self.unreadable(errno)),
+                    Err(error) => return Err(self.unreadable(error)),
                 }
             }
             if !self.next_file()? {
@@ -87,8 +88,8 @@ impl Machine<'_> {
     }
 
     #[cold]
-    fn unreadable(&mut self, errno: Errno) -> Stop {
-        self.fail(fail!("cannot read '{}': {}", self.variables[FILENAME].bytes(), errno))
+    fn unreadable(&mut self, error: Error) -> Stop {
+        self.fail(fail!("cannot read '{}': {}", self.variables[FILENAME].bytes(), error))
     }
 
     #[inline]
@@ -98,12 +99,13 @@ impl Machine<'_> {
         };
         let fd = reader.fd();
         self.flush_before_waiting(fd)?;
-        self.await_input(fd, self.variables[FILENAME].bytes()).map_err(|errno| self.unreadable(errno))
+        self.await_input(fd, self.variables[FILENAME].bytes()).map_err(|errno| self.unreadable(errno.into()))
     }
 
     /// Fails if nothing comes within `PROCINFO[name, "READ_TIMEOUT"]` or `GAWK_READ_TIMEOUT` milliseconds.
     #[inline(never)]
-    fn await_input(&self, fd: Fd, name: &[u8]) -> sys::Result<()> {
+    fn await_input(&self, fd: Option<Fd>, name: &[u8]) -> sys::Result<()> {
+        let Some(fd) = fd else { return Ok(()) };
         let key = || text!("{}{}READ_TIMEOUT", name, self.variables[SUBSEP].bytes());
         let own = self.variables[PROCINFO].array().and_then(|array| array.borrow().get(&key()).cloned());
         match own.as_ref().or(self.settings.read_timeout.as_ref()).map(|limit| limit.number(self.numerals) as u32) {
@@ -148,11 +150,11 @@ impl Machine<'_> {
             return self.read_main(target.as_ref()).map(f64::from);
         };
         let index = self.input_stream(name, channel)?;
-        match index.and_then(|index| self.read_stream(index)) {
+        match index.map_err(Error::from).and_then(|index| self.read_stream(index)) {
             Ok(Some(len)) => self.deliver(len, target.as_ref()).map(|()| 1.0),
             Ok(None) => Ok(0.0),
-            Err(errno) => {
-                self.note_error(errno);
+            Err(error) => {
+                self.note_error(if let Error::System(errno) = error { errno } else { Errno::EIO });
                 Ok(-1.0)
             }
         }
@@ -172,12 +174,12 @@ impl Machine<'_> {
         self.check_redirection(&name)?;
         let opened = match is_pipe {
             true => self.start(&name, Fd::STDOUT)?.map(|(pipe, child)| (Reader::owning(pipe), Some(child))),
-            false => open(&name).map(|reader| (reader, None)),
+            false => open(&name, self.cx).map(|reader| (reader, None)),
         };
         Ok(opened.map(|(reader, child)| self.add_stream(Stream { name, child, end: End::Input(reader) })))
     }
 
-    fn read_stream(&mut self, index: usize) -> sys::Result<Option<usize>> {
+    fn read_stream(&mut self, index: usize) -> Result<Option<usize>> {
         if let Stream { name, end: End::Input(reader), .. } = &self.streams[index]
             && reader.buffered().is_empty()
         {

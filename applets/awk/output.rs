@@ -223,7 +223,7 @@ impl Machine<'_> {
     }
 
     /// Keeps a slow pipeline moving. While a command shares the output, that would change the order of their lines.
-    pub fn flush_before_waiting(&mut self, input: Fd) -> Run {
+    pub fn flush_before_waiting(&mut self, input: Option<Fd>) -> Run {
         let result = if self.streams.iter().any(|each| each.child.is_some()) {
             Ok(())
         } else {

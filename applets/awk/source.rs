@@ -28,10 +28,7 @@ pub fn locate(name: &[u8], cx: &Context) -> Vec<u8> {
 
 /// With a newline at its end.
 pub fn read(name: &[u8], cx: &Context) -> Result<Vec<u8>> {
-    let mut content = Vec::new();
-    let input = Input::open(locate(name, cx).leak());
-    input.and_then(|input| input.reader.fd().read_to_end(&mut content)).cannot("read source file", name)?;
-    let mut text = text::script::clean(content);
+    let mut text = lists::read_script(locate(name, cx).leak(), cx).cannot("read source file", name)?;
     if !text.ends_with(b"\n") {
         text.push(b'\n');
     }

@@ -3,6 +3,7 @@
 use super::value::{Array, Text, Value, shared};
 use crate::prelude::*;
 use text::bytes::hash;
+use text::index::Index;
 
 struct Entry {
     hash: u32,
@@ -14,13 +15,10 @@ struct Entry {
 #[derive(Default)]
 pub struct Table {
     entries: Vec<Entry>,
-    /// The numbers of entries, by hash.
-    index: Vec<u32>,
+    index: Index,
     len: usize,
     may_be_scalar: bool,
 }
-
-const FREE: u32 = u32::MAX;
 
 impl Table {
     /// Stands for an unset argument, which the function may use as an array or as a scalar.
@@ -36,23 +34,16 @@ impl Table {
         self.len
     }
 
-    /// The number of the entry, or else the free place in the index where it belongs.
     #[inline]
-    fn search(&self, key: &[u8], hash: u32) -> std::result::Result<usize, usize> {
-        let mut place = hash as usize;
-        loop {
-            place &= self.index.len().wrapping_sub(1);
-            let number = self.index.get(place).copied().unwrap_or(FREE) as usize;
-            let Some(entry) = self.entries.get(number) else { return Err(place) };
-            if entry.hash == hash && entry.key.as_ref().is_some_and(|each| each[..] == *key) {
-                return Ok(number);
-            }
-            place += 1;
-        }
+    fn search(&self, key: &[u8], hash: u32) -> Option<usize> {
+        self.index.find(hash, |number| {
+            let entry = &self.entries[number];
+            entry.hash == hash && entry.key.as_ref().is_some_and(|each| each[..] == *key)
+        })
     }
 
     pub fn find(&self, key: &[u8]) -> Option<usize> {
-        self.search(key, hash(key)).ok()
+        self.search(key, hash(key))
     }
 
     pub fn get(&self, key: &[u8]) -> Option<&Value> {
@@ -62,30 +53,17 @@ impl Table {
     /// The number of the entry, which is made if it is missing. Making one may renumber the others.
     pub fn entry(&mut self, key: &[u8]) -> usize {
         let hash = hash(key);
-        loop {
-            match self.search(key, hash) {
-                Ok(number) => return number,
-                Err(_) if 2 * self.entries.len() >= self.index.len() => self.rebuild(),
-                Err(place) => {
-                    self.index[place] = self.entries.len() as u32;
-                    self.entries.push(Entry { hash, key: Some(shared(key)), value: Value::Unset });
-                    self.len += 1;
-                    return self.entries.len() - 1;
-                }
-            }
+        if let Some(number) = self.search(key, hash) {
+            return number;
         }
-    }
 
-    fn rebuild(&mut self) {
-        self.entries.retain(|entry| entry.key.is_some());
-        self.index = vec![FREE; (3 * self.len).next_power_of_two().max(16)];
-        for (number, entry) in (0..).zip(&self.entries) {
-            let mut place = entry.hash as usize & (self.index.len() - 1);
-            while self.index[place] != FREE {
-                place = (place + 1) & (self.index.len() - 1);
-            }
-            self.index[place] = number;
+        if self.index.is_full() {
+            self.entries.retain(|entry| entry.key.is_some());
+            self.index.rebuild(self.len, &|number| self.entries[number].hash);
         }
+        self.entries.push(Entry { hash, key: Some(shared(key)), value: Value::Unset });
+        self.len += 1;
+        self.index.push(hash, &|number| self.entries[number].hash)
     }
 
     #[inline]
@@ -115,7 +93,9 @@ impl Table {
 
     pub fn clear(&mut self) {
         self.entries.clear();
-        (self.index, self.len, self.may_be_scalar) = (Vec::new(), 0, false);
+        self.index = Index::default();
+        self.len = 0;
+        self.may_be_scalar = false;
     }
 
     /// Each key with its value.

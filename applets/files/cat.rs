@@ -1,5 +1,5 @@
 use crate::prelude::*;
-use crate::transfer::transfer;
+use crate::streams::transfer;
 use text::show::Right;
 
 applet! {
@@ -40,25 +40,23 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     };
     let decorates =
         decorator.controls || decorator.ends || decorator.tabs || opts.number || opts.number_nonblank || opts.squeeze;
-    let output = cx.out.fd().status().about(b"standard output")?;
-    cx.for_each_input(&mut |input, cx| {
-        let source = input.reader.fd();
-        if output.is_regular() {
-            let status = source.status()?;
-            if status.is_same_file(&output) && source.seek(sys::Whence::Current, 0)? < status.size {
-                return Err(fail!("{}: input file is output file", input.name));
-            }
+    let output = cx.out.fd().map(Fd::status).transpose().about(b"standard output")?;
+    cx.for_each_input(&mut |Input { name, reader }, cx| {
+        if let Some(output) = output.filter(|output| output.is_regular())
+            && let Some(status) = reader.status()
+            && status.is_same_file(&output)
+            && reader.seek(sys::Whence::Current, 0)? < status.size
+        {
+            return Err(fail!("{}: input file is output file", *name));
         }
         if !decorates {
-            return transfer(source, cx.out.fd(), u64::MAX).map(drop);
+            return transfer(reader, &mut cx.out, u64::MAX);
         }
-        while let block @ [_, ..] = input.reader.fill_buf()? {
-            let len = block.len();
+        let mut decorate = |block: &[u8]| {
             block.iter().for_each(|&byte| decorator.add(byte, opts, cx.out.buffer()));
-            input.reader.consume(len);
-            cx.out.flush()?;
-        }
-        Ok(())
+            cx.out.flush()
+        };
+        reader.for_each_block(u64::MAX, &mut decorate).map(drop)
     })?;
     cx.out.write(if decorator.held_return { b"\r" } else { b"" }).map(|()| 0)
 }

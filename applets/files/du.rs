@@ -69,27 +69,16 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         return Err(cx.misuse(fail!("cannot both summarize and show more entries")));
     }
     if let Some(list) = opts.list {
-        cx.expect_operands(0, 0)?;
-        cx.operands = split(read_names(list)?, 0).collect();
+        lists::take_operands_from(list, cx)?;
     } else if cx.operands.is_empty() {
         cx.operands.push(b".");
     }
     let mut counter = Counter::new(opts, cx)?;
-    if opts.list.is_none() || cx.operands != [b""] {
-        cx.for_each_operand(&mut |root, cx| counter.measure(root, cx))?;
-    }
+    cx.for_each_operand(&mut |root, cx| counter.measure(root, cx))?;
     if opts.total {
         counter.print(counter.total, b"total", cx)?;
     }
     Ok(0)
-}
-
-/// The contents of a file, less the last `end`.
-fn read_names(name: Arg) -> Result<Arg> {
-    let mut contents = Vec::new();
-    Input::open(name).and_then(|input| input.reader.fd().read_to_end(&mut contents)).about(name)?;
-    contents.pop_if(|last| *last == 0);
-    Ok(contents.leak())
 }
 
 impl Counter<'_> {
@@ -102,7 +91,7 @@ impl Counter<'_> {
         let mut excluded = Vec::new();
         opts.exclude.iter().for_each(|pattern| excluded.push(compile(pattern)));
         for file in &opts.exclude_from {
-            let list = crate::given::read_script(file).about(file)?;
+            let list = lists::read_script(file, cx).about(file)?;
             split(list.leak(), b'\n').for_each(|pattern| excluded.push(compile(pattern)));
         }
         let preset = cx.variable("TIME_STYLE").filter(|&style| style != b"locale");

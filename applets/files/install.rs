@@ -86,7 +86,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         } else if opts.compare
             && status.is_regular()
             && wanted.are_on(&path)
-            && same_contents(source, &path) == Ok(true)
+            && same_contents(source, &path).unwrap_or(false)
         {
             return Ok(());
         } else if opts.parents {
@@ -122,7 +122,7 @@ impl Attributes {
     }
 }
 
-fn same_contents(first: &[u8], second: &[u8]) -> sys::Result<bool> {
+fn same_contents(first: &[u8], second: &[u8]) -> Result<bool> {
     let (mut first, mut second) = (Reader::owning(fs::open(first)?), Reader::owning(fs::open(second)?));
     loop {
         let (a, b) = (first.fill_buf()?, second.fill_buf()?);

@@ -1,4 +1,5 @@
-use super::command::{self, group_id, user_id};
+use super::ids::{group_id, ids, user_id};
+use crate::command;
 use crate::prelude::*;
 use sys::accounts::User;
 use sys::privileges;
@@ -62,7 +63,7 @@ fn identify(opts: &Options) -> Result<Identity> {
         identity = Identity { user: Some(id), group: Some(group), groups: Some(groups) };
     }
     if let Some(list) = opts.groups {
-        identity.groups = Some(command::ids(&[list], group_id)?);
+        identity.groups = Some(ids(&[list], group_id)?);
     }
     Ok(identity)
 }

@@ -42,7 +42,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         .ok_or_else(|| fail!("invalid date '{}'", text))
     };
     if let Some(name) = opts.file {
-        let mut input = Input::open(name).about(name)?;
+        let mut input = cx.open(name).about(name)?;
         while let Some(line) = input.reader.line(b'\n').about(name)? {
             let shown = parse(line.trim_ascii_end(), cx).and_then(|time| show(time, &zone, format, cx));
             cx.carry_on(shown)?;

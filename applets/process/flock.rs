@@ -1,4 +1,5 @@
-use super::command;
+use crate::command;
+use crate::interval;
 use crate::prelude::*;
 use std::time::Duration;
 use sys::fs::OFlags;
@@ -87,7 +88,7 @@ fn open(name: &[u8], cx: &mut Context) -> Result<Fd> {
 
 /// Returns false if another process holds the lock.
 fn acquire(fd: Fd, name: &[u8], opts: &Options, cx: &mut Context) -> Result<bool> {
-    let timeout = opts.timeout.map(command::parse_interval).transpose()?;
+    let timeout = opts.timeout.map(interval::parse).transpose()?;
     let waits = !opts.no_wait && timeout.is_none_or(|timeout| timeout >= Duration::from_micros(1));
     let lock = match (opts.kind, waits) {
         (Kind::None, _) => Lock::Unlock,

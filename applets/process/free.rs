@@ -1,4 +1,5 @@
-use super::{command, table};
+use super::table;
+use crate::interval;
 use crate::prelude::*;
 use text::show::{Left, Right};
 
@@ -49,7 +50,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         Unit::Binary(power) | Unit::Decimal(power) => (1000, power),
     };
     let scale = Scale { base, power: (!opts.human).then_some(power.into()) };
-    let interval = command::parse_interval(opts.seconds.unwrap_or(b"1"))?;
+    let interval = interval::parse(opts.seconds.unwrap_or(b"1"))?;
     let mut left = opts.count.unwrap_or(if opts.seconds.is_some() { u64::MAX } else { 1 });
     if left == 0 || interval.is_zero() {
         return Err(fail!("the count and the seconds must be positive"));
@@ -62,7 +63,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         }
         cx.out.write(b"\n")?;
         cx.out.flush()?;
-        command::pause(interval);
+        interval::pause(interval);
     }
 }
 

@@ -1,4 +1,3 @@
-use super::command;
 use crate::prelude::*;
 use text::bytes::{find_byte, span, split_once};
 
@@ -53,7 +52,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         [order @ (b'+' | b'-'), letters @ ..] => (*order, letters),
         _ => (if cx.is_posix() { b'+' } else { 0 }, letters),
     };
-    let mut normalizer = Normalizer { opts, letters, long: command::items(&opts.long), rest, out: Vec::new() };
+    let mut normalizer = Normalizer { opts, letters, long: lists::items(&opts.long), rest, out: Vec::new() };
     let status = normalizer.run(order);
     if !opts.no_output {
         cx.out.line(&normalizer.out, b'\n')?;

@@ -30,7 +30,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(0, usize::from(opts.fact.is_none() && opts.file.is_none()))?;
     let name = sys::process::host_name();
     match (opts.file, cx.operands.first()) {
-        (Some(file), _) => return set_from_file(file, &name, opts.boot),
+        (Some(file), _) => return set_from_file(file, &name, opts.boot, cx),
         (_, Some(new)) => return set(new),
         _ => {}
     }
@@ -54,10 +54,9 @@ fn list(addresses: &[core::net::IpAddr]) -> Vec<u8> {
     out
 }
 
-fn set_from_file(file: Arg, present: &[u8], at_boot: bool) -> Result<Status> {
-    let content = crate::given::read_script(file)
-        .or_else(|errno| if at_boot { Ok(Vec::new()) } else { Err(errno) })
-        .about(file)?;
+fn set_from_file(file: Arg, present: &[u8], at_boot: bool, cx: &Context) -> Result<Status> {
+    let content =
+        lists::read_script(file, cx).or_else(|error| if at_boot { Ok(Vec::new()) } else { Err(error) }).about(file)?;
     match split(&content, b'\n').map(<[u8]>::trim_ascii).find(|line| !matches!(line, [] | [b'#', ..])) {
         None if at_boot => set(if matches!(present, b"" | b"(none)") { b"localhost" } else { present }),
         name => set(name.unwrap_or_default()),

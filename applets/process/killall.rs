@@ -1,5 +1,6 @@
-use super::command;
+use super::ids::user_id;
 use super::table::{self, NAME_LEN, Process, Stat, TICKS_PER_SECOND};
+use crate::interval;
 use crate::prelude::*;
 use std::time::Duration;
 use sys::signal::Signal;
@@ -65,13 +66,13 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         }
     }
     while opts.wait && signalled.iter().any(|&target| Signal(0).send(target).is_ok()) {
-        command::pause(Duration::from_millis(50));
+        interval::pause(Duration::from_millis(50));
     }
     Ok(status)
 }
 
 fn candidates(opts: &Options) -> Result<Vec<Process>> {
-    let user = opts.user.map(command::user_id).transpose()?;
+    let user = opts.user.map(user_id).transpose()?;
     let ages = opts.older.map_or(Ok(0), parse_age)?..opts.younger.map_or(Ok(i64::MAX), parse_age)?;
     let mut processes = table::all(false)?;
     processes.retain(|process| {

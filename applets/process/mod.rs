@@ -1,6 +1,6 @@
 //! Tools for processes and their surroundings.
 
-mod command;
+mod ids;
 mod table;
 
 pub mod arch;

@@ -1,4 +1,4 @@
-use super::command;
+use crate::command;
 use crate::prelude::*;
 
 applet! {

@@ -1,4 +1,4 @@
-use super::command;
+use crate::command;
 use crate::prelude::*;
 use sys::fs::{self, OFlags};
 use sys::signal::{Action, Signal};

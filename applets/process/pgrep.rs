@@ -1,4 +1,4 @@
-use super::command::{self, group_id, ids, user_id};
+use super::ids::{group_id, ids, user_id};
 use super::table::{self, Process, Stat, TICKS_PER_SECOND, parse_id};
 use crate::prelude::*;
 use sys::signal::Signal;
@@ -100,7 +100,7 @@ fn criteria(opts: &Options, own: &Process, cx: &mut Context) -> Result<Vec<Crite
     }
     if let Some(file) = opts.pid_file {
         let content: Arg = sys::fs::read(file).unwrap_or_default().leak();
-        let Some(Ok(id)) = command::items(&[content]).first().map(|id| parse_id(id)) else {
+        let Some(Ok(id)) = lists::items(&[content]).first().map(|id| parse_id(id)) else {
             cx.warn(fail!("pidfile not valid"));
             return Err(Error::Exit(1));
         };

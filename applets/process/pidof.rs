@@ -1,4 +1,4 @@
-use super::command;
+use super::ids::ids;
 use super::table::{self, NAME_LEN, Process};
 use crate::prelude::*;
 use text::path::base_name;
@@ -17,7 +17,7 @@ applet! {
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let parse = |id: &[u8]| if id == b"%PPID" { Ok(sys::process::parent_id() as u32) } else { table::parse_id(id) };
-    let mut omitted = command::ids(&opts.omit, parse)?;
+    let mut omitted = ids(&opts.omit, parse)?;
     omitted.push(sys::process::id() as u32);
     let (processes, mut line) = (table::all(false)?, Vec::new());
     for program in &cx.operands {

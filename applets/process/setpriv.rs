@@ -1,4 +1,5 @@
-use super::command::{self, group_id, user_id};
+use super::ids::{group_id, ids, user_id};
+use crate::command;
 use crate::prelude::*;
 use sys::accounts::User;
 use sys::privileges::{self, Ambient, CAPABILITIES, Request, control};
@@ -95,7 +96,7 @@ impl Plan {
                 return Err(fail!("--init-groups requires --ruid or --reuid"));
             }
             _ if opts.init_groups => Some(account(users[0])?.groups()),
-            1 if !opts.keep_groups => Some(command::ids(opts.groups.as_slice(), group_id)?),
+            1 if !opts.keep_groups => Some(ids(opts.groups.as_slice(), group_id)?),
             _ => None,
         };
         let death_signal = match opts.death_signal {
@@ -171,7 +172,7 @@ impl Plan {
 impl Edit {
     fn parse(list: Option<Arg>, names: &[u8], all: u64) -> Result<Edit> {
         let mut edit = Edit::default();
-        for item in command::items(list.as_slice()) {
+        for item in lists::items(list.as_slice()) {
             let name = &item[1..];
             let bit = words(names).position(|each| equal_ignoring_case(each, name));
             let bit = bit.or_else(|| text::number::parse_unsigned(name.strip_prefix(b"cap_")?)).filter(|&bit| bit < 64);

@@ -1,4 +1,4 @@
-use super::command;
+use crate::interval;
 use crate::prelude::*;
 use std::time::Duration;
 
@@ -11,8 +11,8 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(1, usize::MAX)?;
     let mut total = Duration::ZERO;
     for operand in &cx.operands {
-        total = total.saturating_add(command::parse_interval(operand).map_err(|error| cx.misuse(error))?);
+        total = total.saturating_add(interval::parse(operand).map_err(|error| cx.misuse(error))?);
     }
-    command::pause(total);
+    interval::pause(total);
     Ok(0)
 }

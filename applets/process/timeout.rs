@@ -1,4 +1,5 @@
-use super::command::{self, parse_interval};
+use crate::command;
+use crate::interval;
 use crate::prelude::*;
 use std::time::Duration;
 use sys::clock::monotonic;
@@ -26,7 +27,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let name = opts.signal.unwrap_or(b"TERM");
     let signal = Signal::parse(name).ok_or_else(|| cx.misuse(fail!("{}: invalid signal", name)))?;
     cx.expect_operands(2, usize::MAX)?;
-    let interval = |text| parse_interval(text).map_err(|error| cx.misuse(error));
+    let interval = |text| interval::parse(text).map_err(|error| cx.misuse(error));
     let (limit, grace) = (interval(cx.operands[0])?, interval(opts.kill_after.unwrap_or(b"0"))?);
     if !opts.foreground {
         // That fails for a session's leader, which already has a group of its own.

@@ -1,7 +1,7 @@
 //! Bringing the machine down, for init and for `halt`, `poweroff` and `reboot`.
 
 use super::{swapon, table};
-use crate::command::pause;
+use crate::interval::pause;
 use crate::prelude::*;
 use std::time::Duration;
 use sys::fs::OFlags;
@@ -42,7 +42,7 @@ macro_rules! power_applet {
         fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             let ending = if opts.power_off { power::POWER_OFF } else { power::$ending };
             cx.expect_operands(0, 0)?;
-            crate::command::pause(std::time::Duration::from_secs(opts.delay.unwrap_or(0).into()));
+            crate::interval::pause(std::time::Duration::from_secs(opts.delay.unwrap_or(0).into()));
             let recorded = power::record_shutdown();
             if opts.record_only { recorded } else { power::request(ending, opts.force, opts.no_sync, cx) }.map(|()| 0)
         }

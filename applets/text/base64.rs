@@ -1,5 +1,3 @@
-use super::lines::{for_each_block, peek};
-use crate::context::Output;
 use crate::prelude::*;
 
 applet! {
@@ -23,7 +21,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 
 fn encode(reader: &mut Reader, width: u64, out: &mut Output) -> Result {
     let (mut column, mut encoded) = (0, Vec::new());
-    while let block @ [_, ..] = peek(reader, 3 << 12)? {
+    while let block @ [_, ..] = reader.peek(3 << 12)? {
         let (len, (groups, rest)) = (block.len(), block.as_chunks());
         encoded.clear();
         encoded.extend(groups.iter().map(encode_group));
@@ -52,7 +50,7 @@ fn decode(reader: &mut Reader, ignore_garbage: bool, out: &mut Output) -> Result
     let mut values = [u8::MAX; 256];
     (0..).zip(ALPHABET).for_each(|(value, &letter)| values[usize::from(letter)] = value);
     let (mut bits, mut place, mut is_padded) = (0u32, 0, false);
-    for_each_block(reader, &mut |block| {
+    reader.for_each_block(u64::MAX, &mut |block| {
         for &byte in block {
             match values[usize::from(byte)] {
                 value @ ..64 if !is_padded => {

@@ -1,5 +1,5 @@
 use super::digest::Algorithm;
-use super::lines::{for_each_block, line_end};
+use super::lines::line_end;
 use super::md5sum::{self, Checking, Reported};
 use crate::prelude::*;
 
@@ -55,8 +55,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let add = |crc: u32, byte: &u8| crc << 8 ^ tables[0][usize::from((crc >> 24) as u8 ^ byte)];
     let has_names = !cx.operands.is_empty();
     cx.for_each_input(&mut |input, cx| {
-        let (mut crc, mut size) = (0u32, 0u64);
-        for_each_block(&mut input.reader, &mut |block| {
+        let mut crc = 0u32;
+        let size = input.reader.for_each_block(u64::MAX, &mut |block| {
             let (words, rest) = block.as_chunks();
             for &word in words {
                 let entry =
@@ -64,7 +64,6 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
                 crc = entry(0) ^ entry(1) ^ entry(2) ^ entry(3);
             }
             crc = rest.iter().fold(crc, add);
-            size += block.len() as u64;
             Ok(())
         })?;
         let crc = !size.to_le_bytes()[..8 - size.leading_zeros() as usize / 8].iter().fold(crc, add);

@@ -1,6 +1,7 @@
-use super::lines::{clamp, count_byte, skip_bytes};
+use super::lines::count_byte;
 use crate::prelude::*;
 use crate::size::Size;
+use crate::streams::clamp;
 use text::number::Digits;
 use text::options::Value;
 use text::show::{Left, Right};
@@ -26,7 +27,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let (first, second) = text::bytes::split_once(both, b':').unwrap_or((both, both));
     let skips = [parse_skip(cx.operands.get(2).unwrap_or(&first))?, parse_skip(cx.operands.get(3).unwrap_or(&second))?];
     let names = [cx.operands[0], cx.operands.get(1).copied().unwrap_or(b"-")];
-    let open = |name| Input::open(name).about(name).map_err(|error| if opts.silent { Error::Exit(2) } else { error });
+    let open = |name| cx.open(name).about(name).map_err(|error| if opts.silent { Error::Exit(2) } else { error });
     let mut inputs = [open(names[0])?, open(names[1])?];
     if names[0] == names[1] && skips[0] == skips[1] {
         return Ok(0);
@@ -34,8 +35,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let limit = opts.limit.map_or(i64::MAX as u64, |limit| limit.0);
     let mut longest = limit;
     for (input, skip) in inputs.iter_mut().zip(skips) {
-        skip_bytes(&mut input.reader, skip).about(input.name)?;
-        let status = input.reader.fd().status().ok().filter(|status| status.is_regular());
+        input.reader.skip(skip).about(input.name)?;
+        let status = input.reader.status().filter(|status| status.is_regular());
         longest = longest.min(status.map_or(limit, |status| status.size.saturating_sub(skip)));
     }
     compare(opts, &mut inputs, limit, Digits::unsigned(longest).len(), cx).map(Status::from)
@@ -110,8 +111,9 @@ fn compare(
             }
             return Ok(true);
         }
-        (offset, lines, ends_line) =
-            (offset + len as u64, lines + count_byte(&left[..len], b'\n'), left[len - 1] == b'\n');
+        offset += len as u64;
+        lines += count_byte(&left[..len], b'\n');
+        ends_line = left[len - 1] == b'\n';
         first.reader.consume(len);
         second.reader.consume(len);
     }

@@ -33,9 +33,8 @@ struct Side {
 }
 
 impl Side {
-    fn open(name: Arg, end: u8) -> Result<Side> {
-        let mut side =
-            Side { input: Input::open(name).about(name)?, line: None, is_ascending: true, is_disordered: false };
+    fn open(name: Arg, end: u8, cx: &Context) -> Result<Side> {
+        let mut side = Side { input: cx.open(name).about(name)?, line: None, is_ascending: true, is_disordered: false };
         side.advance(end)?;
         Ok(side)
     }
@@ -55,7 +54,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(2, 2)?;
     let end = line_end(opts.zero);
     let delimiter = opts.delimiter.map_or(&b"\t"[..], |text| if text.is_empty() { b"\0" } else { text });
-    let mut sides = [Side::open(cx.operands[0], end)?, Side::open(cx.operands[1], end)?];
+    let mut sides = [Side::open(cx.operands[0], end, cx)?, Side::open(cx.operands[1], end, cx)?];
     let (hidden, mut counts) = ([opts.no_first, opts.no_second, opts.no_third], [0u64; 3]);
     loop {
         let (column, line) = match (&sides[0].line, &sides[1].line) {

@@ -55,8 +55,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.for_each_input(&mut |input, cx| {
         if delimiter == end && opts.bytes.is_empty() {
             // The lines are the fields of one record.
-            let mut all = Vec::new();
-            input.reader.fd().read_to_end(&mut all)?;
+            let all = input.reader.read_to_end()?;
             if !all.is_empty() {
                 cut(without_end(&all, end), all.ends_with(&[end]), cx.out.buffer());
             }
@@ -88,7 +87,8 @@ fn cut_words(ranges: &[Range], opts: &Options, cx: &mut Context) -> Result<Statu
                     put!(&mut kept, "{}{}", joiner, &line[start..gap.start]);
                 }
                 field += 1;
-                (start, from) = (gap.end, gap.end);
+                start = gap.end;
+                from = gap.end;
             }
             given::check_regex(&regex)?;
             if field > 1 || !opts.only_delimited {
@@ -150,7 +150,8 @@ fn cut_fields(line: &[u8], ranges: &[Range], delimiter: u8, joiner: &[u8], out: 
                 out.extend_from_slice(std::mem::replace(&mut before, joiner));
                 out.extend_from_slice(&rest[..len]);
             }
-            (field, at) = (field + 1, at + len + 1);
+            field += 1;
+            at += len + 1;
         }
     }
 }

@@ -1,9 +1,8 @@
 //! The MD5, SHA-1 and SHA-2 message digests.
 
 use super::digest_constants::{MD5_SINES, SHA2_ROUNDS, SHA2_START, SHORT_SHA2_START};
-use super::lines::peek;
 use crate::prelude::*;
-use sys::io::BLOCK;
+use crate::streams::BLOCK;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Algorithm {
@@ -33,7 +32,7 @@ impl Algorithm {
     }
 
     /// The digest of all the input, in hexadecimal.
-    pub fn digest(self, reader: &mut Reader) -> sys::Result<Vec<u8>> {
+    pub fn digest(self, reader: &mut Reader) -> Result<Vec<u8>> {
         let is_wide = matches!(self, Algorithm::Sha384 | Algorithm::Sha512);
         let block_len = if is_wide { 128 } else { 64 };
         let is_short = matches!(self, Algorithm::Sha224 | Algorithm::Sha384);
@@ -51,7 +50,7 @@ impl Algorithm {
             (_, None) => blocks.as_chunks().0.iter().for_each(|block| sha256(&mut narrow, block)),
         };
         let mut total = 0u64;
-        while peek(reader, block_len)?.len() == block_len {
+        while reader.peek(block_len)?.len() == block_len {
             let len = reader.buffered().len().min(BLOCK) / block_len * block_len;
             compress(&reader.buffered()[..len]);
             reader.consume(len);

@@ -1,7 +1,7 @@
 //! What `od` and `hexdump` share.
 
-use super::lines::{peek, skip_bytes};
 use crate::prelude::*;
+use crate::streams::BLOCK;
 use text::bytes::{span, words};
 use text::number::Digits;
 use text::options::Value;
@@ -50,7 +50,7 @@ impl Blocks {
 
     fn skip(&mut self, count: u64, cx: &mut Context) {
         let Some(input) = &mut self.input else { return };
-        let skipped = skip_bytes(&mut input.reader, count).about(input.name).map_err(|error| cx.report(error));
+        let skipped = input.reader.skip(count).about(input.name).map_err(|error| cx.report(error));
         self.offset += skipped.unwrap_or(0);
         if skipped != Ok(count) {
             self.input = None;
@@ -61,7 +61,7 @@ impl Blocks {
         while self.input.is_none()
             && let Some(name) = self.names.pop()
         {
-            self.input = Input::open(name).about(name).map_err(|error| cx.report(error)).ok();
+            self.input = cx.open(name).about(name).map_err(|error| cx.report(error)).ok();
             self.any_opened |= self.input.is_some();
         }
         self.input.is_some()
@@ -76,13 +76,8 @@ impl Blocks {
             && let Some(Input { name, reader }) = &mut self.input
         {
             // Under a limit nothing is read ahead, so that the next reader gets the rest.
-            let result = match self.limit < sys::io::BLOCK as u64 && reader.buffered().is_empty() {
-                true => reader.fd().append(&mut self.block, wanted),
-                false => peek(reader, wanted).map(|bytes| bytes.len()).inspect(|&len| {
-                    self.block.extend_from_slice(&reader.buffered()[..len]);
-                    reader.consume(len);
-                }),
-            };
+            let result = if self.limit < BLOCK as u64 { Ok(()) } else { reader.fill_buf().map(drop) };
+            let result = result.and_then(|()| reader.append(&mut self.block, wanted));
             match result.about(name).map_err(|error| cx.report(error)) {
                 Ok(len @ 1..) => self.limit -= len as u64,
                 _ => self.input = None,

@@ -1,9 +1,9 @@
 //! What `head` and `tail` share.
 
-use super::lines::{clamp, count_byte};
-use crate::context::Output;
+use super::lines::count_byte;
 use crate::prelude::*;
 use crate::size::SignedSize;
+use crate::streams::clamp;
 use text::bytes::find_byte;
 
 #[derive(Clone, Copy)]

@@ -1,4 +1,3 @@
-use super::lines::for_each_block;
 use crate::prelude::*;
 
 applet! {
@@ -24,7 +23,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.for_each_input(&mut |input, cx| {
         let (mut line, mut column) = (Vec::new(), 0);
         let source = input.reader.fd();
-        for_each_block(&mut input.reader, &mut |block| {
+        input.reader.for_each_block(u64::MAX, &mut |block| {
             for byte in block {
                 if *byte == b'\n' {
                     cx.out.line(&line, b'\n')?;

@@ -27,14 +27,13 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         cx.operands.push(b"-");
     }
     cx.for_each_operand(&mut |name, cx| {
-        let mut reader =
-            Input::open(name).map_err(|errno| fail!("cannot open '{}' for reading: {}", name, errno))?.reader;
+        let mut reader = cx.open(name).map_err(|errno| fail!("cannot open '{}' for reading: {}", name, errno))?.reader;
         headers.print(name, &mut cx.out)?;
         let source = reader.fd();
         let mut copy = |text: &[u8]| cx.out.write(text).and_then(|()| cx.out.flush_before_reading(source));
         let result = match unit {
             _ if count.sign == Some(b'-') => unit.all_but(&mut reader, count.size, &mut copy),
-            Unit::Bytes => copy_bytes(source, count.size, &mut copy),
+            Unit::Bytes => reader.for_each_block(count.size, &mut copy).map(drop),
             Unit::Lines(_) => unit.first(&mut reader, count.size, &mut copy),
         };
         reader.give_back();
@@ -42,15 +41,4 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             if let Error::System(errno) = error { fail!("error reading '{}': {}", name, errno) } else { error }
         })
     })
-}
-
-/// Reads no further than it must, so that the next reader of a pipe gets the rest.
-fn copy_bytes(fd: Fd, mut count: u64, copy: &mut dyn FnMut(&[u8]) -> Result) -> Result {
-    let mut block = Vec::new();
-    while count > 0 && fd.append(&mut block, count.min(sys::io::BLOCK as u64) as usize)? > 0 {
-        copy(&block)?;
-        count -= block.len() as u64;
-        block.clear();
-    }
-    Ok(())
 }

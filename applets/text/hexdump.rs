@@ -53,7 +53,7 @@ struct Unit {
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let mut formats = Vec::new();
-    for line in split(&format_lines(opts)?, 0) {
+    for line in split(&format_lines(opts, cx)?, 0) {
         formats.push(parse_format(line).ok_or_else(|| fail!("bad format {{}}", line))?);
     }
     let size_of = |units: &[Unit]| {
@@ -86,7 +86,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 /// The formats in the order of their options, parted by NUL.
-fn format_lines(opts: &Options) -> Result<Vec<u8>> {
+fn format_lines(opts: &Options, cx: &Context) -> Result<Vec<u8>> {
     const USUAL: &[Format] = &[Format::Values(r#"8/2 "%04x ""#)];
     let mut lines = Vec::new();
     for format in if opts.formats.is_empty() { USUAL } else { &opts.formats } {
@@ -94,7 +94,7 @@ fn format_lines(opts: &Options) -> Result<Vec<u8>> {
             Format::Values(values) => put!(&mut lines, "\"%07.7_Ax\n\"\0\"%07.7_ax \" {} \"\n\"\0", values),
             Format::Text(format) => put!(&mut lines, "{}\0", format),
             Format::File(name) => {
-                let content = crate::given::read_script(name).about(name)?;
+                let content = lists::read_script(name, cx).about(name)?;
                 split(&content, b'\n')
                     .filter(|line| !line.trim_ascii().starts_with(b"#"))
                     .for_each(|line| put!(&mut lines, "{}\0", line));

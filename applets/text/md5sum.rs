@@ -133,8 +133,7 @@ fn parse_line(line: &[u8], expected: Option<Algorithm>) -> Option<(Algorithm, &[
 fn check(list: &mut Input, expected: Option<Algorithm>, opts: &Checking, cx: &mut Context) -> Result {
     let list_name = if list.name == b"-" { b"'standard input'" } else { list.name };
     let is_silent = opts.is_silent || opts.reported == Reported::Nothing;
-    let mut content = Vec::new();
-    list.reader.fd().read_to_end(&mut content)?;
+    let content = list.reader.read_to_end()?;
     let [mut number, mut listed, mut verified, mut malformed, mut unreadable, mut different] = [0u64; 6];
     for line in split(&text::script::clean(content), b'\n') {
         number += 1;
@@ -151,13 +150,13 @@ fn check(list: &mut Input, expected: Option<Algorithm>, opts: &Checking, cx: &mu
             continue;
         };
         listed += 1;
-        let reader = if name == b"-" { Ok(Reader::new(Fd::STDIN)) } else { sys::fs::open(&name).map(Reader::owning) };
-        let (verdict, tally) = match reader.and_then(|mut reader| algorithm.digest(&mut reader)) {
+        let reader = if name == b"-" { Ok(cx.stdin()) } else { sys::fs::open(&name).map(Reader::owning) };
+        let (verdict, tally) = match reader.map_err(Error::from).and_then(|mut reader| algorithm.digest(&mut reader)) {
             Ok(actual) if text::bytes::equal_ignoring_case(&actual, digest) => ("OK", &mut verified),
             Ok(_) => ("FAILED", &mut different),
-            Err(Errno::ENOENT) if opts.ignore_missing => continue,
-            Err(errno) => {
-                cx.report(fail!("{}: {}", name, errno));
+            Err(Error::System(Errno::ENOENT)) if opts.ignore_missing => continue,
+            Err(error) => {
+                cx.report(fail!("{}: {}", name, error));
                 ("FAILED open or read", &mut unreadable)
             }
         };

@@ -41,10 +41,10 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         cx.operands.push(b"-");
     }
     // Every `-` reads from the first input, so that they take turns.
-    let (mut inputs, mut columns) = (vec![Some(Input::open(b"-")?)], Vec::new());
+    let (mut inputs, mut columns) = (vec![Some(cx.open(b"-")?)], Vec::new());
     for &name in &cx.operands {
         columns.push(if name == b"-" { 0 } else { inputs.len() });
-        inputs.push(Some(Input::open(name).about(name)?));
+        inputs.push(Some(cx.open(name).about(name)?));
     }
     let mut row = Vec::new();
     loop {

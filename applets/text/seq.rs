@@ -1,5 +1,4 @@
 use super::wide::Wide;
-use crate::context::Output;
 use crate::prelude::*;
 use std::cmp::Ordering;
 use text::bytes::{span, split_once};

@@ -1,6 +1,6 @@
-use super::lines::remaining_size;
 use crate::given;
 use crate::prelude::*;
+use crate::streams::BLOCK;
 use std::ops::Range;
 use sys::Whence;
 use text::regex::{Flags, Regex};
@@ -22,11 +22,11 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         None => text::bytes::rfind(text, separator).map(|at| at..at + separator.len()),
     };
     cx.for_each_input(&mut |input, cx| {
-        let (fd, mut text) = (input.reader.fd(), Vec::new());
+        let reader = &mut input.reader;
         // A regular file is read from its end, a piece at a time.
-        let mut unread = remaining_size(fd).unwrap_or(0);
-        let start = if unread > 0 { fd.seek(Whence::Current, unread as i64)? - unread } else { 0 };
-        fd.read_to_end(&mut text)?;
+        let mut unread = reader.remaining_size().unwrap_or(0);
+        let start = if unread > 0 { reader.seek(Whence::Current, unread as i64)? - unread } else { 0 };
+        let mut text = reader.read_to_end()?;
         let mut unsearched = text.len();
         loop {
             while let Some(found) = find_last(&text[..unsearched]) {
@@ -36,11 +36,10 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
                 unsearched = found.start;
             }
             regex.as_deref().map_or(Ok(()), given::check_regex)?;
-            if unread == 0 {
-                return cx.out.write(&text);
-            }
-            let mut piece = vec![0; unread.min(text.len().max(sys::io::BLOCK) as u64) as usize];
-            (unread, unsearched) = (unread - piece.len() as u64, unsearched + piece.len());
+            let Some(fd) = reader.fd().filter(|_| unread > 0) else { return cx.out.write(&text) };
+            let mut piece = vec![0; unread.min(text.len().max(BLOCK) as u64) as usize];
+            unread -= piece.len() as u64;
+            unsearched += piece.len();
             if fd.read_at(&mut piece, start + unread)? < piece.len() {
                 return Err(fail!("{}: file shrank", input.name));
             }

@@ -1,5 +1,5 @@
 use super::ends::{self, Count, Headers, Unit};
-use super::lines::{count_byte, for_each_block, remaining_size, skip_bytes};
+use super::lines::count_byte;
 use crate::prelude::*;
 use crate::size::SignedSize;
 use std::convert::identity;
@@ -83,7 +83,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     }
     let mut files = Vec::new();
     cx.for_each_operand(&mut |name, cx| {
-        let input = Input::open(name).inspect_err(|_| files.push(Followed { name, ..Followed::default() }));
+        let input = cx.open(name).inspect_err(|_| files.push(Followed { name, ..Followed::default() }));
         let mut reader = input.map_err(|errno| fail!("cannot open '{}' for reading: {}", name, errno))?.reader;
         follower.headers.print(name, &mut cx.out)?;
         follower.current = Some(name);
@@ -94,7 +94,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             }
             result => result?,
         }
-        if follows && !(name == b"-" && is_pipe(reader.fd())) {
+        if follows && !(name == b"-" && reader.fd().is_none_or(is_pipe)) {
             files.push(Followed { name, watch: follower.watch(name), reader: Some(reader), awaits_successor: false });
         }
         Ok(())
@@ -128,23 +128,25 @@ fn is_pipe(fd: Fd) -> bool {
 
 fn print_end(reader: &mut Reader, unit: Unit, count: SignedSize, cx: &mut Context) -> Result {
     if count.sign != Some(b'+') {
-        seek_near_end(reader.fd(), unit, count.size)?;
+        seek_near_end(reader, unit, count.size)?;
         unit.all_but(reader, count.size, &mut |_| Ok(()))?;
         cx.out.write(reader.buffered())?;
         reader.consume(reader.buffered().len());
         return Ok(());
     }
     match unit {
-        Unit::Bytes => drop(skip_bytes(reader, count.size.saturating_sub(1))?),
+        Unit::Bytes => drop(reader.skip(count.size.saturating_sub(1))?),
         Unit::Lines(_) => unit.first(reader, count.size.saturating_sub(1), &mut |_| Ok(()))?,
     }
     let source = reader.fd();
-    for_each_block(reader, &mut |block| cx.out.write(block).and_then(|()| cx.out.flush_before_reading(source)))
+    reader
+        .for_each_block(u64::MAX, &mut |block| cx.out.write(block).and_then(|()| cx.out.flush_before_reading(source)))
+        .map(drop)
 }
 
 /// In a regular file, moves to a place that at least `count` units follow.
-fn seek_near_end(fd: Fd, unit: Unit, count: u64) -> sys::Result<()> {
-    let Some(mut skipped) = remaining_size(fd) else { return Ok(()) };
+fn seek_near_end(reader: &Reader, unit: Unit, count: u64) -> sys::Result<()> {
+    let Some((fd, mut skipped)) = reader.fd().zip(reader.remaining_size()) else { return Ok(()) };
     match unit {
         Unit::Bytes => skipped = skipped.saturating_sub(count),
         Unit::Lines(end) => {
@@ -182,7 +184,7 @@ impl Follower {
         if file.name == b"-" || !is_sought {
             return self.print_growth(file, cx);
         }
-        let held = file.reader.as_ref().and_then(|reader| reader.fd().status().ok());
+        let held = file.reader.as_ref().and_then(Reader::status);
         let opened = match fs::status(file.name) {
             Ok(named) if held.is_some_and(|held| held.is_same_file(&named)) => return self.print_growth(file, cx),
             Ok(named) if named.is_directory() => Err(Errno::EISDIR),
@@ -204,7 +206,8 @@ impl Follower {
 
     fn print_growth(&mut self, file: &mut Followed, cx: &mut Context) -> Result {
         let Some(reader) = &mut file.reader else { return Ok(()) };
-        let (fd, status) = (reader.fd(), reader.fd().status()?);
+        let Some(fd) = reader.fd() else { return Ok(()) };
+        let status = fd.status()?;
         if status.is_regular() && status.size < fd.seek(Whence::Current, 0)? {
             cx.warn(fail!("{}: file truncated", file.name));
             fd.seek(Whence::Start, 0)?;

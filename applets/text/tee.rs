@@ -1,4 +1,3 @@
-use super::lines::for_each_block;
 use crate::prelude::*;
 use sys::fs::{self, OFlags};
 use sys::signal::{Action, Signal};
@@ -28,18 +27,20 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             signal.set_action(Action::Ignore)?;
         }
     }
+    let mut input = cx.open(b"-")?;
     let flags = OFlags::WRONLY | OFlags::CREATE | if opts.append { OFlags::APPEND } else { OFlags::TRUNC };
-    let mut outputs = vec![(&b"'standard output'"[..], Fd::STDOUT)];
+    let mut outputs = vec![(&b"'standard output'"[..], cx.take_output())];
     cx.for_each_operand(&mut |name, _| {
-        outputs.push((name, fs::open_at(Fd::CWD, name, flags, 0o666).about(name)?.keep()));
+        outputs.push((name, Output::new(fs::open_at(Fd::CWD, name, flags, 0o666).about(name)?.keep())));
         Ok(())
     })?;
-    for_each_block(&mut Input::open(b"-")?.reader, &mut |block| {
-        outputs.retain(|&(name, fd)| match fd.write_all(block) {
+    input.reader.for_each_block(u64::MAX, &mut |block| {
+        outputs.retain_mut(|(name, out)| match out.write_now(block) {
             Ok(()) => true,
-            Err(Errno::EPIPE) if !reports_pipes => false,
-            Err(errno) => {
-                cx.report(fail!("{}: {}", name, errno));
+            Err(Error::Write(Errno::EPIPE)) if !reports_pipes => false,
+            Err(error) => {
+                let cause = if let Error::Write(errno) = error { errno.into() } else { error };
+                cx.report(fail!("{}: {}", *name, cause));
                 false
             }
         });

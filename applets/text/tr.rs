@@ -1,4 +1,3 @@
-use super::lines::for_each_block;
 use crate::prelude::*;
 use text::bytes::{find, split_once};
 use text::charset::Class;
@@ -40,7 +39,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let deleted = members(if opts.delete { &first } else { &[] });
     let squeezed = members(if opts.squeeze { second.as_ref().unwrap_or(&first) } else { &[] });
     let (mut previous, mut out) = (None, Vec::new());
-    for_each_block(&mut Input::open(b"-")?.reader, &mut |block| {
+    let mut reader = cx.open(b"-")?.reader;
+    let source = reader.fd();
+    reader.for_each_block(u64::MAX, &mut |block| {
         out.resize(block.len(), 0);
         let mut len = 0;
         if !opts.squeeze && !opts.delete {
@@ -56,7 +57,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             }
         }
         cx.out.write(&out[..len])?;
-        cx.out.flush_before_reading(Fd::STDIN)
+        cx.out.flush_before_reading(source)
     })?;
     Ok(0)
 }
@@ -92,7 +93,8 @@ fn pair_up(first: &Set, second: &Set, truncate: bool, map: &mut [u8; 256]) -> Re
         while reached < wanted
             && let Some(&(next, count)) = rest.split_off_first()
         {
-            (target, reached) = (next, reached.saturating_add(if count == FILL { fill } else { count }));
+            target = next;
+            reached = reached.saturating_add(if count == FILL { fill } else { count });
         }
         if reached >= wanted || !truncate {
             map[usize::from(byte)] = target;

@@ -1,6 +1,6 @@
 use super::lines::{line_end, next_line};
-use crate::context::Output;
 use crate::prelude::*;
+use crate::streams::clamp;
 use text::bytes::span;
 use text::show::Right;
 
@@ -38,8 +38,8 @@ fn key<'a>(opts: &Options, skip: u64, mut line: &'a [u8]) -> &'a [u8] {
     for _ in 0..opts.fields.unwrap_or(0).min(line.len() as u64) {
         line = span(span(line, is_blank).1, |byte| !is_blank(byte)).1;
     }
-    let skipped = super::lines::clamp(line, skip).len();
-    super::lines::clamp(&line[skipped..], opts.width.unwrap_or(u64::MAX))
+    let skipped = clamp(line, skip).len();
+    clamp(&line[skipped..], opts.width.unwrap_or(u64::MAX))
 }
 
 /// Takes `+N`, the old form of `-s N`, out of the operands.
@@ -65,7 +65,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let (before, between, after) =
         (matches!(gaps, Gaps::Before | Gaps::Around), gaps != Gaps::None, matches!(gaps, Gaps::After | Gaps::Around));
     let name = cx.operands.first().copied().unwrap_or(b"-");
-    let mut reader = Input::open(name).about(name)?.reader;
+    let mut reader = cx.open(name).about(name)?.reader;
     if let Some(&output) = cx.operands.get(1).filter(|&&output| output != b"-") {
         cx.out = Output::new(sys::fs::create(output).about(output)?.keep());
     }

@@ -1,4 +1,4 @@
-use super::lines::{count_byte, remaining_size, without_end};
+use super::lines::{count_byte, without_end};
 use crate::prelude::*;
 use text::charset::{Char, Class, STRAY_BYTE, sequence_len};
 use text::number::Digits;
@@ -16,6 +16,12 @@ applet! {
     }
 }
 
+const TAB: Char = 9;
+const NEWLINE: Char = 10;
+const VERTICAL_TAB: Char = 11;
+const FORM_FEED: Char = 12;
+const RETURN: Char = 13;
+
 #[derive(Default)]
 struct Counts {
     lines: u64,
@@ -29,53 +35,62 @@ struct Counts {
     is_posix: bool,
 }
 
-fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let mut shown = [opts.lines, opts.words, opts.chars, opts.bytes, opts.longest];
-    if shown == [false; 5] {
-        shown = [true, true, false, true, false];
+fn run(opts: &mut Options, cx: &mut Context) -> Result<Status> {
+    if opts.column_count() == 0 {
+        opts.lines = true;
+        opts.words = true;
+        opts.bytes = true;
     }
     let has_names = !cx.operands.is_empty() || opts.list.is_some();
     let is_streamed = opts.list.is_some_and(|list| !status_of(list).is_ok_and(|status| status.is_regular()));
     match opts.list {
-        Some(list) => take_operands_from(list, cx)?,
+        Some(list) => lists::take_operands_from(list, cx)?,
         None if !has_names => cx.operands.push(b"-"),
         None => {}
     }
-    let is_lone = cx.operands.len() == 1 && shown.iter().filter(|&&shown| shown).count() == 1;
+    let is_lone = cx.operands.len() == 1 && opts.column_count() == 1;
     let width = if is_lone || is_streamed { 1 } else { width(&cx.operands) };
-    let print = |values: [u64; 5], name: Option<&[u8]>, cx: &mut Context| {
+    let print = |counts: &Counts, name: Option<&[u8]>, cx: &mut Context| {
         let mut line = Vec::new();
-        (0..5).filter(|&index| shown[index]).for_each(|index| put!(&mut line, "{} ", Right(values[index], width)));
+        for count in opts.columns(counts) {
+            put!(&mut line, "{} ", Right(count, width));
+        }
         match name {
             Some(name) => print!(cx.out, "{}{}\n", line, name),
             None => cx.out.line(without_end(&line, b' '), b'\n'),
         }
     };
-    let mut total = [0; 5];
+    let mut total = Counts::default();
     cx.for_each_operand(&mut |name, cx| {
         let (mut reader, mut counts) =
-            (Input::open(name).about(name)?.reader, Counts { is_posix: cx.is_posix(), ..Counts::default() });
-        let result = counts.read(&mut reader, shown, cx.charset).about(name);
+            (cx.open(name).about(name)?.reader, Counts { is_posix: cx.is_posix(), ..Counts::default() });
+        let result = counts.read(&mut reader, opts, cx.charset).about(name);
         cx.carry_on(result)?;
-        let values = [counts.lines, counts.words, counts.chars, counts.bytes, counts.longest.max(counts.column)];
-        (0..4).for_each(|index| total[index] += values[index]);
-        total[4] = total[4].max(values[4]);
-        print(values, has_names.then_some(name), cx)
+        total.include(&counts);
+        print(&counts, has_names.then_some(name), cx)
     })?;
     if cx.operands.len() > 1 {
-        print(total, Some(b"total"), cx)?;
+        print(&total, Some(b"total"), cx)?;
     }
     Ok(0)
 }
 
-/// For `--files0-from`.
-pub fn take_operands_from(list: Arg, cx: &mut Context) -> Result {
-    cx.expect_operands(0, 0)?;
-    let mut reader = Input::open(list).about(list)?.reader;
-    while let Some(name) = reader.line(0).about(list)? {
-        cx.operands.push(without_end(name, 0).to_vec().leak());
+impl Options {
+    /// The counts that are asked for, in the order in which they are printed.
+    fn columns(&self, counts: &Counts) -> impl Iterator<Item = u64> + use<> {
+        let all = [
+            (self.lines, counts.lines),
+            (self.words, counts.words),
+            (self.chars, counts.chars),
+            (self.bytes, counts.bytes),
+            (self.longest, counts.longest.max(counts.column)),
+        ];
+        all.into_iter().filter_map(|(is_shown, count)| is_shown.then_some(count))
     }
-    Ok(())
+
+    fn column_count(&self) -> usize {
+        self.columns(&Counts::default()).count()
+    }
 }
 
 fn status_of(name: &[u8]) -> sys::Result<sys::fs::Status> {
@@ -92,11 +107,21 @@ fn width(names: &[Arg]) -> usize {
 }
 
 impl Counts {
-    fn read(&mut self, reader: &mut Reader, shown: [bool; 5], charset: Charset) -> sys::Result<()> {
-        if shown == [false, false, false, true, false]
-            && let Some(size) = remaining_size(reader.fd())
+    fn include(&mut self, other: &Counts) {
+        self.lines += other.lines;
+        self.words += other.words;
+        self.chars += other.chars;
+        self.bytes += other.bytes;
+        self.longest = self.longest.max(other.longest).max(other.column);
+    }
+
+    fn read(&mut self, reader: &mut Reader, opts: &Options, charset: Charset) -> Result {
+        let needs_characters = opts.words || opts.chars || opts.longest;
+        if !needs_characters
+            && !opts.lines
+            && let Some(size) = reader.remaining_size()
         {
-            reader.fd().seek(sys::Whence::Current, size as i64)?;
+            reader.seek(sys::Whence::Current, size as i64)?;
             self.bytes = size;
         }
         loop {
@@ -110,8 +135,8 @@ impl Counts {
             }
             self.bytes += text.len() as u64;
             self.lines += count_byte(text, b'\n');
-            if shown[1] || shown[2] || shown[4] {
-                self.scan(text, charset, shown[4]);
+            if needs_characters {
+                self.scan(text, charset, opts.longest);
             }
             reader.consume(text.len());
             if !has_more {
@@ -126,11 +151,14 @@ impl Counts {
             let (start, mut words, mut in_word) = (at, 0, self.in_word);
             while at < text.len() && matches!(text[at], b' '..=b'~') {
                 words += u64::from(!in_word & (text[at] != b' '));
-                (in_word, at) = (text[at] != b' ', at + 1);
+                in_word = text[at] != b' ';
+                at += 1;
             }
             let len = (at - start) as u64;
-            (self.words, self.in_word, self.chars, self.column) =
-                (self.words + words, in_word, self.chars + len, self.column + len);
+            self.words += words;
+            self.in_word = in_word;
+            self.chars += len;
+            self.column += len;
             if at < text.len() {
                 let (char, len) = charset.decode(&text[at..]);
                 self.add(char, charset, measures);
@@ -143,9 +171,9 @@ impl Counts {
     fn add(&mut self, char: Char, charset: Charset, measures: bool) {
         self.chars += u64::from(charset == Charset::Bytes || char & !0xFF != STRAY_BYTE);
         match char {
-            9 => self.column += 8 - self.column % 8,
-            10 | 12 | 13 => self.longest = self.longest.max(std::mem::take(&mut self.column)),
-            11 => {}
+            TAB => self.column += 8 - self.column % 8,
+            NEWLINE | FORM_FEED | RETURN => self.longest = self.longest.max(std::mem::take(&mut self.column)),
+            VERTICAL_TAB => {}
             _ if !Class::Print.contains(char) => return,
             _ if measures => self.column += text::width::of_char(char) as u64,
             _ => {}

@@ -1,6 +1,4 @@
 use super::dump::{Offset, printable};
-use super::lines::{peek, skip_bytes};
-use crate::context::Output;
 use crate::prelude::*;
 use sys::Whence;
 use sys::fs::{self, OFlags};
@@ -46,7 +44,7 @@ fn shorten_words(_: &mut Options, cx: &mut Context) -> Result {
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(0, 2)?;
     let name = cx.operands.first().copied().unwrap_or(b"-");
-    let opened = Input::open(name).about(name).map_err(|error| cx.report(error));
+    let opened = cx.open(name).about(name).map_err(|error| cx.report(error));
     let Ok(Input { mut reader, .. }) = opened else { return Ok(2) };
     if let Some(&output) = cx.operands.get(1).filter(|&&output| output != b"-") {
         // Reverting patches the file.
@@ -71,8 +69,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         return revert(&mut reader, opts.plain, columns, seek.value, &mut cx.out).map(|()| 0);
     }
     let offset = match u64::try_from(seek.value) {
-        Ok(count) => skip_bytes(&mut reader, count).map(|_| count),
-        Err(_) => reader.fd().seek(Whence::End, seek.value),
+        Ok(count) => reader.skip(count).map(|_| count),
+        Err(_) => reader.seek(Whence::End, seek.value).map_err(Error::from),
     };
     let mut source =
         Source { offset: offset.cannot("seek in", name)?, reader, left: opts.limit.map_or(u64::MAX, |limit| limit.0) };
@@ -93,9 +91,10 @@ struct Source {
 
 impl Source {
     fn next(&mut self, len: usize) -> Result<Option<Vec<u8>>> {
-        let bytes = peek(&mut self.reader, self.left.min(len as u64) as usize)?.to_vec();
+        let bytes = self.reader.peek(self.left.min(len as u64) as usize)?.to_vec();
         self.reader.consume(bytes.len());
-        (self.offset, self.left) = (self.offset + bytes.len() as u64, self.left - bytes.len() as u64);
+        self.offset += bytes.len() as u64;
+        self.left -= bytes.len() as u64;
         Ok((!bytes.is_empty()).then_some(bytes))
     }
 }
@@ -190,7 +189,9 @@ fn table(opts: &Options, source: &mut Source, columns: usize, out: &mut Output) 
 
 fn revert(reader: &mut Reader, is_plain: bool, columns: usize, shift: i64, out: &mut Output) -> Result {
     let (mut written, mut high) = (0u64, None);
-    move_to(shift.max(0) as u64 * u64::from(is_plain), &mut written, out)?;
+    if is_plain {
+        move_to(shift.max(0) as u64, &mut written, out)?;
+    }
     while let Some(mut line) = reader.line(b'\n')? {
         let mut left = usize::MAX;
         if !is_plain {
@@ -201,7 +202,8 @@ fn revert(reader: &mut Reader, is_plain: bool, columns: usize, shift: i64, out: 
                 &mut written,
                 out,
             )?;
-            (left, high) = (columns, None);
+            left = columns;
+            high = None;
         }
         // Three bytes in a row that are no digits end the digits of a line.
         let mut others = 0;
@@ -210,7 +212,9 @@ fn revert(reader: &mut Reader, is_plain: bool, columns: usize, shift: i64, out: 
             others = if digit.is_some() { 0 } else { others + 1 };
             if let (Some(first), Some(second)) = (std::mem::replace(&mut high, digit), digit) {
                 out.buffer().push((first << 4 | second) as u8);
-                (high, written, left) = (None, written + 1, left - 1);
+                high = None;
+                written += 1;
+                left -= 1;
             }
             if others == 3 || left == 0 {
                 break;
@@ -225,7 +229,7 @@ fn revert(reader: &mut Reader, is_plain: bool, columns: usize, shift: i64, out: 
 fn move_to(offset: u64, written: &mut u64, out: &mut Output) -> Result {
     if offset != *written {
         out.flush()?;
-        if out.fd().seek(Whence::Current, offset.wrapping_sub(*written) as i64).is_err() {
+        if out.fd().is_none_or(|fd| fd.seek(Whence::Current, offset.wrapping_sub(*written) as i64).is_err()) {
             let gap = offset.checked_sub(*written).ok_or_else(|| fail!("cannot seek backwards"))?;
             (0..gap).try_for_each(|_| out.write(&[0]))?;
         }

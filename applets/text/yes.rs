@@ -14,6 +14,6 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
         line.extend_from_within(..);
     }
     loop {
-        Fd::STDOUT.write_all(&line).map_err(Error::Write)?;
+        cx.out.write_now(&line)?;
     }
 }

@@ -29,7 +29,7 @@ unsafe extern "C" fn _start() -> ! {
 /// `stack` is the stack pointer that the kernel started the process with.
 unsafe extern "C" fn enter(stack: *mut *mut u8) -> ! {
     // SAFETY: the kernel lays out argc, then argv and envp, each ending in null, then the auxiliary vector.
-    let (args, env) = unsafe {
+    let (mut args, mut env) = unsafe {
         let argv = stack.add(1);
         let envp = argv.add(*stack as usize + 1);
         sys::process::init(envp);
@@ -37,11 +37,15 @@ unsafe extern "C" fn enter(stack: *mut *mut u8) -> ! {
     };
     let end_of = |string: &Arg| string.as_ptr_range().end.addr() + 1;
     let top = env.last().or(args.last()).map_or(stack.addr(), end_of);
-    if let Some(last) = args.last() {
-        // SAFETY: there is a first argument, and the kernel packs the others and the environment after it.
+    let end_of_args = args.last().map(end_of);
+    move_to_heap(&mut args);
+    move_to_heap(&mut env);
+    if let Some(end_of_args) = end_of_args {
+        // SAFETY: there is a first argument, and the kernel packs the others and the environment after it. Nothing
+        // refers to them any more.
         unsafe {
             let start = *stack.add(1);
-            sys::title::init(start, end_of(last) - start.addr(), top - start.addr());
+            sys::title::init(start, end_of_args - start.addr(), top - start.addr());
         }
     }
     // The limit counts the arguments and the environment, which lie above the first stack pointer.
@@ -50,8 +54,16 @@ unsafe extern "C" fn enter(stack: *mut *mut u8) -> ! {
     sys::process::exit(crate::main(args, env))
 }
 
+/// An [`Arg`] never changes, and the kernel's own strings are overwritten when the process takes another title.
+fn move_to_heap(strings: &mut [Arg]) {
+    let mut copies: Arg = strings.concat().leak();
+    for string in strings {
+        *string = copies.split_off(..string.len()).unwrap_or_default();
+    }
+}
+
 /// # Safety
-/// `list` is a null-terminated array of C strings that are never freed or changed.
+/// `list` is a null-terminated array of C strings, which do not change while the result refers to them.
 unsafe fn strings(list: *mut *mut u8) -> Vec<Arg> {
     // SAFETY: reading stops at the terminating null.
     let count = (0..).take_while(|&index| unsafe { !(*list.add(index)).is_null() }).count();

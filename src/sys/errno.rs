@@ -101,20 +101,6 @@ impl From<rustix::io::Errno> for Errno {
     }
 }
 
-impl std::fmt::Display for Errno {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.write_str(&String::from_utf8_lossy(&text::text!("{}", self)))
-    }
-}
-
-impl core::error::Error for Errno {}
-
-impl embedded_io::Error for Errno {
-    fn kind(&self) -> embedded_io::ErrorKind {
-        embedded_io::ErrorKind::Other
-    }
-}
-
 /// Repeats a call that a signal interrupted.
 pub(crate) fn uninterrupted<T>(mut call: impl FnMut() -> Result<T>) -> Result<T> {
     loop {

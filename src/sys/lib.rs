@@ -8,7 +8,6 @@ mod errno;
 mod fd;
 pub mod fs;
 mod interpreter;
-pub mod io;
 pub mod kernel;
 pub mod last_resort;
 pub mod line;

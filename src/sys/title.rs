@@ -10,14 +10,14 @@ static WHOLE_LEN: AtomicUsize = AtomicUsize::new(0);
 
 /// # Safety
 /// The kernel put the arguments at `start`, and they and the environment take up these many bytes.
+/// From now on that memory is this module's alone: nothing else may refer to it.
 pub unsafe fn init(start: *mut u8, arguments_len: usize, whole_len: usize) {
     START.store(start, Relaxed);
     ARGUMENTS_LEN.store(arguments_len, Relaxed);
     WHOLE_LEN.store(whole_len, Relaxed);
 }
 
-/// Shows `args`, each followed by NUL. It destroys the original arguments and environment, so it is only for a
-/// process that has copied what it needs and never returns to its callers.
+/// Shows `args`, each followed by NUL.
 pub(crate) fn set(args: &[u8]) {
     let (start, arguments_len) = (START.load(Relaxed), ARGUMENTS_LEN.load(Relaxed));
     if arguments_len == 0 {
@@ -28,7 +28,7 @@ pub(crate) fn set(args: &[u8]) {
         true => (arguments_len, 0),
         false => (args.len().min(WHOLE_LEN.load(Relaxed)), b' '),
     };
-    // SAFETY: `init` was promised that much memory, and the frames that refer to it never run again.
+    // SAFETY: `init` was promised that much memory, which nothing else refers to. The process has one thread.
     let area = unsafe { std::slice::from_raw_parts_mut(start, len) };
     area.fill(0);
     for (place, &byte) in area[..len - 1].iter_mut().zip(args) {

@@ -9,6 +9,7 @@ pub mod charset;
 pub mod escape;
 pub mod float;
 pub mod glob;
+pub mod index;
 pub mod keyword;
 pub mod mode;
 pub mod number;

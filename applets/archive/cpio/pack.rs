@@ -8,7 +8,6 @@ use crate::archive::member::{Member, confined};
 use crate::archive::stream::{Sink, Source, add_bytes, shrank};
 use crate::inodes::{Inodes, identity};
 use crate::prelude::*;
-use crate::transfer::for_each_block;
 use sys::Whence;
 use sys::fs::{self, FileType, OFlags, Target};
 use text::number::parse_unsigned;
@@ -22,10 +21,10 @@ fn for_each_file(
     cx: &mut Context,
     action: &mut dyn FnMut(Entry, &mut Context) -> Result,
 ) -> Result {
-    let (mut names, end) = (Reader::new(Fd::STDIN), if opts.null { 0 } else { b'\n' });
+    let (mut names, end) = (cx.stdin(), if opts.null { 0 } else { b'\n' });
     while let Some(line) = names.line(end)? {
         let name = line.strip_suffix(&[end]).unwrap_or(line);
-        let examine = || {
+        let examine = || -> sys::Result<Entry> {
             let status = fs::status_at(root, name, opts.dereference)?;
             let mut member = Member { name: name.to_vec(), ..Member::of(root, name, &status)? };
             owner.give(&mut member);
@@ -87,7 +86,7 @@ pub fn create(
         opts,
         format: format.or(present.format).unwrap_or(Format::Newc),
         root,
-        sink: Sink::new(fd, false),
+        sink: Sink::new(Output::new(fd), false),
         numbers: Inodes::default(),
         places: Inodes::default(),
         count,
@@ -168,7 +167,7 @@ impl Packer<'_> {
                 entry.sum = add_bytes(entry.sum, block);
                 Ok(())
             };
-            for_each_block(**file, entry.member.size, &mut add)?;
+            Reader::new(**file).for_each_block(entry.member.size, &mut add)?;
             file.seek(Whence::Start, 0).about(&entry.member.name)?;
         }
 

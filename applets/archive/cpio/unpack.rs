@@ -60,10 +60,10 @@ struct Lister {
 /// Returns the archive's size.
 pub fn read(opts: &Options, root: Fd, owner: &Owner, block_size: u64, cx: &mut Context) -> Result<u64> {
     let path = opts.file.unwrap_or(b"-");
-    let input = Input::open(path).about(path)?.reader;
-    let can_seek = input.fd().status().about(path)?.is_regular();
+    let input = cx.open(path).about(path)?.reader;
+    let can_seek = input.status().is_some_and(|status| status.is_regular());
     let source =
-        if can_seek || opts.file.is_some() { Source::plain(input) } else { Source::in_blocks(Fd::STDIN, block_size) };
+        if can_seek || opts.file.is_some() { Source::plain(input) } else { Source::in_blocks(input, block_size) };
     let mut headers = Headers::new(source);
     let mut unpacker = Unpacker::new(opts);
     let result = read_members(opts, root, owner, &mut unpacker, &mut headers, cx);
@@ -84,11 +84,8 @@ fn read_members(
     cx: &mut Context,
 ) -> Result {
     let flags = Flags { charset: cx.charset, ..Flags::default() };
-    let mut lines = Vec::new();
-    if let Some(path) = opts.pattern_file {
-        crate::given::append_lines(path, &mut lines).about(path)?;
-    }
-    let listed = text::bytes::split(&lines, b'\n').filter(|line| !line.is_empty());
+    let listed = opts.pattern_file.map_or(Ok(Vec::new()), |path| lists::read_items(path, b'\n', cx))?;
+    let listed = listed.into_iter().filter(|line| !line.is_empty());
     let patterns: Vec<_> = cx.operands.iter().copied().chain(listed).map(|it| Pattern::new(it, flags)).collect();
     let mut lister = Lister { zone: cx.zone(), names: [Names::of_users(), Names::of_groups()] };
     while let Some(mut entry) = headers.next(cx)? {

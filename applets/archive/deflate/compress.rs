@@ -4,6 +4,7 @@ use super::blocks::{Bits, Block};
 use super::crc::Crc;
 use super::{LONGEST_MATCH, MAGIC, Origin, WINDOW};
 use crate::prelude::*;
+use crate::streams::DynWrite;
 
 /// How much is gathered and compressed at a time.
 const CHUNK: usize = 256 << 10;
@@ -20,7 +21,6 @@ const SHORTEST_BLOCK: usize = 2 << 10;
 const EFFORT: [(u16, u16); 9] = [(1, 0), (2, 0), (4, 0), (4, 8), (8, 8), (12, 16), (32, 32), (128, 128), (1024, 258)];
 
 pub struct Compressor {
-    fd: Fd,
     /// The window, and then what is not yet compressed.
     data: Vec<u8>,
     done: usize,
@@ -55,7 +55,7 @@ struct Finder<'a> {
 
 impl Compressor {
     /// `level` is from 1 to 9.
-    pub fn new(fd: Fd, level: usize, origin: &Origin) -> Compressor {
+    pub fn new(level: usize, origin: &Origin) -> Compressor {
         let (flags, name_end) = if origin.name.is_empty() { (0u8, "") } else { (8, "\0") };
         let speed: u8 = match level {
             1 => 4,
@@ -67,7 +67,6 @@ impl Compressor {
             text!("{}\x08{}{}{}\x03{}{}", MAGIC, flags, origin.modified.to_le_bytes(), speed, origin.name, name_end);
         let chains = Chains { latest: vec![0; 1 << HASH_BITS], gaps: vec![0; WINDOW], base: 2 * WINDOW as u32 };
         Compressor {
-            fd,
             data: vec![0; CHUNK + SLACK],
             end: 0,
             done: 0,
@@ -80,7 +79,7 @@ impl Compressor {
         }
     }
 
-    pub fn write(&mut self, mut bytes: &[u8]) -> sys::Result<()> {
+    pub fn write(&mut self, mut bytes: &[u8], output: &mut DynWrite) -> Result {
         self.crc.add(bytes);
         // Chunks are of one size, so that the output does not depend on how the input arrives.
         while !bytes.is_empty() {
@@ -99,7 +98,7 @@ impl Compressor {
                 self.out.put_empty_block();
             }
             if self.end > CHUNK / 2 {
-                self.flush()?;
+                self.flush(output)?;
                 self.data.copy_within(self.end - WINDOW..self.end, 0);
                 self.chains.base = self.chains.base.wrapping_add((self.end - WINDOW) as u32);
                 (self.done, self.end) = (WINDOW, WINDOW);
@@ -118,16 +117,18 @@ impl Compressor {
         })
     }
 
-    pub fn finish(&mut self) -> sys::Result<()> {
+    pub fn finish(&mut self, output: &mut DynWrite) -> Result {
         self.compress(true);
         self.out.align();
         put!(&mut self.out.bytes, "{}{}", self.crc.value.to_le_bytes(), (self.crc.len as u32).to_le_bytes());
-        self.flush()
+        self.flush(output)
     }
 
-    fn flush(&mut self) -> sys::Result<()> {
+    fn flush(&mut self, output: &mut DynWrite) -> Result {
         self.written += self.out.bytes.len() as u64;
-        self.fd.write_all(&self.out.bytes).map(|()| self.out.bytes.clear())
+        output.write_all(&self.out.bytes)?;
+        self.out.bytes.clear();
+        output.flush()
     }
 
     fn compress(&mut self, is_last: bool) {

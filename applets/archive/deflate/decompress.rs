@@ -4,6 +4,8 @@ use super::crc::Crc;
 use super::inflate::{BitReader, Inflater, truncated};
 use super::{MAGIC, Origin};
 use crate::prelude::*;
+use crate::streams::BLOCK;
+use crate::streams::{DynWrite, read_buffered};
 
 const HAS_HEADER_CRC: u32 = 2;
 const HAS_EXTRA: u32 = 4;
@@ -49,22 +51,6 @@ impl Decompressor {
         })
     }
 
-    /// What comes next, which is empty only at the end.
-    pub fn fill(&mut self) -> Result<&[u8]> {
-        while self.unread == 0 && self.ending.is_none() {
-            self.unread = self.inflater.advance(&mut self.input)?;
-            match self.unread {
-                0 => self.end_part()?,
-                len => self.crc.add(self.inflater.output(len)),
-            }
-        }
-        Ok(self.inflater.output(self.unread))
-    }
-
-    pub fn consume(&mut self, len: usize) {
-        self.unread -= len;
-    }
-
     /// Of the last part that has ended.
     pub fn checksum(&self) -> u32 {
         self.crc.value
@@ -99,15 +85,43 @@ impl Decompressor {
     }
 
     /// After the end: writes what follows, if that was asked for.
-    pub fn pass_rest(&mut self, output: Fd) -> Result {
+    pub fn pass_rest(&mut self, output: &mut DynWrite) -> Result {
         let Some(mut block) = self.rest.take() else { return Ok(()) };
         while !block.is_empty() {
-            output.write_all(&block).map_err(Error::Write)?;
-            block.resize(sys::io::BLOCK, 0);
+            output.write_all(&block)?;
+            output.flush()?;
+            block.resize(BLOCK, 0);
             let len = self.input.read(&mut block)?;
             block.truncate(len);
         }
         Ok(())
+    }
+}
+
+impl ErrorType for Decompressor {
+    type Error = Error;
+}
+
+impl BufRead for Decompressor {
+    fn fill_buf(&mut self) -> Result<&[u8]> {
+        while self.unread == 0 && self.ending.is_none() {
+            self.unread = self.inflater.advance(&mut self.input)?;
+            match self.unread {
+                0 => self.end_part()?,
+                len => self.crc.add(self.inflater.output(len)),
+            }
+        }
+        Ok(self.inflater.output(self.unread))
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.unread -= len;
+    }
+}
+
+impl Read for Decompressor {
+    fn read(&mut self, out: &mut [u8]) -> Result<usize> {
+        read_buffered(self, out)
     }
 }
 

@@ -88,7 +88,7 @@ impl BitReader {
             }
             _ => {
                 self.pending.bits = 0;
-                Ok(self.reader.read(out)?)
+                self.reader.read(out)
             }
         }
     }

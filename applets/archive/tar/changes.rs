@@ -71,6 +71,6 @@ impl Archiver<'_> {
 /// A time that no later change of a file comes before. The clock that stamps files lags behind the exact one.
 fn file_clock() -> Time {
     let now = sys::clock::now();
-    crate::command::pause(std::time::Duration::from_millis(10));
+    crate::interval::pause(std::time::Duration::from_millis(10));
     now
 }

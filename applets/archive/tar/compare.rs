@@ -3,7 +3,7 @@
 use super::Options;
 use crate::archive::extract::read_data;
 use crate::archive::member::Member;
-use crate::archive::stream::{Source, peek};
+use crate::archive::stream::Source;
 use crate::prelude::*;
 use sys::fs::{self, FileType, OFlags};
 
@@ -44,7 +44,7 @@ pub fn differs(root: Fd, member: &Member, source: &mut Source, opts: &Options, c
     }
     let (mut file, mut is_same) = (Reader::owning(fs::open_at(root, name, OFlags::RDONLY, 0).about(name)?), true);
     read_data(member, source, &mut |piece| {
-        is_same = is_same && peek(&mut file, piece.len()).about(name)?.starts_with(piece);
+        is_same = is_same && file.peek(piece.len()).about(name)?.starts_with(piece);
         file.consume(if is_same { piece.len() } else { 0 });
         Ok(())
     })?;

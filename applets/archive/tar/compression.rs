@@ -1,7 +1,7 @@
 //! Which compression an archive has, or is to get.
 
 use super::Options;
-use crate::archive::stream::{Filter, Source, peek};
+use crate::archive::stream::{Filter, Source};
 use crate::prelude::*;
 
 pub const GZIP: Arg = b"gzip";
@@ -41,10 +41,10 @@ pub fn by_name(name: &[u8]) -> Option<(Arg, &[u8])> {
 }
 
 /// The archive's plain bytes.
-pub fn open(archive: Fd, opts: &Options, cx: &mut Context) -> Result<(Source, Option<Filter>)> {
-    let (mut reader, mut program) = (Reader::new(archive), chosen(opts)?);
+pub fn open(mut reader: Reader, opts: &Options, cx: &mut Context) -> Result<(Source, Option<Filter>)> {
+    let mut program = chosen(opts)?;
     if program.is_none() {
-        let start = peek(&mut reader, super::header::BLOCK).about(opts.archive(cx))?;
+        let start = reader.peek(super::header::BLOCK).about(opts.archive(cx))?;
         if !start.first_chunk().is_some_and(super::header::has_valid_checksum) {
             program = PROGRAMS.iter().find(|(_, magic, _)| start.starts_with(magic)).map(|(program, ..)| *program);
         }
@@ -54,9 +54,8 @@ pub fn open(archive: Fd, opts: &Options, cx: &mut Context) -> Result<(Source, Op
         Some(GZIP) => Ok((Source::gzip(reader)?, None)),
         Some(program) => {
             reader.give_back();
-            if !reader.buffered().is_empty() {
-                return Err(fail!("Archive is compressed. Use -I {}", program));
-            }
+            let archive = reader.fd().filter(|_| reader.buffered().is_empty());
+            let archive = archive.ok_or_else(|| fail!("Archive is compressed. Use -I {}", program))?;
             let (filter, pipe) = Filter::start(program, archive, true, cx)?;
             Ok((Source::plain(Reader::owning(pipe)), Some(filter)))
         }

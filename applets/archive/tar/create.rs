@@ -78,7 +78,7 @@ pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bo
         let (started, pipe) = Filter::start(program, *file, false, cx)?;
         (filter, file) = (Some(started), pipe);
     }
-    archiver.sink = Sink::new(*file, is_built_in);
+    archiver.sink = Sink::new(Output::new(*file), is_built_in);
     (archiver.sink.offset, archiver.sink.observer) = (start, observer);
 
     let written = archiver.fill(selection, &old, cx).and_then(|new| close(&mut archiver.sink, opts).map(|()| new));
@@ -127,7 +127,7 @@ impl Archiver<'_> {
     fn new<'a>(opts: &'a Options, uses_stdout: bool, cx: &Context) -> Result<Archiver<'a>> {
         Ok(Archiver {
             opts,
-            sink: Sink::new(Fd::STDOUT, false),
+            sink: Sink::new(Output::new(Fd::STDOUT), false),
             archive: fs::status(b"/")?,
             encoder: Encoder::new(opts, cx)?,
             renamer: Renamer::new(opts, cx.charset)?,

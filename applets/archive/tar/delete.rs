@@ -27,7 +27,7 @@ pub fn run(
         return Err(fail!("Cannot update a damaged archive"));
     }
     let file = fs::open_at(Fd::CWD, path, OFlags::WRONLY, 0).about(path)?;
-    let source = Source::plain(Input::open(path).about(path)?.reader);
+    let source = Source::plain(cx.open(path).about(path)?.reader);
     *members = Members::new(source, opts.ignore_zeros, members.keywords);
     file.set_size(filter(members, chooser, *file, opts, cx)?).about(path)
 }
@@ -41,7 +41,7 @@ fn filter(
     opts: &Options,
     cx: &mut Context,
 ) -> Result<u64> {
-    let mut sink = Sink::new(output, false);
+    let mut sink = Sink::new(Output::new(output), false);
     loop {
         members.source.log = Some(Vec::new());
         let Some(member) = members.next(cx)? else { break };

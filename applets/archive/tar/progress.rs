@@ -98,7 +98,7 @@ impl Meter {
         put!(&mut variables, "TAR_SUBCOMMAND={}\0", opts.modes().next().unwrap_or_default());
         let mut cx = Context::new(cx.applet, &[], cx.env.clone(), cx.multicall);
         if opts.to_stdout || (self.writes || opts.delete) && opts.archive(&cx) == b"-" {
-            cx.out = crate::context::Output::new(Fd::STDERR);
+            cx.out = Output::new(Fd::STDERR);
         }
         let mut checkpoints = Checkpoints { meter: self, deeds, interval, number: 0, signal, variables, cx };
         Ok(Some(Box::new(move |offset| checkpoints.reach(offset))))
@@ -150,7 +150,7 @@ impl Checkpoints {
     fn carry_out(&self, deed: &Deed) -> sys::Result<()> {
         let mut message = Vec::new();
         match deed {
-            Deed::Dot => self.cx.out.fd().write_all(b".")?,
+            Deed::Dot => self.cx.out.fd().ok_or(Errno::EBADF)?.write_all(b".")?,
             Deed::Echo(format) => {
                 self.expand(format, &mut message);
                 Fd::STDERR.write_all(&text!("tar: {}\n", message))?;
@@ -164,7 +164,7 @@ impl Checkpoints {
                 let env = super::command::environment(&variables, &self.cx);
                 sys::process::wait_for(command::start(&self.cx, line, &env, None)?)?;
             }
-            Deed::Sleep(seconds) => command::pause(Duration::from_secs(*seconds)),
+            Deed::Sleep(seconds) => crate::interval::pause(Duration::from_secs(*seconds)),
             Deed::Totals => self.meter.print_totals(self.bytes()),
         }
         Ok(())

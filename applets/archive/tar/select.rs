@@ -126,7 +126,9 @@ impl Selection {
             Selector::IgnoreCase(is_on) => self.rules.ignores_case = Some(is_on),
             Selector::MatchSlash(is_on) => self.rules.matches_slash = Some(is_on),
             Selector::Exclude(pattern) => self.exclude(pattern, b'\0', self.rules, cx),
-            Selector::ExcludeFrom(path) => self.exclude(&script::clean(read_list(path)?), b'\n', self.rules, cx),
+            Selector::ExcludeFrom(path) => {
+                self.exclude(&lists::read_script(path, cx).about(path)?, b'\n', self.rules, cx)
+            }
             Selector::VersionControl => self.exclude(VERSION_CONTROL.as_bytes(), b' ', Rules::default(), cx),
             Selector::Backups => self.exclude(BACKUPS.as_bytes(), b' ', Rules::default(), cx),
             Selector::VersionControlIgnores => {
@@ -174,7 +176,7 @@ impl Selection {
         if self.depth > DEEPEST_LIST {
             return Err(fail!("{}: file list includes itself", path));
         }
-        let mut list = read_list(path)?;
+        let mut list = lists::read(path, cx).about(path)?;
         if !self.is_null && script::has_foreign_lines(&list) {
             list = script::clean(list);
         }
@@ -199,11 +201,6 @@ impl Selection {
         self.depth -= 1;
         Ok(())
     }
-}
-
-fn read_list(name: Arg) -> Result<Vec<u8>> {
-    let mut list = Vec::new();
-    Input::open(name).and_then(|input| input.reader.fd().read_to_end(&mut list)).about(name).map(|()| list)
 }
 
 /// Undoes the escapes of a listing. Any other backslash stays.

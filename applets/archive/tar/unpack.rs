@@ -34,7 +34,7 @@ pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bo
     if path == b"-" && Fd::STDIN.is_terminal() {
         return Err(fail!("Refusing to read archive contents from terminal (missing -f option?)"));
     }
-    let archive = Input::open(path).map_err(|errno| fail!("{}: Cannot open: {}", path, errno))?.reader;
+    let archive = cx.open(path).map_err(|errno| fail!("{}: Cannot open: {}", path, errno))?.reader;
     let (mut chooser, keywords, meter) =
         (Chooser::new(selection, opts, cx)?, Keywords::new(opts, cx)?, Meter::new(opts));
     let mut unpacker = Unpacker {
@@ -47,8 +47,9 @@ pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bo
         differs: false,
     };
     let observer = meter.observer(opts, cx)?;
-    let (mut source, filter) = compression::open(archive.fd(), opts, cx)?;
-    let is_compressed = filter.is_some() || source.is_gzip();
+    let is_pipe = archive.status().is_none_or(|status| matches!(status.kind(), FileType::Fifo | FileType::Socket));
+    let (mut source, filter) = compression::open(archive, opts, cx)?;
+    let is_compressed = filter.is_some() || source.is_decoded();
     if opts.delete && is_compressed {
         return Err(fail!("Cannot update a compressed archive"));
     } else if source.is_at_end()? {
@@ -67,7 +68,7 @@ pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bo
     }
     let size = members.source.offset;
     // A device has no end worth waiting for, and a plain file has nothing there to check.
-    if is_at_end && (is_compressed || matches!(archive.fd().status()?.kind(), FileType::Fifo | FileType::Socket)) {
+    if is_at_end && (is_compressed || is_pipe) {
         members.source.drain()?;
         filter.map_or(Ok(()), Filter::wait)?;
     }

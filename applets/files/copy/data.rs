@@ -4,7 +4,7 @@ use super::attributes::ACCESS_LISTS;
 use super::{Copier, Method, Source, take_back};
 use crate::files::place::Place;
 use crate::prelude::*;
-use crate::transfer::{for_each_block, transfer};
+use crate::streams::transfer;
 use sys::Whence;
 use sys::fs::{self, Extended, OFlags, Target};
 
@@ -107,16 +107,17 @@ impl Copier {
     }
 
     fn copy_run(&self, input: Fd, output: Fd, most: u64, skips_zeros: bool) -> Result {
+        let mut reader = Reader::new(input);
         if !skips_zeros && self.reflink == Reflink::Auto && self.sparse == Sparse::Auto {
-            return transfer(input, output, most).map(drop);
+            return transfer(&mut reader, &mut Output::new(output), most);
         }
-        let mut write = |block: &[u8]| match skips_zeros {
+        let write = |block: &[u8]| match skips_zeros {
             true => block.chunks(SMALLEST_HOLE).try_for_each(|piece| match piece.iter().all(|&byte| byte == 0) {
                 true => output.seek(Whence::Current, piece.len() as i64).map(drop),
                 false => output.write_all(piece),
             }),
             false => output.write_all(block),
         };
-        for_each_block(input, most, &mut write).map(drop)
+        reader.for_each_block(most, &mut |block| write(block).map_err(Error::Write)).map(drop)
     }
 }

@@ -127,17 +127,14 @@ fn copy(plan: &Plan, input: Fd, output: Fd, counts: &mut Counts, cx: &mut Contex
 }
 
 /// Returns false if the input ends first.
-fn skip(input: Fd, len: u64) -> sys::Result<bool> {
+fn skip(input: Fd, len: u64) -> Result<bool> {
     if len == 0 {
         return Ok(true);
     } else if let Ok(offset) = input.seek(Whence::Current, len as i64) {
         let status = input.status()?;
         return Ok(!status.is_regular() || status.size == 0 || offset <= status.size);
     }
-    match crate::transfer::for_each_block(input, len, &mut |_| Ok(())) {
-        Err(Error::System(errno)) => Err(errno),
-        skipped => Ok(skipped.is_ok_and(|skipped| skipped == len)),
-    }
+    Ok(Reader::new(input).skip(len)? == len)
 }
 
 fn read(input: Fd, block: &mut [u8], until_full: bool, counts: &mut Counts) -> sys::Result<usize> {

@@ -291,11 +291,7 @@ impl Parser<'_> {
                 };
             }
             _ if is("files0-from") => {
-                let mut input = Input::open(self.argument()?).about(self.argument)?;
-                let roots = self.listed_roots.insert(Vec::new());
-                while let Some(root) = input.reader.line(0).about(self.argument)? {
-                    roots.push(root.strip_suffix(b"\0").unwrap_or(root).to_vec().leak());
-                }
+                self.listed_roots = Some(lists::read_items(self.argument()?, 0, self.cx)?);
             }
             _ => return Err(fail!("unknown predicate '{}'", self.primary)),
         }

@@ -101,7 +101,7 @@ pub struct Settings {
 
 impl Settings {
     pub fn new(opts: &Options, cx: &mut Context) -> Result<Settings> {
-        let is_terminal = cx.out.fd().is_terminal();
+        let is_terminal = cx.out.is_terminal();
         let usual = if is_terminal { Format::Down } else { Format::Single };
         let format = if opts.format.is_long { Format::Long } else { opts.format.otherwise.unwrap_or(usual) };
         let key = opts.key.unwrap_or(if opts.time != TimeKind::Modified && format != Format::Long {
@@ -184,7 +184,12 @@ fn preset_number(variable: &str, cx: &mut Context) -> Option<usize> {
 }
 
 fn choose_width(opts: &Options, cx: &mut Context) -> usize {
-    let measured = cx.out.fd().window_size().ok().map(|(_, columns)| columns.into()).filter(|&columns| columns > 0);
+    let measured = cx
+        .out
+        .fd()
+        .and_then(|fd| fd.window_size().ok())
+        .map(|(_, columns)| columns.into())
+        .filter(|&columns| columns > 0);
     match opts.width.or(measured).or_else(|| preset_number("COLUMNS", cx)) {
         Some(0) => usize::MAX,
         width => width.unwrap_or(80),

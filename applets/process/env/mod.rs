@@ -1,6 +1,5 @@
 mod split;
 
-use super::command;
 use crate::prelude::*;
 use sys::signal::{Action, Signal};
 use text::bytes::split_once;
@@ -97,7 +96,7 @@ fn change_environment<'a>(opts: &Options, mut operands: &'a [Arg], cx: &mut Cont
 
 fn is_listed(signal: Signal, list: Arg) -> Result<bool> {
     let mut is_listed = false;
-    for name in command::items(&[list]) {
+    for name in lists::items(&[list]) {
         is_listed |= signal
             == Signal::parse(name).filter(|named| named.0 > 0).ok_or_else(|| fail!("'{}': invalid signal", name))?;
     }

@@ -2,7 +2,6 @@
 
 use super::{Bsd, Options};
 use crate::prelude::*;
-use crate::process::command::items;
 use text::bytes::{span, split, split_once, words};
 use text::number::parse_unsigned;
 
@@ -135,7 +134,7 @@ pub fn choose(opts: &Options, bsd: &Bsd, cx: &Context) -> Result<Vec<Column>> {
     }
     let id_width = sys::fs::read(b"/proc/sys/kernel/pid_max").map_or(5, |limit| limit.trim_ascii().len());
     let mut columns = Vec::new();
-    for spec in items(&lists) {
+    for spec in lists::items(&lists) {
         columns.push(
             Column::parse(spec, id_width).ok_or_else(|| fail!("unknown user-defined format specifier \"{}\"", spec))?,
         );

@@ -3,7 +3,6 @@ mod layout;
 mod select;
 mod value;
 
-use super::command::items;
 use super::table::{Process, Stat};
 use crate::prelude::*;
 use column::Column;
@@ -157,7 +156,7 @@ fn rewrite_ambiguous(_: &mut Options, cx: &mut Context) -> Result {
 }
 
 fn sort(processes: &mut Vec<Process>, keys: &[Arg], facts: &mut Facts) -> Result {
-    for key in items(keys).into_iter().rev() {
+    for key in lists::items(keys).into_iter().rev() {
         let (downwards, name) = match key {
             [sign @ (b'-' | b'+'), name @ ..] => (*sign == b'-', name),
             name => (false, name),

@@ -2,7 +2,7 @@
 
 use super::{Bsd, Options};
 use crate::prelude::*;
-use crate::process::command::{group_id, ids, items, user_id};
+use crate::process::ids::{group_id, ids, user_id};
 use crate::process::table::{self, NAME_LEN, Process, Stat, parse_id, parse_terminal};
 
 /// The lists as given, how to read an item, and the trait of a process that it is compared with.
@@ -28,7 +28,7 @@ pub fn processes(opts: &Options, bsd: &Bsd, cx: &Context) -> Result<Vec<Process>
         }
         lists.push((get, values));
     }
-    let names = items(&opts.names);
+    let names = lists::items(&opts.names);
     let has_lists = !lists.is_empty() || !opts.names.is_empty();
     let own_terminal = Process::load(sys::process::id() as u32, None).map_or(0, |own| own.get(Stat::Terminal));
     let own_user = sys::process::effective_user();

@@ -3,7 +3,7 @@
 use super::inittab::{Action, Entry};
 use super::supervisor::Supervisor;
 use super::{launch, setup};
-use crate::command::pause;
+use crate::interval::pause;
 use crate::prelude::*;
 use crate::system::{power, switch_root, table};
 use std::time::Duration;

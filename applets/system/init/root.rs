@@ -3,7 +3,7 @@
 use super::rescue::Occasion;
 use super::supervisor::Supervisor;
 use super::{claims, inittab, setup};
-use crate::command::pause;
+use crate::interval::pause;
 use crate::prelude::*;
 use crate::system::switch_root::{self, Mounts};
 use crate::system::{devices, modprobe, mounting, probe, table};

@@ -6,6 +6,7 @@ use super::text_file::{TextFile, essence};
 use crate::prelude::*;
 use std::borrow::Cow;
 use std::ops::Range;
+use text::index::Index;
 
 /// A search that has cost this many edits settles for a good place to split, not the best.
 const PATIENCE: isize = 4096;
@@ -49,20 +50,17 @@ fn is_ignored(line: &[u8], settings: &Settings) -> bool {
 
 /// Numbers the lines so that equal ones have the same number.
 fn classify(files: [&[&[u8]]; 2], settings: &Settings) -> [Vec<usize>; 2] {
-    let mut table = vec![usize::MAX; (2 * (files[0].len() + files[1].len())).next_power_of_two()];
-    let (mut known, mut classes) = (Vec::<Cow<[u8]>>::new(), [Vec::new(), Vec::new()]);
+    let mut index = Index::default();
+    let (mut known, mut classes) = (Vec::<(u32, Cow<[u8]>)>::new(), [Vec::new(), Vec::new()]);
     for (lines, classes) in files.into_iter().zip(&mut classes) {
         for line in lines {
             let essence = essence(line, settings.opts);
-            let mut place = text::bytes::hash(&essence) as usize & (table.len() - 1);
-            while known.get(table[place]).is_some_and(|other| *other != essence) {
-                place = (place + 1) & (table.len() - 1);
-            }
-            if table[place] == usize::MAX {
-                table[place] = known.len();
-                known.push(essence);
-            }
-            classes.push(table[place]);
+            let hash = text::bytes::hash(&essence);
+            let found = index.find(hash, |class| known[class].0 == hash && known[class].1 == essence);
+            classes.push(found.unwrap_or_else(|| {
+                known.push((hash, essence));
+                index.push(hash, &|class| known[class].0)
+            }));
         }
     }
     classes

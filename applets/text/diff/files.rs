@@ -4,6 +4,7 @@ use super::text_file::TextFile;
 use super::{Settings, Style, changes, formats};
 use crate::given;
 use crate::prelude::*;
+use crate::streams::clamp;
 use sys::fs::{self, Directory, FileType};
 use text::path::{base_name, join};
 
@@ -50,14 +51,12 @@ impl Side {
         }
     }
 
-    fn content(&self) -> Result<Vec<u8>> {
-        let mut content = Vec::new();
+    fn content(&self, cx: &Context) -> Result<Vec<u8>> {
         match self.status {
-            None => Ok(content),
-            Some(_) if self.path == b"-" => Fd::STDIN.read_to_end(&mut content).map(|()| content),
-            Some(_) => fs::read(&self.path),
+            None => Ok(Vec::new()),
+            Some(_) if self.path == b"-" => cx.stdin().read_to_end().about(&self.path),
+            Some(_) => fs::read(&self.path).about(&self.path),
         }
-        .about(&self.path)
     }
 
     /// In reverse order.
@@ -177,9 +176,9 @@ fn compare_contents(
     is_nested: bool,
     cx: &mut Context,
 ) -> Result<bool> {
-    let (opts, mut contents) = (settings.opts, [sides[0].content()?, sides[1].content()?]);
+    let (opts, mut contents) = (settings.opts, [sides[0].content(cx)?, sides[1].content(cx)?]);
     let prints_common = matches!(settings.style, Style::Columns | Style::Template) && !opts.brief;
-    let is_binary = !opts.text && contents.iter().any(|content| super::super::lines::clamp(content, 4096).contains(&0));
+    let is_binary = !opts.text && contents.iter().any(|content| clamp(content, 4096).contains(&0));
     if contents[0] == contents[1] && (is_binary || !prints_common) {
         return Ok(false);
     }

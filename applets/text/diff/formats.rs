@@ -1,11 +1,12 @@
 //! Prints changes in the formats that `patch` reads.
 
-use super::super::lines::{clamp, without_end};
+use super::super::lines::without_end;
 use super::changes::Change;
 use super::files::Side;
 use super::text_file::{TextFile, expand_tabs};
 use super::{Settings, Style};
 use crate::prelude::*;
+use crate::streams::clamp;
 use std::ops::Range;
 
 const BOLD: &str = "1";

@@ -141,7 +141,7 @@ impl Settings<'_> {
         let is_colored = match opts.color {
             None | Some(b"never") => false,
             Some(b"always") => true,
-            Some(b"" | b"auto") => Fd::STDOUT.is_terminal() && cx.variable("TERM").is_some_and(|name| name != b"dumb"),
+            Some(b"" | b"auto") => cx.out.is_terminal() && cx.variable("TERM").is_some_and(|name| name != b"dumb"),
             Some(when) => return Err(cx.misuse(fail!("invalid color '{}'", when))),
         };
         let regex = |patterns: &[&[u8]]| {
@@ -153,7 +153,7 @@ impl Settings<'_> {
         let mut globs = Vec::new();
         opts.exclude.iter().for_each(|glob| put!(&mut globs, "{}\n", glob));
         for name in &opts.exclude_from {
-            put!(&mut globs, "{}\n", given::read_script(name).about(name)?);
+            put!(&mut globs, "{}\n", lists::read_script(name, cx).about(name)?);
         }
         let flags = glob::Flags { charset: cx.charset, ..glob::Flags::default() };
         Ok(Settings {

@@ -2,7 +2,6 @@
 
 use super::Options;
 use super::search::Search;
-use crate::given;
 use crate::prelude::*;
 use crate::walk::{Follow, Step, Trouble, Walk};
 use sys::fs::{self, FileType};
@@ -52,7 +51,7 @@ pub fn search_all(opts: &Options, search: &mut Search, cx: &mut Context) -> Resu
     for option in &opts.globs {
         let list = match *option {
             Glob::Include(list) | Glob::Exclude(list) => list.to_vec(),
-            Glob::ExcludeFrom(name) => given::read_script(name).about(name)?,
+            Glob::ExcludeFrom(name) => lists::read_script(name, cx).about(name)?,
         };
         for glob in split(&list, b'\n') {
             rules.push(Rule { pattern: Pattern::new(glob, flags), includes: matches!(option, Glob::Include(_)) });
@@ -107,7 +106,12 @@ impl Files<'_, '_> {
     fn operand(&mut self, name: &[u8], cx: &mut Context) -> Result {
         let is_one_of_many = cx.operands.len() > 1;
         if name == b"-" {
-            return self.search.file(Fd::STDIN, self.opts.label.unwrap_or(b"(standard input)"), is_one_of_many, cx);
+            return self.search.file(
+                &mut cx.stdin(),
+                self.opts.label.unwrap_or(b"(standard input)"),
+                is_one_of_many,
+                cx,
+            );
         }
         let is_wanted = match fs::status(name)?.kind() {
             FileType::Directory if self.recurses => return self.tree(name, cx),
@@ -115,7 +119,11 @@ impl Files<'_, '_> {
             FileType::RegularFile => self.includes(name),
             _ => self.includes(name) && self.opts.devices != Some(Devices::Skip),
         };
-        if is_wanted { self.search.file(*fs::open(name)?, name, is_one_of_many, cx) } else { Ok(()) }
+        if is_wanted {
+            self.search.file(&mut Reader::owning(fs::open(name)?), name, is_one_of_many, cx)
+        } else {
+            Ok(())
+        }
     }
 
     fn tree(&mut self, root: &[u8], cx: &mut Context) -> Result {
@@ -133,7 +141,7 @@ impl Files<'_, '_> {
                     continue;
                 }
                 Ok(Step::File) if self.reads(&walk) && self.includes(walk.name()) => match walk.open() {
-                    Ok(file) => self.search.file(*file, path, true, cx),
+                    Ok(file) => self.search.file(&mut Reader::owning(file), path, true, cx),
                     Err(errno) => Err(errno.into()),
                 },
                 Err(Trouble::Loop(_)) if !self.opts.silent => {

@@ -81,7 +81,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         None => Report::Lines,
     };
     let printer = print::Printer::new(opts, cx)?;
-    let mut search = Search::new(opts, &regex, report, binary_files(opts)?, printer);
+    let mut search = Search::new(opts, &regex, report, binary_files(opts)?, printer, &cx.out);
     let selects_nothing = opts.most == Some(0) || list.is_empty() && !opts.invert;
     if !selects_nothing || report == Report::NameIfNone {
         files::search_all(opts, &mut search, cx)?;
@@ -101,7 +101,9 @@ fn pattern_list(opts: &Options, cx: &mut Context) -> Result<Vec<u8>> {
         put!(&mut list, "{}\n", pattern);
     }
     for name in &opts.pattern_files {
-        given::append_lines(name, &mut list).about(name)?;
+        for pattern in lists::read_items(name, b'\n', cx)? {
+            put!(&mut list, "{}\n", pattern);
+        }
     }
     Ok(list)
 }

@@ -2,7 +2,6 @@
 
 use super::super::lines::line_end;
 use super::Options;
-use crate::context::Output;
 use crate::prelude::*;
 use text::bytes::{split, split_once};
 use text::number::Digits;
@@ -52,7 +51,7 @@ impl Printer {
             Some(b"always" | b"yes" | b"force") => true,
             None | Some(b"never" | b"no" | b"none") => false,
             Some(b"" | b"auto" | b"tty" | b"if-tty") => {
-                Fd::STDOUT.is_terminal() && cx.variable("TERM").is_some_and(|name| name != b"dumb")
+                cx.out.is_terminal() && cx.variable("TERM").is_some_and(|name| name != b"dumb")
             }
             Some(when) => return Err(cx.misuse(fail!("invalid argument '{}' for '--color'", when))),
         };
@@ -95,11 +94,11 @@ impl Printer {
         }
     }
 
-    pub fn start_file(&mut self, opts: &Options, fd: Fd, name: &[u8], is_one_of_many: bool) {
+    pub fn start_file(&mut self, opts: &Options, reader: &Reader, name: &[u8], is_one_of_many: bool) {
         self.name = name.to_vec();
         self.shows_name = opts.names.unwrap_or(is_one_of_many);
         if opts.tab {
-            let size = fd.status().ok().filter(|status| status.is_regular()).map(|status| status.size);
+            let size = reader.status().filter(|status| status.is_regular()).map(|status| status.size);
             self.number_width = Digits::unsigned(size.unwrap_or(i64::MAX as u64) + u64::from(opts.numbers)).len();
         }
     }

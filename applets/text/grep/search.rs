@@ -5,7 +5,7 @@ use super::Options;
 use super::print::{Place, Printer};
 use crate::given;
 use crate::prelude::*;
-use sys::io::BLOCK;
+use crate::streams::BLOCK;
 use text::bytes::{find_byte, rfind_byte};
 use text::regex::Regex;
 
@@ -63,7 +63,14 @@ struct Progress {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(opts: &'a Options, regex: &'a Regex, report: Report, binary: Binary, printer: Printer) -> Search<'a> {
+    pub fn new(
+        opts: &'a Options,
+        regex: &'a Regex,
+        report: Report,
+        binary: Binary,
+        printer: Printer,
+        out: &Output,
+    ) -> Search<'a> {
         let context = opts.context;
         Search {
             opts,
@@ -75,7 +82,7 @@ impl<'a> Search<'a> {
             before: opts.before.or(context),
             after: opts.after.or(context),
             buffer: Vec::new(),
-            output: Fd::STDOUT.status().ok().filter(|status| status.is_regular() && report == Report::Lines),
+            output: out.status().filter(|status| status.is_regular() && report == Report::Lines),
             has_printed: false,
             has_selected: false,
         }
@@ -85,15 +92,17 @@ impl<'a> Search<'a> {
         self.has_selected && self.report == Report::Nothing
     }
 
-    pub fn file(&mut self, fd: Fd, name: &[u8], is_one_of_many: bool, cx: &mut Context) -> Result {
+    pub fn file(&mut self, reader: &mut Reader, name: &[u8], is_one_of_many: bool, cx: &mut Context) -> Result {
         let limit = self.opts.most.map_or(u64::MAX, |most| most as u64);
-        if limit > 1 && self.output.is_some_and(|output| fd.status().is_ok_and(|input| input.is_same_file(&output))) {
+        if limit > 1
+            && self.output.is_some_and(|output| reader.status().is_some_and(|input| input.is_same_file(&output)))
+        {
             return Err(fail!("{}: input file is also the output", name));
         }
-        self.printer.start_file(self.opts, fd, name, is_one_of_many);
+        self.printer.start_file(self.opts, reader, name, is_one_of_many);
         let most = if matches!(self.report, Report::Lines | Report::Count) { limit } else { limit.min(1) };
         let mut progress = Progress { most, ..Progress::default() };
-        let result = self.read(fd, &mut progress, cx);
+        let result = self.read(reader, &mut progress, cx);
         self.has_selected |= progress.selected > 0;
         match self.report {
             Report::Count => self.printer.count(progress.selected, &mut cx.out)?,
@@ -104,23 +113,23 @@ impl<'a> Search<'a> {
             }
             _ => {}
         }
-        if fd == Fd::STDIN && progress.selected == limit {
+        if reader.fd() == Some(Fd::STDIN) && progress.selected == limit {
             let read_ahead = progress.offset + self.buffer.len() as u64 - progress.selected_end;
-            let _ = fd.seek(sys::Whence::Current, -(read_ahead as i64));
+            let _ = reader.seek(sys::Whence::Current, -(read_ahead as i64));
         }
         result
     }
 
-    fn read(&mut self, fd: Fd, progress: &mut Progress, cx: &mut Context) -> Result {
+    fn read(&mut self, reader: &mut Reader, progress: &mut Progress, cx: &mut Context) -> Result {
         self.buffer.clear();
         loop {
             let old_len = self.buffer.len();
             if self.opts.line_buffered {
                 cx.out.flush()?
             } else {
-                cx.out.flush_before_reading(fd)?
+                cx.out.flush_before_reading(reader.fd())?
             }
-            let is_at_end = fd.append(&mut self.buffer, BLOCK)? == 0;
+            let is_at_end = reader.append(&mut self.buffer, BLOCK)? == 0;
             let new = &mut self.buffer[old_len..];
             if self.binary != Binary::Text && self.end != 0 && find_byte(new, 0).is_some() {
                 if self.binary == Binary::Skip {

@@ -2,6 +2,7 @@ mod types;
 
 use super::dump::{self, Blocks, Offset};
 use crate::prelude::*;
+use crate::streams::BLOCK;
 use text::number::{Digits, parse_in_base, parse_unsigned};
 use text::options::Value;
 use text::printf::Spec;
@@ -151,7 +152,7 @@ fn parse_old_offset(text: &[u8]) -> Option<Offset> {
 
 fn print_strings(blocks: &mut Blocks, shortest: u64, address: Option<Spec>, cx: &mut Context) -> Result {
     let mut string = Vec::new();
-    while blocks.advance(sys::io::BLOCK, true, cx)? {
+    while blocks.advance(BLOCK, true, cx)? {
         for (offset, &byte) in (blocks.offset..).zip(&blocks.block) {
             if dump::printable(byte) == byte {
                 string.push(byte);

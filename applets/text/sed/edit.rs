@@ -15,10 +15,11 @@ pub fn in_place(machine: &mut Machine, name: Arg, suffix: &[u8], follow: bool) -
         return Err(fail!("couldn't edit {}: not a regular file", name));
     }
     let Some(input) = streams::open(if name == b"-" { b"./-" } else { name }, machine.cx) else { return Ok(None) };
+    let original = input.reader.fd().ok_or(Errno::EBADF)?;
     let path = if follow { resolve(name) } else { name.to_vec() };
     let (file, draft) = temporary::create(dir_name(&path), "sed")
         .map_err(|errno| fail!("couldn't open temporary file in {}: {}", dir_name(&path), errno))?;
-    let result = copy_attributes(input.reader.fd(), *file).cannot("keep the mode of", name).and_then(|mode| {
+    let result = copy_attributes(original, *file).cannot("keep the mode of", name).and_then(|mode| {
         let quit = machine.edit(input, *file)?;
         // Writing clears the set-id bits, so the mode comes last.
         Target::Open(*file).set_mode(mode).cannot("keep the mode of", name)?;

@@ -1,6 +1,6 @@
 //! Runs a sed script.
 
-use super::super::lines::{for_each_block, without_end};
+use super::super::lines::without_end;
 use super::Options;
 use super::script::{Action, Address, Command, Pattern, Script};
 use super::streams::{Sink, Source, Space};
@@ -75,6 +75,7 @@ impl<'a> Machine<'a> {
         for name in &script.outputs {
             outputs.push(Sink::create(name, end)?);
         }
+        let sink = Sink::new(cx.take_output(), None, end);
         Ok(Box::leak(Box::new(Machine {
             cx,
             script,
@@ -82,7 +83,7 @@ impl<'a> Machine<'a> {
             quiet,
             end,
             source: Source::default(),
-            sink: Sink::new(Fd::STDOUT, None, end),
+            sink,
             outputs,
             inputs: Vec::new(),
             pattern: Space::default(),
@@ -103,7 +104,7 @@ impl<'a> Machine<'a> {
 
     /// As [`Machine::run`], from one file to another.
     pub fn edit(&mut self, input: Input, output: Fd) -> Result<Option<Status>> {
-        self.sink = Sink::new(output, None, self.end);
+        self.sink = Sink::new(Output::new(output), None, self.end);
         self.stream(Source::new(&[], Some(input), false))
     }
 
@@ -168,7 +169,8 @@ impl<'a> Machine<'a> {
 
     fn copy_file(&mut self, name: &[u8]) -> Result {
         self.sink.write(b"")?;
-        open_quietly(name).map_or(Ok(()), |mut reader| for_each_block(&mut reader, &mut |block| self.sink.write(block)))
+        open_quietly(name)
+            .map_or(Ok(()), |mut reader| reader.for_each_block(u64::MAX, &mut |block| self.sink.write(block)).map(drop))
     }
 
     fn regex(&mut self, pattern: &'a Pattern) -> Result<&'a Regex> {

@@ -7,7 +7,6 @@ mod streams;
 mod substitute;
 
 use super::lines::line_end;
-use crate::given;
 use crate::prelude::*;
 use execute::Machine;
 use parse::Piece;
@@ -90,9 +89,10 @@ fn gather_script(opts: &Options, cx: &mut Context) -> Result<(Vec<u8>, Vec<Piece
     }
     for part in parts {
         let (file, text) = match part {
-            Part::File(name) => {
-                (Some(name), given::read_script(name).map_err(|errno| fail!("couldn't open file {}: {}", name, errno))?)
-            }
+            Part::File(name) => (
+                Some(name),
+                lists::read_script(name, cx).map_err(|errno| fail!("couldn't open file {}: {}", name, errno))?,
+            ),
             Part::Text(text) => (None, text.to_vec()),
         };
         pieces.push(Piece { start: source.len(), file });

@@ -1,7 +1,6 @@
 //! Where sed's lines come from and go to.
 
 use super::super::lines::without_end;
-use crate::context::Output;
 use crate::prelude::*;
 
 /// The pattern space or the hold space.
@@ -50,10 +49,10 @@ impl Source {
                     sink.out.flush_before_reading(reader.fd())?
                 }
                 let result = match self.is_unbuffered {
-                    true => reader.fd().append(&mut self.ahead, 1).map(|len| len > 0),
+                    true => reader.append(&mut self.ahead, 1).map(|len| len > 0),
                     false => reader.read_more(),
                 };
-                if result.map_err(|errno| fail!("read error on {}: {}", *name, errno))? {
+                if result.map_err(|error| fail!("read error on {}: {}", *name, error))? {
                     break;
                 }
             }
@@ -68,10 +67,9 @@ impl Source {
     #[inline]
     pub fn append_line(&mut self, end: u8, space: &mut Space) -> Result {
         let Some(input) = &mut self.input else { return Ok(()) };
-        (self.name, self.line) = (input.name, self.line + 1);
-        while self.is_unbuffered && self.ahead.last() != Some(&end) && input.reader.fd().append(&mut self.ahead, 1)? > 0
-        {
-        }
+        self.name = input.name;
+        self.line += 1;
+        while self.is_unbuffered && self.ahead.last() != Some(&end) && input.reader.append(&mut self.ahead, 1)? > 0 {}
         let line = if self.is_unbuffered { &self.ahead[..] } else { input.reader.line(end)?.unwrap_or_default() };
         space.lacks_end = line.last() != Some(&end);
         space.text.extend_from_slice(without_end(line, end));
@@ -86,7 +84,7 @@ impl Source {
 }
 
 pub fn open(name: Arg, cx: &mut Context) -> Option<Input> {
-    Input::open(name).map_err(|errno| cx.report(fail!("can't read {}: {}", name, errno))).ok()
+    cx.open(name).map_err(|errno| cx.report(fail!("can't read {}: {}", name, errno))).ok()
 }
 
 pub struct Sink {
@@ -98,17 +96,17 @@ pub struct Sink {
 }
 
 impl Sink {
-    pub fn new(fd: Fd, owner: Option<File>, end: u8) -> Sink {
-        Sink { out: Output::new(fd), _owner: owner, end, owes_end: false }
+    pub fn new(out: Output, owner: Option<File>, end: u8) -> Sink {
+        Sink { out, _owner: owner, end, owes_end: false }
     }
 
     pub fn create(name: &[u8], end: u8) -> Result<Sink> {
         Ok(match name {
-            b"/dev/stdout" => Sink::new(Fd::STDOUT, None, end),
-            b"/dev/stderr" => Sink::new(Fd::STDERR, None, end),
+            b"/dev/stdout" => Sink::new(Output::new(Fd::STDOUT), None, end),
+            b"/dev/stderr" => Sink::new(Output::new(Fd::STDERR), None, end),
             _ => {
                 let file = sys::fs::create(name).map_err(|errno| fail!("couldn't open file {}: {}", name, errno))?;
-                Sink::new(file.fd(), Some(file), end)
+                Sink::new(Output::new(file.fd()), Some(file), end)
             }
         })
     }

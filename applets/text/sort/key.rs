@@ -217,7 +217,7 @@ fn seed(source: Option<Arg>) -> Result<u64> {
     const LEN: usize = 16;
     let Some(name) = source else { return Ok(sys::process::random()) };
     let mut reader = Reader::owning(sys::fs::open(name).cannot("open", name)?);
-    match super::super::lines::peek(&mut reader, LEN).cannot("read", name)? {
+    match reader.peek(LEN).cannot("read", name)? {
         bytes if bytes.len() == LEN => Ok(text::bytes::hash(bytes).into()),
         _ => Err(fail!("'{}': end of file", name)),
     }

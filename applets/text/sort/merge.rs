@@ -4,7 +4,6 @@ use super::super::lines::without_end;
 use super::super::temporary;
 use super::chunk::sorted_lines;
 use super::key::Order;
-use crate::context::Output;
 use crate::prelude::*;
 
 struct Run {

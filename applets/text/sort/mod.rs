@@ -4,9 +4,9 @@ mod merge;
 mod old_keys;
 
 use super::lines::{line_end, without_end};
-use crate::context::Output;
 use crate::prelude::*;
 use crate::size::Size;
+use crate::streams::BLOCK;
 use key::Order;
 use merge::Runs;
 use std::cmp::Ordering;
@@ -72,7 +72,7 @@ fn modernize(_: &mut Options, cx: &mut Context) -> Result {
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let (order, end) = (Order::new(opts)?, line_end(opts.zero));
     if let Some(list) = opts.list {
-        super::wc::take_operands_from(list, cx)?;
+        lists::take_operands_from(list, cx)?;
     } else if cx.operands.is_empty() {
         cx.operands.push(b"-");
     }
@@ -88,16 +88,16 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let (mut runs, mut text, mut lines) = (Runs::new(&order, directory, end, batch as usize), Vec::new(), 0);
     let mut budget = opts.memory.map(parse_memory).transpose()?;
     for &name in &cx.operands {
-        let reader = open_input(name)?;
+        let mut reader = open_input(name, cx)?;
         let is_output =
-            output_status.is_some_and(|output| reader.fd().status().is_ok_and(|input| input.is_same_file(&output)));
+            output_status.is_some_and(|output| reader.status().is_some_and(|input| input.is_same_file(&output)));
         if opts.merge && !is_output {
             runs.add(reader)?;
             continue;
         }
         loop {
             let old_len = text.len();
-            if reader.fd().append(&mut text, sys::io::BLOCK).cannot("read", name)? == 0 {
+            if reader.append(&mut text, BLOCK).cannot("read", name)? == 0 {
                 break;
             }
             let new_lines = super::lines::count_byte(&text[old_len..], end);
@@ -130,8 +130,8 @@ fn only(values: &[Arg], what: &str) -> Result<Option<Arg>> {
     }
 }
 
-fn open_input(name: Arg) -> Result<Reader> {
-    Input::open(name).map(|input| input.reader).map_err(|errno| fail!("cannot read: {}: {}", name, errno))
+fn open_input(name: Arg, cx: &Context) -> Result<Reader> {
+    cx.open(name).map(|input| input.reader).map_err(|errno| fail!("cannot read: {}: {}", name, errno))
 }
 
 /// What the machine and this process's limits allow.
@@ -159,7 +159,7 @@ fn check(opts: &Options, order: &Order, end: u8, cx: &mut Context) -> Result<Sta
         return Err(fail!("options '-co' are incompatible"));
     }
     let (name, mut previous, mut number) = (cx.operands[0], Vec::new(), 0u64);
-    let mut reader = open_input(name)?;
+    let mut reader = open_input(name, cx)?;
     let latest_allowed = if opts.unique { Ordering::Less } else { Ordering::Equal };
     while let Some(line) = reader.line(end).cannot("read", name)? {
         let line = without_end(line, end);

@@ -1,12 +1,12 @@
 mod parts;
 
 use super::ends::Unit;
-use super::lines::{clamp, peek};
 use crate::prelude::*;
 use crate::size::Size;
+use crate::streams::BLOCK;
+use crate::streams::clamp;
 use parts::Parts;
 use sys::Whence;
-use sys::fs;
 use text::bytes::{rfind_byte, split_once};
 use text::number::parse_unsigned;
 
@@ -48,17 +48,18 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         text => return Err(fail!("the separator must be a single character: '{}'", text)),
     };
     let name = cx.operands.first().copied().unwrap_or(b"-");
-    let mut reader = Input::open(name).map_err(|errno| fail!("cannot open '{}' for reading: {}", name, errno))?.reader;
+    let mut reader = cx.open(name).map_err(|errno| fail!("cannot open '{}' for reading: {}", name, errno))?.reader;
     if let Some(chunks) = opts.chunks {
         return split_in_chunks(opts, chunks, end, &mut reader, cx).map(|()| 0);
     }
-    let mut parts = Parts::new(opts, None, reader.fd(), cx)?;
+    let mut parts = Parts::new(opts, None, &reader, cx)?;
     while !reader.fill_buf().about(name)?.is_empty() {
         let (mut unit, mut count) = (if opts.bytes.is_some() { Unit::Bytes } else { Unit::Lines(end) }, size);
         if opts.line_bytes.is_some() {
-            let ahead = peek(&mut reader, size.try_into().unwrap_or(usize::MAX).saturating_add(1))?;
+            let ahead = reader.peek(size.try_into().unwrap_or(usize::MAX).saturating_add(1))?;
             let last_end = rfind_byte(clamp(ahead, size), end).filter(|_| ahead.len() as u64 >= size);
-            (unit, count) = (Unit::Bytes, last_end.map_or(size, |at| at as u64 + 1));
+            unit = Unit::Bytes;
+            count = last_end.map_or(size, |at| at as u64 + 1);
         }
         let part = parts.create(cx)?;
         unit.first(&mut reader, count, &mut |text| part.write(text))?;
@@ -81,11 +82,11 @@ fn split_in_chunks(opts: &Options, chunks: &[u8], end: u8, reader: &mut Reader, 
     if wanted.is_some() && opts.filter.is_some() {
         return Err(cx.misuse(fail!("--filter does not process a chunk extracted to standard output")));
     }
-    let mut parts = Parts::new(opts, Some(count), reader.fd(), cx)?;
+    let mut parts = Parts::new(opts, Some(count), reader, cx)?;
     if kind == b'r' {
         return deal(&mut parts, count, wanted, end, reader, cx);
     }
-    let size = measure(reader, &parts.input).map_err(|errno| fail!("cannot determine file size: {}", errno))?;
+    let size = measure(reader).map_err(|error| fail!("cannot determine file size: {}", error))?;
     let mut offset = 0;
     for chunk in 1..=wanted.unwrap_or(count) {
         let goal = if chunk == count { size } else { size.min((size / count).max(1).saturating_mul(chunk)) };
@@ -108,17 +109,20 @@ fn split_in_chunks(opts: &Options, chunks: &[u8], end: u8, reader: &mut Reader, 
 }
 
 /// How much input is left. The sizes of devices and of the files in `/proc` and `/sys` say nothing of that.
-fn measure(reader: &mut Reader, status: &fs::Status) -> sys::Result<u64> {
-    let fd = reader.fd();
-    let start = fd.seek(Whence::Current, 0)?;
-    let most = if status.is_regular() && status.size == 0 { usize::MAX } else { 2 * sys::io::BLOCK };
-    let len = peek(reader, most)?.len();
+fn measure(reader: &mut Reader) -> Result<u64> {
+    let start = reader.seek(Whence::Current, 0)?;
+    let most = if reader.status().is_some_and(|status| status.is_regular() && status.size == 0) {
+        usize::MAX
+    } else {
+        2 * BLOCK
+    };
+    let len = reader.peek(most)?.len();
     if len < most {
         return Ok(len as u64);
     }
-    let (reached, end) = (fd.seek(Whence::Current, 0)?, fd.seek(Whence::End, 0)?);
-    fd.seek(Whence::Start, reached as i64)?;
-    if end > start { Ok(end - start) } else { Err(Errno::EOVERFLOW) }
+    let (reached, end) = (reader.seek(Whence::Current, 0)?, reader.seek(Whence::End, 0)?);
+    reader.seek(Whence::Start, reached as i64)?;
+    if end > start { Ok(end - start) } else { Err(Errno::EOVERFLOW.into()) }
 }
 
 fn deal(parts: &mut Parts, count: u64, wanted: Option<u64>, end: u8, reader: &mut Reader, cx: &mut Context) -> Result {

@@ -20,7 +20,7 @@ pub struct Parts<'a> {
     suffix: Option<Vec<usize>>,
     /// Whether suffixes get longer before they run out.
     widens: bool,
-    pub input: fs::Status,
+    input: Option<fs::Status>,
 }
 
 pub struct Part {
@@ -33,7 +33,7 @@ pub struct Part {
 }
 
 impl Parts<'_> {
-    pub fn new<'a>(opts: &'a Options, count: Option<u64>, input: Fd, cx: &Context) -> Result<Parts<'a>> {
+    pub fn new<'a>(opts: &'a Options, count: Option<u64>, input: &Reader, cx: &Context) -> Result<Parts<'a>> {
         let alphabet: &[u8] = match opts.decimal || opts.decimal_from.is_some() {
             true => b"0123456789",
             false if opts.hex || opts.hex_from.is_some() => b"0123456789abcdef",
@@ -57,7 +57,7 @@ impl Parts<'_> {
         suffix.extend(from.iter().filter_map(|&digit| find_byte(alphabet, digit)));
         let prefix = cx.operands.get(1).copied().unwrap_or(b"x").to_vec();
         let widens = given.is_none() && from.is_empty() && count.is_none();
-        Ok(Parts { opts, alphabet, prefix, suffix: Some(suffix), widens, input: input.status()? })
+        Ok(Parts { opts, alphabet, prefix, suffix: Some(suffix), widens, input: input.status() })
     }
 
     fn next_name(&mut self) -> Result<Vec<u8>> {
@@ -94,7 +94,7 @@ impl Parts<'_> {
         if self.opts.verbose {
             print!(cx.out, "creating file '{}'\n", name)?;
         }
-        if fs::status(&name).is_ok_and(|status| status.is_same_file(&self.input)) {
+        if fs::status(&name).is_ok_and(|status| self.input.is_some_and(|input| input.is_same_file(&status))) {
             return Err(fail!("'{}' would overwrite input; aborting", name));
         }
         Ok(Part { file: Some(fs::create(&name).about(&name)?), name, filter: None, is_unread: Cell::new(false) })

@@ -58,7 +58,7 @@ enum Batch {
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let batch = batch(opts, cx)?;
     let name = opts.file.unwrap_or(b"-");
-    let input = Input::open(name).map_err(|errno| fail!("Cannot open input file '{}': {}", name, errno))?;
+    let input = cx.open(name).map_err(|errno| fail!("Cannot open input file '{}': {}", name, errno))?;
     let stop = opts.stop.or(opts.old_stop).filter(|word| !word.is_empty());
     let mut items = Items::new(input.reader, delimiter(opts)?, stop, matches!(batch, Batch::Replacing(_)));
     if cx.operands.is_empty() {

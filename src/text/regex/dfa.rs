@@ -8,6 +8,7 @@ use super::program::{Program, Step};
 use super::set::{Side, char_of_byte, single_byte};
 use super::tree::{Look, Tree};
 use crate::charset::{Char, Charset};
+use crate::index::Index;
 use std::prelude::v1::*;
 
 // A move is the next state's row in the table, with these flags.
@@ -35,8 +36,8 @@ pub struct Dfa {
     table: Vec<u32>,
     /// Each state is its length, its head, and its threads.
     states: Vec<u32>,
-    /// A hash table of rows.
-    index: Vec<u32>,
+    /// Finds the row of a state.
+    index: Index,
     starts: [u32; 4],
     /// Recent moves on characters beyond ASCII: the row, the character and the move.
     wide: Vec<[u32; 3]>,
@@ -58,7 +59,7 @@ impl Dfa {
             width,
             table: Vec::new(),
             states: Vec::new(),
-            index: Vec::new(),
+            index: Index::default(),
             starts: [UNKNOWN; 4],
             wide: Vec::new(),
             pass: 0,
@@ -199,44 +200,27 @@ impl Dfa {
         self.next = self.state(row).to_vec();
         self.table.clear();
         self.states.clear();
-        self.index.clear();
+        self.index = Index::default();
         self.wide.clear();
         self.starts = [UNKNOWN; 4];
         self.intern()
     }
 
-    /// Where `state` is in the index, or would be.
-    fn place_of(&self, state: &[u32]) -> usize {
-        let hash = state.iter().fold(0u32, |hash, &word| (hash.rotate_left(5) ^ word).wrapping_mul(0x9E37_79B1));
-        let mut place = (hash ^ hash >> 16) as usize;
-        loop {
-            place &= self.index.len() - 1;
-            if self.index[place] == UNKNOWN || self.state(self.index[place]) == state {
-                return place;
-            }
-            place += 1;
-        }
-    }
-
     /// The row of the state in `next`.
     fn intern(&mut self) -> u32 {
         self.next[0] = self.next.len() as u32;
-        let rows = self.table.len() / self.width;
-        if 2 * rows >= self.index.len() {
-            self.index = vec![UNKNOWN; (4 * rows).next_power_of_two().max(32)];
-            for row in (0..rows).map(|number| (number * self.width) as u32) {
-                let place = self.place_of(self.state(row));
-                self.index[place] = row;
-            }
+        let (width, own_hash) = (self.width, hash(&self.next));
+        if let Some(number) = self.index.find(own_hash, |number| self.state((number * width) as u32) == self.next) {
+            return (number * width) as u32;
         }
-        let place = self.place_of(&self.next);
-        if self.index[place] == UNKNOWN {
-            self.index[place] = self.table.len() as u32;
-            self.table.resize(self.table.len() + self.width - 1, UNKNOWN);
-            self.table.push(self.states.len() as u32);
-            self.states.extend_from_slice(&self.next);
-        }
-        self.index[place]
+
+        let mut index = std::mem::take(&mut self.index);
+        let number = index.push(own_hash, &|number| hash(self.state((number * width) as u32)));
+        self.index = index;
+        self.table.resize(self.table.len() + width - 1, UNKNOWN);
+        self.table.push(self.states.len() as u32);
+        self.states.extend_from_slice(&self.next);
+        (number * width) as u32
     }
 
     /// Puts the state that follows `char`, or the edge, into `next`. Returns whether a match ends before it.
@@ -356,4 +340,9 @@ fn columns(program: &Program, tree: &Tree) -> ([u16; 256], usize) {
         *slot = column;
     }
     (columns, usize::from(column) + 2)
+}
+
+fn hash(state: &[u32]) -> u32 {
+    let hash = state.iter().fold(0u32, |hash, &word| (hash.rotate_left(5) ^ word).wrapping_mul(0x9E37_79B1));
+    hash ^ hash >> 16
 }

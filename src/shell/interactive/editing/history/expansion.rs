@@ -241,7 +241,9 @@ impl Shell {
                 _ if Some(byte) == quote => quote = None,
                 _ if quote == Some(b'\'') => {}
                 (b'\\', [_, ..]) => len = 2,
-                (b'$', [b'\'', ..]) if !is_quoted && knows_dollar_quotes => len = group_len(expander.rest, 0).unwrap_or(1),
+                (b'$', [b'\'', ..]) if !is_quoted && knows_dollar_quotes => {
+                    len = group_len(expander.rest, 0).unwrap_or(1)
+                }
                 (b'$', [b'(', ..]) => outer.push(quote.take()),
                 (b')', _) if !is_quoted => quote = outer.pop().flatten(),
                 (b'\'' | b'"', _) if !is_quoted => quote = Some(byte),
