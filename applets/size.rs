@@ -37,14 +37,21 @@ impl Value<'_> for Size {
 /// A size after an optional sign, as in `tail -n +2`.
 #[derive(Clone, Copy)]
 pub struct SignedSize {
-    pub sign: Option<u8>,
+    pub sign: Option<Sign>,
     pub size: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sign {
+    Plus,
+    Minus,
 }
 
 impl Value<'_> for SignedSize {
     fn parse(text: &[u8]) -> Option<SignedSize> {
         let (sign, size) = match text.trim_ascii_start() {
-            [sign @ (b'+' | b'-'), size @ ..] => (Some(*sign), size),
+            [b'+', size @ ..] => (Some(Sign::Plus), size),
+            [b'-', size @ ..] => (Some(Sign::Minus), size),
             size => (None, size),
         };
         Some(SignedSize { sign, size: Size::parse(size)?.0 })

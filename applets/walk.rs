@@ -231,7 +231,9 @@ impl Walk {
         let level = self.levels.last_mut()?;
         self.path.truncate(level.path_len);
         let Some(entry) = level.remaining.pop() else {
-            (self.name_start, self.kind, self.status) = (level.name_start, FileType::Directory, Some(level.status));
+            self.name_start = level.name_start;
+            self.kind = FileType::Directory;
+            self.status = Some(level.status);
             self.levels.pop();
             return Some(self.trail.pop().map(|_| Step::Leave).map_err(|errno| {
                 self.levels.clear();
@@ -241,7 +243,9 @@ impl Walk {
         if !self.path.ends_with(b"/") {
             self.path.push(b'/');
         }
-        (self.name_start, self.kind, self.status) = (self.path.len(), entry.kind, None);
+        self.name_start = self.path.len();
+        self.kind = entry.kind;
+        self.status = None;
         self.path.extend_from_slice(&entry.name);
         Some(self.arrive())
     }

@@ -1,5 +1,5 @@
 use super::backup::Backup;
-use super::copy::{Copier, Method, Overwrite, Reflink, Sparse, take_back};
+use super::copy::{Copier, Method, Overwrite, Reflink, Sparse, drop_extra_permissions};
 use super::place::{Destination, Place};
 use crate::inodes::{Inodes, identity};
 use crate::prelude::*;
@@ -191,7 +191,11 @@ fn copy_with_parents(copier: &mut Copier, source: &[u8], follow: Follow, directo
         let original = Some(Extended::Named(&original));
         copier.copy_attributes(&status, original, Target::Followed(Fd::CWD, &copy), &copy, cx)?;
         if is_new {
-            take_back(copier.lent_to_directory(&status), *fs::open(&copy).cannot("open", &copy)?, &copy)?;
+            drop_extra_permissions(
+                copier.extra_for_directory(&status),
+                *fs::open(&copy).cannot("open", &copy)?,
+                &copy,
+            )?;
         }
     }
     result

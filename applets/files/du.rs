@@ -2,7 +2,7 @@ use super::scale::Scale;
 use super::times::{TimeKind, time_format};
 use crate::inodes::{Inodes, identity};
 use crate::prelude::*;
-use crate::size::SignedSize;
+use crate::size::{Sign, SignedSize};
 use crate::walk::{Follow, Step, Trouble, Walk};
 use sys::fs;
 use text::bytes::split;
@@ -143,7 +143,7 @@ impl Counter<'_> {
                 parent.add(usage);
             }
             let passes = opts.threshold.is_none_or(|limit| match limit.sign {
-                Some(b'-') => usage.size <= limit.size,
+                Some(Sign::Minus) => usage.size <= limit.size,
                 _ => usage.size >= limit.size,
             });
             if passes && (walk.depth() == 0 || (is_directory || opts.all) && walk.depth() <= deepest) {

@@ -54,7 +54,7 @@ impl Removal {
                     unreadable = Some(errno);
                     continue;
                 }
-                Err(Trouble::Inaccessible(errno)) => self.judge(errno, &walk),
+                Err(Trouble::Inaccessible(errno)) => self.fail_unless_ignored(errno, &walk),
                 Err(trouble) => Err(walk.describe(trouble)),
             };
             if !matches!(result, Ok(true)) {
@@ -86,13 +86,13 @@ impl Removal {
         cx: &mut Context,
     ) -> Result<bool> {
         if is_directory && !self.recursive && !self.empty_directories {
-            return self.judge(Errno::EISDIR, walk);
+            return self.fail_unless_ignored(Errno::EISDIR, walk);
         }
         if self.asking != Asking::Never && !self.confirm("remove", walk, cx)? {
             return Ok(false);
         }
         if let Err(errno) = fs::remove_at(walk.directory(), walk.name(), is_directory) {
-            return self.judge(unreadable.unwrap_or(errno), walk);
+            return self.fail_unless_ignored(unreadable.unwrap_or(errno), walk);
         }
         if self.verbose {
             print!(cx.out, "removed {}{}\n", if is_directory { "directory " } else { "" }, Name(walk.path()))?;
@@ -100,7 +100,7 @@ impl Removal {
         Ok(true)
     }
 
-    fn judge(&self, errno: Errno, walk: &Walk) -> Result<bool> {
+    fn fail_unless_ignored(&self, errno: Errno, walk: &Walk) -> Result<bool> {
         match errno {
             Errno::ENOENT | Errno::ENOTDIR if self.ignore_missing => Ok(true),
             _ => Err(errno).cannot("remove", walk.path()),

@@ -14,18 +14,43 @@ applet! {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Operator {
+    Set,
+    Add,
+    Subtract,
+    AtMost,
+    AtLeast,
+    RoundDown,
+    RoundUp,
+}
+
+impl Operator {
+    fn of(sign: u8) -> Option<Operator> {
+        Some(match sign {
+            b'+' => Operator::Add,
+            b'-' => Operator::Subtract,
+            b'<' => Operator::AtMost,
+            b'>' => Operator::AtLeast,
+            b'/' => Operator::RoundDown,
+            b'%' => Operator::RoundUp,
+            _ => return None,
+        })
+    }
+}
+
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let text = opts.size.or(opts.reference.and(Some(b"+0")));
     let text = text.ok_or_else(|| cx.misuse(fail!("you must specify either '--size' or '--reference'")))?;
     let (operator, number) = match text.trim_ascii_start() {
-        [operator @ (b'+' | b'-' | b'<' | b'>' | b'/' | b'%'), number @ ..] => (*operator, number.trim_ascii_start()),
-        number => (b'=', number),
+        [sign, number @ ..] if let Some(operator) = Operator::of(*sign) => (operator, number.trim_ascii_start()),
+        number => (Operator::Set, number),
     };
     let size = Size::parse(number).and_then(|size| i64::try_from(size.0).ok());
     let size = size.ok_or_else(|| fail!("Invalid number: '{}'", text))?;
-    if size == 0 && matches!(operator, b'/' | b'%') {
+    if size == 0 && matches!(operator, Operator::RoundDown | Operator::RoundUp) {
         return Err(fail!("division by zero"));
-    } else if operator == b'=' && opts.reference.is_some() {
+    } else if operator == Operator::Set && opts.reference.is_some() {
         return Err(cx.misuse(fail!("you must specify a relative '--size' with '--reference'")));
     }
     cx.expect_operands(1, usize::MAX)?;
@@ -51,14 +76,14 @@ fn size_of(path: &[u8]) -> sys::Result<u64> {
     }
 }
 
-fn combine(old: i64, operator: u8, size: i64) -> Option<i64> {
+fn combine(old: i64, operator: Operator, size: i64) -> Option<i64> {
     match operator {
-        b'+' => old.checked_add(size),
-        b'-' => Some((old - size).max(0)),
-        b'<' => Some(old.min(size)),
-        b'>' => Some(old.max(size)),
-        b'/' => Some(old - old % size),
-        b'%' => old.checked_add((size - old % size) % size),
-        _ => Some(size),
+        Operator::Add => old.checked_add(size),
+        Operator::Subtract => Some((old - size).max(0)),
+        Operator::AtMost => Some(old.min(size)),
+        Operator::AtLeast => Some(old.max(size)),
+        Operator::RoundDown => Some(old - old % size),
+        Operator::RoundUp => old.checked_add((size - old % size) % size),
+        Operator::Set => Some(size),
     }
 }

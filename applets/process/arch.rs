@@ -7,6 +7,5 @@ applet! {
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(0, 0)?;
-    let [.., machine] = sys::system::names();
-    cx.out.line(&machine, b'\n').and(Ok(0))
+    cx.out.line(&sys::system::names().machine, b'\n').and(Ok(0))
 }

@@ -17,6 +17,14 @@ applet! {
     }
 }
 
+/// What becomes of operands among the options.
+#[derive(PartialEq, Eq)]
+enum Operands {
+    MoveToEnd,
+    EndOptions,
+    Stay,
+}
+
 struct Normalizer<'a> {
     opts: &'a Options,
     letters: Arg,
@@ -49,8 +57,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let letters = opts.letters.or_else(|| rest.split_off_first().copied());
     let letters = letters.ok_or_else(|| cx.misuse(fail!("missing optstring argument")))?;
     let (order, letters) = match letters {
-        [order @ (b'+' | b'-'), letters @ ..] => (*order, letters),
-        _ => (if cx.is_posix() { b'+' } else { 0 }, letters),
+        [b'+', letters @ ..] => (Operands::EndOptions, letters),
+        [b'-', letters @ ..] => (Operands::Stay, letters),
+        _ => (if cx.is_posix() { Operands::EndOptions } else { Operands::MoveToEnd }, letters),
     };
     let mut normalizer = Normalizer { opts, letters, long: lists::items(&opts.long), rest, out: Vec::new() };
     let status = normalizer.run(order);
@@ -67,8 +76,7 @@ fn dissect(declared: Arg) -> (Arg, usize) {
 }
 
 impl Normalizer<'_> {
-    /// With the order `+` the first operand ends the options, and with `-` operands stay where they are.
-    fn run(&mut self, order: u8) -> Status {
+    fn run(&mut self, order: Operands) -> Status {
         let (mut operands, mut status) = (Vec::new(), 0);
         while let Some(&arg) = self.rest.split_off_first() {
             let mut errors = Vec::new();
@@ -82,7 +90,7 @@ impl Normalizer<'_> {
                         errors.extend(self.short_option(letter, &mut cluster).err());
                     }
                 }
-                _ if order == b'-' => self.quote(arg),
+                _ if order == Operands::Stay => self.quote(arg),
                 _ => operands.push(arg),
             }
             for error in errors {
@@ -91,7 +99,7 @@ impl Normalizer<'_> {
                     let _ = Fd::STDERR.write_all(&text!("{}: {}\n", self.opts.name.unwrap_or(b"getopt"), error));
                 }
             }
-            if order == b'+' && !operands.is_empty() {
+            if order == Operands::EndOptions && !operands.is_empty() {
                 break;
             }
         }

@@ -1,3 +1,4 @@
+use super::ids::Ids;
 use crate::prelude::*;
 use sys::accounts::{Names, User};
 use sys::process;
@@ -16,27 +17,30 @@ applet! {
 }
 
 pub struct Identity {
-    /// Real, and effective.
-    user: [u32; 2],
-    group: [u32; 2],
+    user: Ids,
+    group: Ids,
     supplementary: Vec<u32>,
 }
 
 impl Identity {
     pub fn own() -> Identity {
         Identity {
-            user: [process::user(), process::effective_user()],
-            group: [process::real_group(), process::effective_group()],
+            user: Ids { real: process::user(), effective: process::effective_user() },
+            group: Ids { real: process::real_group(), effective: process::effective_group() },
             supplementary: process::supplementary_groups(),
         }
     }
 
     pub fn of(user: &User) -> Identity {
-        Identity { user: [user.id; 2], group: [user.group; 2], supplementary: user.groups() }
+        Identity {
+            user: Ids { real: user.id, effective: user.id },
+            group: Ids { real: user.group, effective: user.group },
+            supplementary: user.groups(),
+        }
     }
 
     pub fn all_groups(&self) -> Vec<u32> {
-        self.groups_after(&self.group)
+        self.groups_after(&[self.group.real, self.group.effective])
     }
 
     fn groups_after(&self, first: &[u32]) -> Vec<u32> {
@@ -67,11 +71,12 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 fn show(identity: &Identity, opts: &Options, cx: &mut Context) -> Result {
-    let (which, separator) = (usize::from(!opts.real), if opts.zero { 0 } else { b' ' });
+    let chosen = |ids: Ids| if opts.real { ids.real } else { ids.effective };
+    let separator = if opts.zero { 0 } else { b' ' };
     if opts.user {
-        list(&[identity.user[which]], opts.name.then(|| (Names::of_users(), "user")), separator, cx);
+        list(&[chosen(identity.user)], opts.name.then(|| (Names::of_users(), "user")), separator, cx);
     } else if opts.group || opts.groups {
-        let ids = if opts.group { vec![identity.group[which]] } else { identity.all_groups() };
+        let ids = if opts.group { vec![chosen(identity.group)] } else { identity.all_groups() };
         list(&ids, opts.name.then(|| (Names::of_groups(), "group")), separator, cx);
     } else {
         describe(identity, cx.out.buffer());
@@ -93,7 +98,10 @@ pub fn list(ids: &[u32], mut names: Option<(Names, &str)>, separator: u8, cx: &m
                 None => cx.report(fail!("cannot find name for {} ID {}", *kind, id)),
             }
         }
-        put!(cx.out.buffer(), "{}{}", &[separator][..index.min(1)], shown);
+        if index > 0 {
+            cx.out.buffer().push(separator);
+        }
+        shown.show(cx.out.buffer());
     }
 }
 
@@ -103,15 +111,15 @@ fn describe(identity: &Identity, out: &mut Vec<u8>) {
         Some(name) => put!(out, "{}{}({})", label, id, name),
         None => put!(out, "{}{}", label, id),
     };
-    item("uid=", identity.user[0], users);
-    item(" gid=", identity.group[0], groups);
-    if identity.user[1] != identity.user[0] {
-        item(" euid=", identity.user[1], users);
+    item("uid=", identity.user.real, users);
+    item(" gid=", identity.group.real, groups);
+    if identity.user.effective != identity.user.real {
+        item(" euid=", identity.user.effective, users);
     }
-    if identity.group[1] != identity.group[0] {
-        item(" egid=", identity.group[1], groups);
+    if identity.group.effective != identity.group.real {
+        item(" egid=", identity.group.effective, groups);
     }
-    for (index, id) in identity.groups_after(&identity.group[1..]).into_iter().enumerate() {
+    for (index, id) in identity.groups_after(&[identity.group.effective]).into_iter().enumerate() {
         item(if index == 0 { " groups=" } else { "," }, id, groups);
     }
 }

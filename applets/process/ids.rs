@@ -2,6 +2,13 @@
 
 use crate::prelude::*;
 
+/// Of a process's user, or of its group.
+#[derive(Clone, Copy)]
+pub struct Ids {
+    pub real: u32,
+    pub effective: u32,
+}
+
 pub fn user_id(name: &[u8]) -> Result<u32> {
     sys::accounts::user_id(name).ok_or_else(|| fail!("invalid user: '{}'", name))
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use sys::signal::Signal;
 use text::bytes::equal_ignoring_case;
 use text::regex::{Flags, Regex, Syntax};
+use text::time::DAY;
 
 applet! {
     /// Signal the processes that have each name. A name with a slash stands for those that run that file.
@@ -60,7 +61,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
                 found |= reached;
             }
         }
-        status |= u8::from(!found);
+        if !found {
+            status = 1;
+        }
         if let Some(name) = name.filter(|_| !found && !opts.quiet) {
             let _ = Fd::STDERR.write_all(&text!("{}: no process found\n", name));
         }
@@ -77,7 +80,7 @@ fn candidates(opts: &Options) -> Result<Vec<Process>> {
     let mut processes = table::all(false)?;
     processes.retain(|process| {
         process.id != sys::process::id() as u32
-            && user.is_none_or(|user| user == process.user(false))
+            && user.is_none_or(|user| user == process.user().real)
             && ages.contains(&process.age())
     });
     Ok(processes)
@@ -85,9 +88,17 @@ fn candidates(opts: &Options) -> Result<Vec<Process>> {
 
 /// In ticks.
 fn parse_age(text: Arg) -> Result<i64> {
-    const SECONDS: [i64; 7] = [1, 60, 3600, 86_400, 7 * 86_400, 28 * 86_400, 336 * 86_400];
     let age = text.split_last().and_then(|(unit, count)| {
-        let unit = SECONDS[b"smhdwMy".iter().position(|each| each == unit)?];
+        let unit = match unit {
+            b's' => 1,
+            b'm' => 60,
+            b'h' => 3600,
+            b'd' => DAY,
+            b'w' => 7 * DAY,
+            b'M' => 28 * DAY,
+            b'y' => 336 * DAY,
+            _ => return None,
+        };
         text::number::parse_unsigned::<i64>(count)?.checked_mul(unit * TICKS_PER_SECOND)
     });
     age.ok_or_else(|| fail!("Invalid time format: '{}'", text))

@@ -92,9 +92,9 @@ fn criteria(opts: &Options, own: &Process, cx: &mut Context) -> Result<Vec<Crite
         |process| process.id_of(Stat::Terminal),
         ids(&opts.terminals, table::parse_terminal).unwrap_or_default(),
     );
-    add(&opts.users, |process| process.user(true), ids(&opts.users, user_id)?);
-    add(&opts.real_users, |process| process.user(false), ids(&opts.real_users, user_id)?);
-    add(&opts.real_groups, |process| process.group(false), ids(&opts.real_groups, group_id)?);
+    add(&opts.users, |process| process.user().effective, ids(&opts.users, user_id)?);
+    add(&opts.real_users, |process| process.user().real, ids(&opts.real_users, user_id)?);
+    add(&opts.real_groups, |process| process.group().real, ids(&opts.real_groups, group_id)?);
     if let Some(states) = opts.states {
         add(&[states], |process| process.state.into(), states.iter().map(|&state| state.into()).collect());
     }

@@ -1,4 +1,4 @@
-use super::ids::{group_id, ids, user_id};
+use super::ids::{Ids, group_id, ids, user_id};
 use crate::command;
 use crate::prelude::*;
 use sys::accounts::User;
@@ -46,9 +46,8 @@ struct Edit {
 
 /// Everything is looked up before anything is changed.
 struct Plan {
-    /// Real, and effective.
-    users: [u32; 2],
-    groups: [u32; 2],
+    users: Ids,
+    groups: Ids,
     supplementary: Option<Vec<u32>>,
     secure_bits: Edit,
     bounding: Edit,
@@ -65,7 +64,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(1, usize::MAX)?;
     let plan = Plan::new(opts)?;
     if opts.reset_environment {
-        reset_environment(plan.users[0], cx)?;
+        reset_environment(plan.users.real, cx)?;
     }
     if let Err(error) = plan.carry_out(opts) {
         cx.warn(error);
@@ -82,10 +81,15 @@ fn account(id: u32) -> Result<User> {
 impl Plan {
     fn new(opts: &Options) -> Result<Plan> {
         let user = |own: Option<Arg>, present| own.or(opts.user).map_or(Ok(present), user_id);
-        let users = [user(opts.real_user, process::user())?, user(opts.effective_user, process::effective_user())?];
+        let users = Ids {
+            real: user(opts.real_user, process::user())?,
+            effective: user(opts.effective_user, process::effective_user())?,
+        };
         let group = |own: Option<Arg>, present| own.or(opts.group).map_or(Ok(present), group_id);
-        let groups =
-            [group(opts.real_group, process::real_group())?, group(opts.effective_group, process::effective_group())?];
+        let groups = Ids {
+            real: group(opts.real_group, process::real_group())?,
+            effective: group(opts.effective_group, process::effective_group())?,
+        };
         let choices = [opts.keep_groups, opts.clear_groups, opts.init_groups, opts.groups.is_some()];
         let supplementary = match choices.iter().filter(|&&given| given).count() {
             0 if opts.group.or(opts.real_group).or(opts.effective_group).is_some() => {
@@ -95,7 +99,7 @@ impl Plan {
             _ if opts.init_groups && opts.user.or(opts.real_user).is_none() => {
                 return Err(fail!("--init-groups requires --ruid or --reuid"));
             }
-            _ if opts.init_groups => Some(account(users[0])?.groups()),
+            _ if opts.init_groups => Some(account(users.real)?.groups()),
             1 if !opts.keep_groups => Some(ids(opts.groups.as_slice(), group_id)?),
             _ => None,
         };
@@ -125,12 +129,12 @@ impl Plan {
         if let Some(groups) = &self.supplementary {
             privileges::set_supplementary_groups(groups).about(b"setgroups failed")?;
         }
-        privileges::set_groups(self.groups[0], self.groups[1]).about(b"setresgid failed")?;
+        privileges::set_groups(self.groups.real, self.groups.effective).about(b"setresgid failed")?;
         let changes_capabilities = opts.secure_bits.or(opts.bounding).or(opts.inheritable).or(opts.ambient).is_some();
         if changes_capabilities {
             control(Request::SetKeepCapabilities, 1, 0).about(b"keep process capabilities failed")?;
         }
-        privileges::set_users(self.users[0], self.users[1]).about(b"setresuid failed")?;
+        privileges::set_users(self.users.real, self.users.effective).about(b"setresuid failed")?;
         if changes_capabilities {
             self.change_capabilities(opts).about(b"apply capabilities")?;
         }
@@ -163,7 +167,7 @@ impl Plan {
     fn drop_as_exec_would(&self) -> sys::Result<()> {
         // That fails only if the flag has just been locked, which cleared it.
         let _ = control(Request::SetKeepCapabilities, 0, 0);
-        let is_root = self.users[1] == 0 && control(Request::GetSecureBits, 0, 0)? & NO_ROOT_BIT == 0;
+        let is_root = self.users.effective == 0 && control(Request::GetSecureBits, 0, 0)? & NO_ROOT_BIT == 0;
         let granted = if is_root { bounding_set() | privileges::inheritable_capabilities()? } else { ambient_set() };
         privileges::keep_only_capabilities(granted)
     }

@@ -1,5 +1,6 @@
 //! The processes that `/proc` shows.
 
+use super::ids::Ids;
 use crate::prelude::*;
 use sys::fs::{self, Directory};
 use sys::signal::Signal;
@@ -142,12 +143,16 @@ impl Process {
         cx.variable("LIBPROC_HIDE_KERNEL").is_some() && [self.id, self.id_of(Stat::Parent)].contains(&THREAD_MAKER)
     }
 
-    pub fn user(&self, effective: bool) -> u32 {
-        labelled(&self.status, "Uid", effective.into()) as u32
+    pub fn user(&self) -> Ids {
+        self.ids("Uid")
     }
 
-    pub fn group(&self, effective: bool) -> u32 {
-        labelled(&self.status, "Gid", effective.into()) as u32
+    pub fn group(&self) -> Ids {
+        self.ids("Gid")
+    }
+
+    fn ids(&self, label: &str) -> Ids {
+        Ids { real: labelled(&self.status, label, 0) as u32, effective: labelled(&self.status, label, 1) as u32 }
     }
 
     /// In ticks.

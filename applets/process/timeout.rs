@@ -77,7 +77,8 @@ impl Watch<'_> {
             }
             let left = deadline.map(|deadline| deadline.saturating_sub(monotonic()));
             let signal = if Signal::ALRM.take() || left == Some(Duration::ZERO) {
-                (deadline, timed_out) = (None, true);
+                deadline = None;
+                timed_out = true;
                 next
             } else if let Some(&signal) = passed_on.iter().find(|signal| signal.take()) {
                 signal
@@ -86,7 +87,8 @@ impl Watch<'_> {
                 continue;
             };
             if !grace.is_zero() {
-                (deadline, next) = (Some(monotonic() + std::mem::take(&mut grace)), Signal::KILL);
+                deadline = Some(monotonic() + std::mem::take(&mut grace));
+                next = Signal::KILL;
             }
             self.send(signal, cx);
         }

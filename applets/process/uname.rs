@@ -17,7 +17,7 @@ applet! {
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(0, 0)?;
-    let [kernel, host, release, version, machine] = &sys::system::names();
+    let sys::system::Names { kernel, host, release, version, machine } = &sys::system::names();
     let facts: [(bool, &[u8]); 8] = [
         (opts.kernel || opts.all, kernel),
         (opts.host || opts.all, host),

@@ -56,7 +56,7 @@ pub fn record_shutdown() -> Result {
     const RUN_LEVEL: &[u8] = &[1];
     // glibc's `utmp` has 32-bit times everywhere else.
     let (len, time_at, time_len) = if cfg!(target_arch = "aarch64") { (400, 344, 8) } else { (384, 340, 4) };
-    let (mut record, release) = (vec![0; len], &sys::system::names()[2]);
+    let (mut record, release) = (vec![0; len], &sys::system::names().release);
     let time = &sys::clock::now().seconds.to_le_bytes()[..time_len];
     for (at, field) in [(0, RUN_LEVEL), (8, b"~~"), (40, b"~~"), (44, b"shutdown"), (76, release), (time_at, time)] {
         record[at..][..field.len()].copy_from_slice(field);

@@ -4,31 +4,33 @@ use super::digest_constants::{MD5_SINES, SHA2_ROUNDS, SHA2_START, SHORT_SHA2_STA
 use crate::prelude::*;
 use crate::streams::BLOCK;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Algorithm {
-    Md5,
-    Sha1,
-    Sha224,
-    Sha256,
-    Sha384,
-    Sha512,
+keywords! {
+    pub enum Algorithm {
+        Md5 "MD5",
+        Sha1 "SHA1",
+        Sha224 "SHA224",
+        Sha256 "SHA256",
+        Sha384 "SHA384",
+        Sha512 "SHA512",
+    }
 }
 
 impl Algorithm {
     /// By a name such as `sha256`, in either case.
     pub fn named(name: &[u8]) -> Option<Algorithm> {
-        use Algorithm::*;
-        let all = [Md5, Sha1, Sha224, Sha256, Sha384, Sha512];
-        all.into_iter().find(|each| text::bytes::equal_ignoring_case(each.name().as_bytes(), name))
-    }
-
-    pub fn name(self) -> &'static str {
-        ["MD5", "SHA1", "SHA224", "SHA256", "SHA384", "SHA512"][self as usize]
+        <Algorithm as Keyword>::named(&name.to_ascii_uppercase())
     }
 
     /// The length of a digest in hexadecimal.
     pub fn digits(self) -> usize {
-        [32, 40, 56, 64, 96, 128][self as usize]
+        match self {
+            Algorithm::Md5 => 32,
+            Algorithm::Sha1 => 40,
+            Algorithm::Sha224 => 56,
+            Algorithm::Sha256 => 64,
+            Algorithm::Sha384 => 96,
+            Algorithm::Sha512 => 128,
+        }
     }
 
     /// The digest of all the input, in hexadecimal.

@@ -39,7 +39,8 @@ pub fn modernize(args: &mut Vec<Arg>) {
     }
     let has_unit = matches!(letters, [b'b' | b'k' | b'm', ..]);
     let option: Arg = if has_unit || letters.contains(&b'c') { b"-c" } else { b"-n" };
-    args[0] = &first[usize::from(first[0] == b'-')..=digits.len() + usize::from(has_unit)];
+    let count = &first[..=digits.len() + usize::from(has_unit)];
+    args[0] = count.strip_prefix(b"-").unwrap_or(count);
     args.insert(0, option);
     for flag in [b"-f", b"-q", b"-v", b"-z"] {
         if letters.contains(&flag[1]) {

@@ -1,7 +1,7 @@
 use super::wide::Wide;
 use crate::given;
 use crate::prelude::*;
-use text::bytes::words;
+use std::cmp::Ordering;
 use text::regex::Flags;
 
 applet! {
@@ -11,7 +11,17 @@ applet! {
     expr "EXPRESSION" Unparsed, failure 2, like Coreutils {}
 }
 
-const LEVELS: [&[u8]; 6] = [b"|", b"&", b"< <= = == != >= >", b"+ -", b"* / %", b":"];
+keywords! {
+    /// The operators, from loose to tight.
+    enum Level {
+        Or "|",
+        And "&",
+        Comparison "< <= = == != >= >",
+        Sum "+ -",
+        Product "* / %",
+        Match ":",
+    }
+}
 
 struct Parser<'a> {
     rest: &'a [Arg],
@@ -25,7 +35,7 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     }
     cx.expect_operands(1, usize::MAX)?;
     let mut parser = Parser { rest: &cx.operands, previous: b"", charset: cx.charset };
-    let value = parser.binary(0, true)?;
+    let value = parser.binary(Level::ALL, true)?;
     if let Some(extra) = parser.rest.first() {
         return Err(fail!("syntax error: unexpected argument '{}'", extra));
     }
@@ -54,8 +64,8 @@ fn arithmetic(operator: u8, left: &[u8], right: &[u8]) -> Result<Vec<u8>> {
 }
 
 impl Parser<'_> {
-    fn take_if(&mut self, wanted: &[u8]) -> Option<Arg> {
-        self.rest.first().filter(|&&next| words(wanted).any(|each| each == next))?;
+    fn take_if(&mut self, is_wanted: &dyn Fn(Arg) -> bool) -> Option<Arg> {
+        self.rest.first().filter(|next| is_wanted(next))?;
         self.take().ok()
     }
 
@@ -66,25 +76,30 @@ impl Parser<'_> {
     }
 
     /// What is not `needed` is only parsed, so that it cannot fail.
-    fn binary(&mut self, level: usize, needed: bool) -> Result<Vec<u8>> {
-        let Some(operators) = LEVELS.get(level) else { return self.primary(needed) };
-        let mut left = self.binary(level + 1, needed)?;
-        while let Some(operator) = self.take_if(operators) {
-            let is_decided = level < 2 && is_null(&left) == (operator == b"&");
-            let right = self.binary(level + 1, needed && !is_decided)?;
-            left = match operator {
+    fn binary(&mut self, levels: &[Level], needed: bool) -> Result<Vec<u8>> {
+        let Some((&level, tighter)) = levels.split_first() else { return self.primary(needed) };
+        let mut left = self.binary(tighter, needed)?;
+        while let Some(operator) = self.take_if(&|next| Level::named(next) == Some(level)) {
+            let is_decided = matches!(level, Level::Or | Level::And) && is_null(&left) == (level == Level::And);
+            let right = self.binary(tighter, needed && !is_decided)?;
+            left = match level {
                 _ if !needed => left,
-                b"|" if is_decided => left,
-                b"|" | b"&" if is_decided || is_null(&right) => b"0".to_vec(),
-                b"|" => right,
-                b"&" => left,
-                b":" => self.matched(&left, &right)?,
-                _ if level > 2 => arithmetic(operator[0], &left, &right)?,
-                _ => {
+                Level::Or if is_decided => left,
+                Level::Or | Level::And if is_decided || is_null(&right) => b"0".to_vec(),
+                Level::Or => right,
+                Level::And => left,
+                Level::Match => self.matched(&left, &right)?,
+                Level::Sum | Level::Product => arithmetic(operator[0], &left, &right)?,
+                Level::Comparison => {
                     let numbers = Wide::parse(&left).zip(Wide::parse(&right));
                     let order = numbers.map_or(left.cmp(&right), |(left, right)| left.compare(&right));
-                    let holds = operator.contains(&b"<=>"[(order as i8 + 1) as usize]) != (operator == b"!=");
-                    vec![b'0' + u8::from(holds)]
+                    let sign = match order {
+                        Ordering::Less => b'<',
+                        Ordering::Equal => b'=',
+                        Ordering::Greater => b'>',
+                    };
+                    let holds = operator.contains(&sign) != (operator == b"!=");
+                    vec![if holds { b'1' } else { b'0' }]
                 }
             };
         }
@@ -99,8 +114,9 @@ impl Parser<'_> {
         Ok(match self.take()? {
             b"+" => self.take()?.to_vec(),
             b"(" => {
-                let value = self.binary(0, needed)?;
-                self.take_if(b")").ok_or_else(|| fail!("syntax error: expecting ')' after '{}'", self.previous))?;
+                let value = self.binary(Level::ALL, needed)?;
+                self.take_if(&|next| next == b")")
+                    .ok_or_else(|| fail!("syntax error: expecting ')' after '{}'", self.previous))?;
                 value
             }
             b")" => return Err(fail!("syntax error: unexpected ')'")),

@@ -1,5 +1,6 @@
 use super::ends::{self, Count, Headers, Unit};
 use crate::prelude::*;
+use crate::size::Sign;
 
 applet! {
     /// Print the first ten lines of each file.
@@ -32,7 +33,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         let source = reader.fd();
         let mut copy = |text: &[u8]| cx.out.write(text).and_then(|()| cx.out.flush_before_reading(source));
         let result = match unit {
-            _ if count.sign == Some(b'-') => unit.all_but(&mut reader, count.size, &mut copy),
+            _ if count.sign == Some(Sign::Minus) => unit.all_but(&mut reader, count.size, &mut copy),
             Unit::Bytes => reader.for_each_block(count.size, &mut copy).map(drop),
             Unit::Lines(_) => unit.first(&mut reader, count.size, &mut copy),
         };

@@ -144,7 +144,7 @@ fn check(list: &mut Input, expected: Option<Algorithm>, opts: &Checking, cx: &mu
         let Some((algorithm, digest, name)) = parse_line(line, expected) else {
             malformed += 1;
             if opts.reported == Reported::Malformed {
-                let algorithm = expected.map_or("CRC", Algorithm::name);
+                let algorithm = expected.map_or(&b"CRC"[..], Algorithm::name);
                 cx.warn(fail!("{}: {}: improperly formatted {} checksum line", list_name, number, algorithm));
             }
             continue;

@@ -40,10 +40,9 @@ fn style(text: &[u8], charset: Charset) -> Result<Style> {
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let mut styles = Vec::new();
-    for text in [opts.footer, opts.body.or(Some(b"t")), opts.header] {
-        styles.push(style(text.unwrap_or(b"n"), cx.charset)?);
-    }
+    let style_of = |given: Option<Arg>, usual: Arg| style(given.unwrap_or(usual), cx.charset);
+    let (footer, body, header) =
+        (style_of(opts.footer, b"n")?, style_of(opts.body, b"t")?, style_of(opts.header, b"n")?);
     let (format, width) = (opts.format.unwrap_or(b"rn"), opts.width.unwrap_or(6));
     if !matches!(format, b"ln" | b"rn" | b"rz") {
         return Err(fail!("invalid line numbering format: '{}'", format));
@@ -54,17 +53,23 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let mark = opts.delimiter.unwrap_or(b"\\");
     let mark = text!("{}{}", mark, if mark.len() == 1 { ":" } else { "" });
     let (separator, start) = (opts.separator.unwrap_or(b"\t"), opts.start.or(Some(1)));
-    let (mut section, mut number, mut blanks) = (1, start, 0);
+    let (mut section, mut number, mut blanks) = (&body, start, 0);
     cx.for_each_input(&mut |input, cx| {
         while let Some(line) = next_line(&mut input.reader, b'\n', &mut cx.out)? {
-            // A footer starts with one mark, a body with two, and a header with three.
             if !line.is_empty() && line.len() <= 3 * mark.len() && line.chunks(mark.len()).all(|each| each == mark) {
-                (section, number) = (line.len() / mark.len() - 1, if opts.no_renumber { number } else { start });
+                section = match line.len() / mark.len() {
+                    1 => &footer,
+                    2 => &body,
+                    _ => &header,
+                };
+                if !opts.no_renumber {
+                    number = start;
+                }
                 cx.out.write(b"\n")?;
                 continue;
             }
             blanks = if line.is_empty() { blanks + 1 } else { 0 };
-            let is_numbered = match &styles[section] {
+            let is_numbered = match section {
                 Style::All => blanks % opts.join.unwrap_or(1).max(1) == 0,
                 Style::WithText => !line.is_empty(),
                 Style::Nothing => false,

@@ -32,7 +32,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             while let Some(line) = input.reader.line(end)? {
                 cx.out.buffer().extend(before);
                 cx.out.write(without_end(line, end))?;
-                (before, next) = (delimiters[next], (next + 1) % delimiters.len());
+                before = delimiters[next];
+                next = (next + 1) % delimiters.len();
             }
             cx.out.write(&[end])
         });

@@ -58,7 +58,10 @@ fn compile(mut pattern: &[u8], charset: Charset) -> Result<Box<Regex>> {
             (b'[', _) => in_brackets = true,
             (b'+' | b'?', _) => basic.push(b'\\'),
             (b'\\', [next, rest @ ..]) => {
-                basic.extend_from_slice(&[byte, *next][usize::from(b"+?{}".contains(next))..]);
+                if !b"+?{}".contains(next) {
+                    basic.push(byte);
+                }
+                basic.push(*next);
                 pattern = rest;
                 continue;
             }

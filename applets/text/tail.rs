@@ -1,7 +1,7 @@
 use super::ends::{self, Count, Headers, Unit};
 use super::lines::count_byte;
 use crate::prelude::*;
-use crate::size::SignedSize;
+use crate::size::{Sign, SignedSize};
 use std::convert::identity;
 use std::time::Duration;
 use sys::Whence;
@@ -72,7 +72,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         _ => return Err(fail!("invalid number of seconds: '{}'", interval)),
     };
     let follows = opts.follow;
-    if count.size == 0 && count.sign != Some(b'+') && !follows {
+    if count.size == 0 && count.sign != Some(Sign::Plus) && !follows {
         return Ok(0);
     }
     let headers = Headers::new(opts.headers, cx);
@@ -127,7 +127,7 @@ fn is_pipe(fd: Fd) -> bool {
 }
 
 fn print_end(reader: &mut Reader, unit: Unit, count: SignedSize, cx: &mut Context) -> Result {
-    if count.sign != Some(b'+') {
+    if count.sign != Some(Sign::Plus) {
         seek_near_end(reader, unit, count.size)?;
         unit.all_but(reader, count.size, &mut |_| Ok(()))?;
         cx.out.write(reader.buffered())?;

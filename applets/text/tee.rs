@@ -7,22 +7,25 @@ applet! {
     tee "[FILE]...", like Coreutils {
         append: bool = "a", "append", "add to the files, and do not empty them";
         ignore_interrupts: bool = "i", "ignore-interrupts", "ignore SIGINT";
-        survive_pipes: bool = "p", "", "the same as --output-error=warn-nopipe";
-        on_error: Option<&'a [u8]> = "", "output-error[=MODE]", "warn, warn-nopipe, exit or exit-nopipe";
+        on_error: Option<OnError> = "p", "", "the same as --output-error=warn-nopipe" => OnError::WarnUnlessPipe;
+        on_error = "", "output-error[=MODE]", "warn, warn-nopipe, exit or exit-nopipe"
+            => OnError::WarnUnlessPipe, as Some::<OnError>;
+    }
+}
+
+keywords! {
+    enum OnError {
+        Warn "warn",
+        WarnUnlessPipe "warn-nopipe",
+        Exit "exit",
+        ExitUnlessPipe "exit-nopipe",
     }
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    let (exits, reports_pipes) = match opts.on_error {
-        None | Some(b"" | b"warn-nopipe") => (false, false),
-        Some(b"warn") => (false, true),
-        Some(b"exit-nopipe") => (true, false),
-        Some(b"exit") => (true, true),
-        Some(mode) => return Err(cx.misuse(fail!("invalid argument '{}' for '--output-error'", mode))),
-    };
-    for (is_ignored, signal) in
-        [(opts.ignore_interrupts, Signal::INT), (opts.survive_pipes || opts.on_error.is_some(), Signal::PIPE)]
-    {
+    let exits = matches!(opts.on_error, Some(OnError::Exit | OnError::ExitUnlessPipe));
+    let reports_pipes = matches!(opts.on_error, Some(OnError::Warn | OnError::Exit));
+    for (is_ignored, signal) in [(opts.ignore_interrupts, Signal::INT), (opts.on_error.is_some(), Signal::PIPE)] {
         if is_ignored {
             signal.set_action(Action::Ignore)?;
         }

@@ -27,6 +27,7 @@ pub struct Group {
 
 /// A line of either file. Both have the name first and the id third.
 struct Entry<'a> {
+    name: &'a [u8],
     id: u32,
     fields: [&'a [u8]; 7],
 }
@@ -36,9 +37,10 @@ fn scan(path: &[u8], visit: &mut dyn FnMut(&Entry) -> bool) {
     for line in split(&crate::fs::read(path).unwrap_or_default(), b'\n') {
         let mut fields: [&[u8]; 7] = [b""; 7];
         fields.iter_mut().zip(split(line.trim_ascii_start(), b':')).for_each(|(slot, field)| *slot = field);
-        if let Some(id) = parse_unsigned(fields[2])
-            && !fields[0].starts_with(b"#")
-            && visit(&Entry { id, fields })
+        let [name, _, id, ..] = fields;
+        if let Some(id) = parse_unsigned(id)
+            && !name.starts_with(b"#")
+            && visit(&Entry { name, id, fields })
         {
             return;
         }
@@ -62,7 +64,7 @@ impl User {
     }
 
     pub fn named(name: &[u8]) -> Option<User> {
-        User::find(&|entry| entry.fields[0] == name)
+        User::find(&|entry| entry.name == name)
     }
 
     pub fn with_id(id: u32) -> Option<User> {
@@ -102,7 +104,8 @@ impl Group {
     pub fn all() -> Vec<Group> {
         let mut groups = Vec::new();
         scan(GROUPS, &mut |entry| {
-            groups.push(Group { name: entry.fields[0].to_vec(), id: entry.id, members: entry.fields[3].to_vec() });
+            let [_, _, _, members, ..] = entry.fields;
+            groups.push(Group { name: entry.name.to_vec(), id: entry.id, members: members.to_vec() });
             false
         });
         groups
@@ -126,7 +129,7 @@ pub fn group_id(text: &[u8]) -> Option<u32> {
 fn id_in(path: &[u8], text: &[u8]) -> Option<u32> {
     let mut found = None;
     scan(path, &mut |entry| {
-        found = (entry.fields[0] == text).then_some(entry.id);
+        found = (entry.name == text).then_some(entry.id);
         found.is_some()
     });
     // To the kernel, the highest id means "no change".
@@ -152,7 +155,7 @@ impl Names {
         let entries = self.entries.get_or_insert_with(|| {
             let mut entries = Vec::new();
             scan(self.path, &mut |entry| {
-                entries.push((entry.id, entry.fields[0].to_vec()));
+                entries.push((entry.id, entry.name.to_vec()));
                 false
             });
             entries

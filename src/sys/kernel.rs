@@ -27,9 +27,11 @@ pub fn control_log(request: LogRequest, number: usize) -> Result<usize> {
 
 /// The log, or as much of its end as fits in `most` bytes, as lines that start with `<PRIORITY>`.
 pub fn read_log(then_clear: bool, most: usize) -> Result<Vec<u8>> {
+    const READ_ALL: usize = 3;
+    const READ_AND_CLEAR: usize = 4;
     // The size leaves out the prefixes, which may outweigh short messages.
     let mut log = vec![0; most.min(control_log(LogRequest::Size, 0)?.min(1 << 26) * 4)];
-    let request = if then_clear { 4 } else { 3 };
+    let request = if then_clear { READ_AND_CLEAR } else { READ_ALL };
     // SAFETY: the kernel writes no more than the length given.
     let len = unsafe { raw::call(kernel::__NR_syslog, [request, log.as_mut_ptr() as usize, log.len()]) }?;
     log.truncate(len);

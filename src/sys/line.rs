@@ -32,7 +32,8 @@ impl Fd {
 
     pub fn set_window_size(self, rows: Option<u16>, columns: Option<u16>) -> Result<()> {
         let mut size = rustix::termios::tcgetwinsize(self.borrow())?;
-        (size.ws_row, size.ws_col) = (rows.unwrap_or(size.ws_row), columns.unwrap_or(size.ws_col));
+        size.ws_row = rows.unwrap_or(size.ws_row);
+        size.ws_col = columns.unwrap_or(size.ws_col);
         Ok(rustix::termios::tcsetwinsize(self.borrow(), size)?)
     }
 

@@ -5,10 +5,21 @@ use linux_raw_sys::general as kernel;
 use std::prelude::v1::*;
 use std::time::Duration;
 
-/// The kernel's name, the host's name, the kernel's release and version, and the machine's type.
-pub fn names() -> [Vec<u8>; 5] {
+/// What `uname` tells.
+pub struct Names {
+    pub kernel: Vec<u8>,
+    pub host: Vec<u8>,
+    pub release: Vec<u8>,
+    pub version: Vec<u8>,
+    pub machine: Vec<u8>,
+}
+
+pub fn names() -> Names {
     let all = rustix::system::uname();
-    [all.sysname(), all.nodename(), all.release(), all.version(), all.machine()].map(|name| name.to_bytes().to_vec())
+    let [kernel, host, release, version, machine] =
+        [all.sysname(), all.nodename(), all.release(), all.version(), all.machine()]
+            .map(|name| name.to_bytes().to_vec());
+    Names { kernel, host, release, version, machine }
 }
 
 pub fn set_host_name(name: &[u8]) -> Result<()> {

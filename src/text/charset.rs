@@ -141,31 +141,29 @@ pub fn to_upper(char: Char) -> Char {
     }
 }
 
-/// A POSIX character class.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Class {
-    Alnum,
-    Alpha,
-    Ascii,
-    Blank,
-    Cntrl,
-    Digit,
-    Graph,
-    Lower,
-    Print,
-    Punct,
-    Space,
-    Upper,
-    Word,
-    Xdigit,
+crate::keywords! {
+    /// A POSIX character class.
+    pub enum Class {
+        Alnum "alnum",
+        Alpha "alpha",
+        Ascii "ascii",
+        Blank "blank",
+        Cntrl "cntrl",
+        Digit "digit",
+        Graph "graph",
+        Lower "lower",
+        Print "print",
+        Punct "punct",
+        Space "space",
+        Upper "upper",
+        Word "word",
+        Xdigit "xdigit",
+    }
 }
 
 impl Class {
     pub fn named(name: &[u8]) -> Option<Class> {
-        use Class::*;
-        let names = b"alnum alpha ascii blank cntrl digit graph lower print punct space upper word xdigit";
-        let index = crate::bytes::words(names).position(|each| each == name)?;
-        Some([Alnum, Alpha, Ascii, Blank, Cntrl, Digit, Graph, Lower, Print, Punct, Space, Upper, Word, Xdigit][index])
+        crate::keyword::Keyword::named(name)
     }
 
     /// Beyond ASCII the answer goes by Unicode block, which needs no large table.

@@ -78,7 +78,11 @@ pub fn decode_one(text: &mut &[u8], dialect: Dialect, charset: Charset, out: &mu
             *text = text.strip_prefix(b"}").unwrap_or(text);
         }
         b'x' | b'u' | b'U' => {
-            let most = if letter == b'x' { 2 } else { 4 + 4 * usize::from(letter == b'U') };
+            let most = match letter {
+                b'x' => 2,
+                b'u' => 4,
+                _ => 8,
+            };
             match take_digits(text, 16, most) {
                 code if is_strict && (code.is_none() || letter != b'x' && whole.len() - text.len() <= most) => {
                     return Escape::MissingDigits;

@@ -28,8 +28,30 @@ enum Token {
     Group(Group),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Operator {
+    AtMostOne,
+    AnyNumber,
+    AtLeastOne,
+    ExactlyOne,
+    Not,
+}
+
+impl Operator {
+    fn of(sign: u8) -> Option<Operator> {
+        Some(match sign {
+            b'?' => Operator::AtMostOne,
+            b'*' => Operator::AnyNumber,
+            b'+' => Operator::AtLeastOne,
+            b'@' => Operator::ExactlyOne,
+            b'!' => Operator::Not,
+            _ => return None,
+        })
+    }
+}
+
 struct Group {
-    operator: u8,
+    operator: Operator,
     choices: Vec<Vec<Token>>,
     /// Its number, if it is inside another group. Only those are come to more than once.
     nested: Option<usize>,
@@ -155,11 +177,11 @@ impl Set {
 
 fn collating_symbol(name: &[u8], charset: Charset) -> Char {
     match name {
-        b"hyphen" | b"hyphen-minus" => 0x2D,
-        b"space" => 0x20,
-        b"tab" => 9,
-        b"newline" => 10,
-        b"period" => 0x2E,
+        b"hyphen" | b"hyphen-minus" => b'-'.into(),
+        b"space" => b' '.into(),
+        b"tab" => b'\t'.into(),
+        b"newline" => b'\n'.into(),
+        b"period" => b'.'.into(),
         _ if charset.first_len(name) == name.len() => charset.decode(name).0,
         _ => Char::MAX,
     }
@@ -223,7 +245,8 @@ impl Pattern {
         const DEEPEST: usize = 64;
         let mut tokens = Vec::new();
         while let [first, tail @ ..] = rest {
-            if let (b'?' | b'*' | b'+' | b'@' | b'!', [b'(', inner @ ..]) = (first, tail)
+            if let [b'(', inner @ ..] = tail
+                && let Some(operator) = Operator::of(*first)
                 && self.flags.extended
                 && let Some((choices, after)) = alternatives(inner, self.flags)
             {
@@ -234,8 +257,9 @@ impl Pattern {
                 let choices = choices.iter().map(|choice| self.parse(choice, depth + 1)).collect();
                 let nested = (depth > 0).then_some(self.nested_groups);
                 self.nested_groups += usize::from(depth > 0);
-                tokens.push(Token::Group(Group { operator: *first, choices, nested }));
-                (rest, self.has_groups) = (after, true);
+                tokens.push(Token::Group(Group { operator, choices, nested }));
+                rest = after;
+                self.has_groups = true;
             } else if *first == b'['
                 && let Some((mut set, after)) = Set::parse(tail, self.flags)
             {
@@ -467,8 +491,12 @@ impl Pattern {
         if let Some(number) = group.nested {
             starts = merge(entry(&mut memory.tried, number), &starts);
         }
-        let mut ends = if matches!(group.operator, b'?' | b'*') { starts.clone() } else { Vec::new() };
-        if group.operator == b'!' {
+        let mut ends = if matches!(group.operator, Operator::AtMostOne | Operator::AnyNumber) {
+            starts.clone()
+        } else {
+            Vec::new()
+        };
+        if group.operator == Operator::Not {
             for start in starts {
                 let (mut others, matched) = (self.any_text(text, &[start]), self.excluded(group, text, start, memory));
                 others.retain(|end| matched.binary_search(end).is_err());
@@ -478,7 +506,7 @@ impl Pattern {
         }
         loop {
             starts = merge(&mut ends, &self.once(group, text, &starts, memory));
-            if starts.is_empty() || matches!(group.operator, b'?' | b'@') {
+            if starts.is_empty() || matches!(group.operator, Operator::AtMostOne | Operator::ExactlyOne) {
                 return ends;
             }
         }
@@ -501,7 +529,8 @@ impl Pattern {
         let tried = std::mem::take(&mut memory.tried);
         memory.negations += 1;
         let mut matched = self.once(group, text, &[start], memory);
-        (memory.tried, memory.negations) = (tried, memory.negations - 1);
+        memory.tried = tried;
+        memory.negations -= 1;
         if let Some(key) = key {
             matched.push(usize::MAX);
             *entry(&mut memory.excluded, key) = matched.to_vec();

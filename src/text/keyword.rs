@@ -1,6 +1,7 @@
 //! Enums whose variants are spelled as words: in options, operands and files.
 
 use crate::bytes::{split, words};
+use std::marker::PhantomData;
 
 /// Declares an enum with its [`Keyword`] names. A variant is followed by its names, with blanks between them.
 ///
@@ -17,6 +18,10 @@ macro_rules! keywords {
         impl $crate::keyword::Keyword for $name {
             const ALL: &[$name] = &[$($name::$variant),*];
             const NAMES: &str = concat!($($names, ",",)*);
+
+            fn index(self) -> usize {
+                self as usize
+            }
         }
 
         impl $crate::options::Value<'_> for $name {
@@ -32,6 +37,9 @@ pub trait Keyword: Copy + PartialEq + 'static {
     /// For each of [`Keyword::ALL`] its names and a comma. They are packed because pointers would outweigh them.
     const NAMES: &str;
 
+    /// Its place in [`Keyword::ALL`].
+    fn index(self) -> usize;
+
     fn named(word: &[u8]) -> Option<Self> {
         Self::ALL.get(exact_index(word, Self::NAMES)?).copied()
     }
@@ -43,7 +51,33 @@ pub trait Keyword: Copy + PartialEq + 'static {
 
     /// The first of its names.
     fn name(self) -> &'static [u8] {
-        first_name(Self::ALL.iter().take_while(|&&each| each != self).count(), Self::NAMES)
+        first_name(self.index(), Self::NAMES)
+    }
+}
+
+/// Some of the variants of an enum that has at most 32.
+#[derive(Clone, Copy)]
+pub struct Set<T>(u32, PhantomData<T>);
+
+impl<T: Keyword> Default for Set<T> {
+    fn default() -> Set<T> {
+        const { assert!(T::ALL.len() <= 32) };
+        Set(0, PhantomData)
+    }
+}
+
+impl<T: Keyword> Set<T> {
+    pub fn insert(&mut self, member: T) {
+        self.0 |= 1 << member.index();
+    }
+
+    pub fn contains(self, member: T) -> bool {
+        self.0 >> member.index() & 1 == 1
+    }
+
+    /// In the order of their declaration.
+    pub fn iter(self) -> impl Iterator<Item = T> {
+        T::ALL.iter().copied().filter(move |&member| self.contains(member))
     }
 }
 

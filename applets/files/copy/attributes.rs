@@ -97,10 +97,10 @@ impl Copier {
     }
 }
 
-/// Takes back the permissions that a new file had only so that it could be filled.
-pub fn take_back(lent: u32, file: Fd, path: &[u8]) -> Result {
-    if lent == 0 {
+/// Drops the permissions that a new file had only so that it could be filled.
+pub fn drop_extra_permissions(extra: u32, file: Fd, path: &[u8]) -> Result {
+    if extra == 0 {
         return Ok(());
     }
-    Target::Open(file).set_mode(file.status()?.mode & PERMISSIONS & !lent).cannot("set permissions of", path)
+    Target::Open(file).set_mode(file.status()?.mode & PERMISSIONS & !extra).cannot("set permissions of", path)
 }

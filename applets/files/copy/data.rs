@@ -1,7 +1,7 @@
 //! Copying what a file holds.
 
 use super::attributes::ACCESS_LISTS;
-use super::{Copier, Method, Source, take_back};
+use super::{Copier, Method, Source, drop_extra_permissions};
 use crate::files::place::Place;
 use crate::prelude::*;
 use crate::streams::transfer;
@@ -38,7 +38,7 @@ impl Copier {
         let follow = if source.followed { OFlags::empty() } else { OFlags::NOFOLLOW };
         let input = fs::open_at(from.directory, from.name, OFlags::RDONLY | OFlags::NOCTTY | follow, 0)
             .map_err(|errno| fail!("cannot open '{}' for reading: {}", from.path, errno))?;
-        let (output, lent) = self.open_output(&source.status, target, exists, cx)?;
+        let (output, extra) = self.open_output(&source.status, target, exists, cx)?;
         if self.reflink == Reflink::Always {
             let cloned = output.clone_blocks(*input);
             cloned.map_err(|errno| fail!("failed to clone '{}' from '{}': {}", target.path, from.path, errno))?;
@@ -49,19 +49,19 @@ impl Copier {
             })?;
         }
         self.copy_attributes(&source.status, Some(Extended::Open(*input)), Target::Open(*output), target.path, cx)?;
-        take_back(lent, *output, target.path)?;
+        drop_extra_permissions(extra, *output, target.path)?;
         output.close_checked().map_err(|errno| fail!("failed to close '{}': {}", target.path, errno))
     }
 
     /// Also returns the permission that a new file has only so that it can be given extended attributes.
     fn open_output(&self, status: &fs::Status, target: Place, exists: bool, cx: &mut Context) -> Result<(File, u32)> {
         let mode = self.first_mode(status);
-        let lent = if self.preserve.extended { 0o200 & !mode } else { 0 };
-        let open = |flags| fs::open_at(target.directory, target.name, OFlags::WRONLY | flags, mode | lent);
+        let extra = if self.preserve.extended { 0o200 & !mode } else { 0 };
+        let open = |flags| fs::open_at(target.directory, target.name, OFlags::WRONLY | flags, mode | extra);
         if exists {
             match open(if self.method == Method::Contents { OFlags::TRUNC } else { OFlags::empty() }) {
                 Err(Errno::ENOENT) if cx.is_posix() => {
-                    return open(OFlags::CREATE).map(|file| (file, lent)).cannot("create regular file", target.path);
+                    return open(OFlags::CREATE).map(|file| (file, extra)).cannot("create regular file", target.path);
                 }
                 Err(_) if self.force => self.remove(target, cx)?,
                 result => return result.map(|file| (file, 0)).cannot("create regular file", target.path),
@@ -76,7 +76,7 @@ impl Copier {
         if self.new_mode.is_some() && Extended::Open(*file).remove(ACCESS_LISTS[0]).is_ok() {
             let _ = Target::Open(*file).set_mode(mode & !fs::umask());
         }
-        Ok((file, lent))
+        Ok((file, extra))
     }
 
     fn copy_data(&self, input: Fd, status: &fs::Status, output: Fd) -> Result {

@@ -4,7 +4,7 @@ mod attributes;
 mod data;
 mod obstacle;
 
-pub use attributes::{Preserve, take_back};
+pub use attributes::{Preserve, drop_extra_permissions};
 pub use data::{Reflink, Sparse};
 pub use obstacle::{Overwrite, Way};
 
@@ -171,11 +171,15 @@ impl Copier {
         let original = (self.preserve.mode || self.preserve.extended).then(|| walk.open().ok()).flatten();
         let original = original.as_ref().map(|file| Extended::Open(file.fd()));
         let result = self.copy_attributes(&status, original, Target::Open(*directory), path, cx);
-        Ok(if level.is_new { result.and(take_back(self.lent_to_directory(&status), *directory, path)) } else { result })
+        Ok(if level.is_new {
+            result.and(drop_extra_permissions(self.extra_for_directory(&status), *directory, path))
+        } else {
+            result
+        })
     }
 
     /// The permissions that the copy of a directory has only while it is being filled.
-    pub fn lent_to_directory(&self, source: &fs::Status) -> u32 {
+    pub fn extra_for_directory(&self, source: &fs::Status) -> u32 {
         if self.preserve.mode { 0 } else { 0o700 & !self.first_mode(source) }
     }
 

@@ -116,7 +116,7 @@ fn copy(plan: &Plan, input: Fd, output: Fd, counts: &mut Counts, cx: &mut Contex
                 0
             }
         };
-        counts.read[usize::from(len < size)] += 1;
+        counts.read.add(len, size);
         if plan.has(Conversion::Pad) {
             block.get()[len..].fill(if plan.record_size > 0 { b' ' } else { 0 });
             len = size;
@@ -140,7 +140,7 @@ fn skip(input: Fd, len: u64) -> Result<bool> {
 fn read(input: Fd, block: &mut [u8], until_full: bool, counts: &mut Counts) -> sys::Result<usize> {
     let mut len = 0;
     loop {
-        counts.attend();
+        counts.report_if_due();
         match input.read_interruptibly(&mut block[len..]) {
             Err(Errno::EINTR) => {}
             Ok(more) if more == 0 || !until_full || len + more == block.len() => return Ok(len + more),

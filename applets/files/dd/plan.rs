@@ -4,40 +4,63 @@ use super::report::Verbosity;
 use crate::prelude::*;
 use sys::fs::OFlags;
 use text::bytes::{index_among, span, split, split_once};
+use text::keyword::Set;
 use text::number::parse_in_base;
 
-/// In the order of [`CONVERSIONS`].
-#[derive(Clone, Copy)]
-pub enum Conversion {
-    Block,
-    Unblock,
-    Lower,
-    Upper,
-    Exclusive,
-    NoCreate,
-    NoTruncate,
-    NoError,
-    Pad,
-    Sparse,
-    Swap,
-    SyncData,
-    Sync,
+keywords! {
+    pub enum Conversion {
+        Block "block",
+        Unblock "unblock",
+        Lower "lcase",
+        Upper "ucase",
+        Exclusive "excl",
+        NoCreate "nocreat",
+        NoTruncate "notrunc",
+        NoError "noerror",
+        Pad "sync",
+        Sparse "sparse",
+        Swap "swab",
+        SyncData "fdatasync",
+        Sync "fsync",
+    }
 }
 
-const CONVERSIONS: &str = "block unblock lcase ucase excl nocreat notrunc noerror sync sparse swab fdatasync fsync";
-const FLAGS: &str = "append direct directory dsync sync nonblock noatime noctty nofollow \
-    nocache fullblock count_bytes skip_bytes seek_bytes binary text";
-const OPEN_FLAGS: [OFlags; 9] = [
-    OFlags::APPEND,
-    OFlags::DIRECT,
-    OFlags::DIRECTORY,
-    OFlags::DSYNC,
-    OFlags::SYNC,
-    OFlags::NONBLOCK,
-    OFlags::NOATIME,
-    OFlags::NOCTTY,
-    OFlags::NOFOLLOW,
-];
+keywords! {
+    enum Flag {
+        Append "append",
+        Direct "direct",
+        Directory "directory",
+        SyncData "dsync",
+        Sync "sync",
+        NoBlock "nonblock",
+        NoAccessTime "noatime",
+        NoTerminal "noctty",
+        NoFollow "nofollow",
+        NoCache "nocache",
+        FullBlocks "fullblock",
+        CountBytes "count_bytes",
+        OffsetBytes "skip_bytes seek_bytes",
+        /// Linux knows no difference.
+        BinaryOrText "binary text",
+    }
+}
+
+impl Flag {
+    fn for_opening(self) -> OFlags {
+        match self {
+            Flag::Append => OFlags::APPEND,
+            Flag::Direct => OFlags::DIRECT,
+            Flag::Directory => OFlags::DIRECTORY,
+            Flag::SyncData => OFlags::DSYNC,
+            Flag::Sync => OFlags::SYNC,
+            Flag::NoBlock => OFlags::NONBLOCK,
+            Flag::NoAccessTime => OFlags::NOATIME,
+            Flag::NoTerminal => OFlags::NOCTTY,
+            Flag::NoFollow => OFlags::NOFOLLOW,
+            _ => OFlags::empty(),
+        }
+    }
+}
 
 /// The input or the output.
 pub struct Side {
@@ -61,7 +84,7 @@ pub struct Plan {
     /// Each read is written as it is, and not gathered into output blocks.
     pub keeps_blocks: bool,
     pub verbosity: Verbosity,
-    conversions: u32,
+    conversions: Set<Conversion>,
 }
 
 struct Operands<'a>(&'a [Arg]);
@@ -77,12 +100,12 @@ impl Operands<'_> {
         self.all(names).pop()
     }
 
-    /// A bit for each of the `words` that is listed.
-    fn set(&self, name: &str, words: &str, what: &str) -> Result<u32> {
-        let mut set = 0;
+    /// The words that are listed.
+    fn set<T: Keyword>(&self, name: &str, what: &str) -> Result<Set<T>> {
+        let mut set = Set::default();
         for list in self.all(name) {
             for word in split(list, b',') {
-                set |= 1 << index_among(word, words).ok_or_else(|| fail!("invalid {}: '{}'", what, word))?;
+                set.insert(T::named(word).ok_or_else(|| fail!("invalid {}: '{}'", what, word))?);
             }
         }
         Ok(set)
@@ -102,23 +125,18 @@ impl Operands<'_> {
         amount.map(Some).ok_or_else(|| fail!("invalid number: '{}'", text))
     }
 
-    fn side(&self, [path, size, offset]: [&str; 3], flags: u32, standard_name: &'static str) -> Result<Side> {
+    fn side(&self, [path, size, offset]: [&str; 3], flags: Set<Flag>, standard_name: &'static str) -> Result<Side> {
         let block_size = self.size("bs")?.or(self.size(size)?).unwrap_or(512);
-        let chosen = OPEN_FLAGS.iter().enumerate().filter(|(index, _)| flags >> index & 1 == 1);
         Ok(Side {
             path: self.last(path),
             standard_name,
             block_size,
-            offset: self.amount(offset, block_size, has(flags, "skip_bytes") || has(flags, "seek_bytes"))?.unwrap_or(0),
-            flags: chosen.fold(OFlags::empty(), |all, (_, &flag)| all | flag),
-            drops_cache: has(flags, "nocache"),
-            full_blocks: has(flags, "fullblock"),
+            offset: self.amount(offset, block_size, flags.contains(Flag::OffsetBytes))?.unwrap_or(0),
+            flags: flags.iter().fold(OFlags::empty(), |all, flag| all | flag.for_opening()),
+            drops_cache: flags.contains(Flag::NoCache),
+            full_blocks: flags.contains(Flag::FullBlocks),
         })
     }
-}
-
-fn has(flags: u32, name: &str) -> bool {
-    index_among(name.as_bytes(), FLAGS).is_some_and(|index| flags >> index & 1 == 1)
 }
 
 /// Factors with `x` between them, each with an optional unit.
@@ -150,37 +168,36 @@ impl Plan {
             known.ok_or_else(|| fail!("unrecognized operand '{}'", operand))?;
         }
         let operands = Operands(operands);
-        let conversions = operands.set("conv", CONVERSIONS, "conversion")?;
-        for (bits, pair) in [(0b11, "block and unblock"), (0b1100, "lcase and ucase"), (0b11_0000, "excl and nocreat")]
-        {
-            if conversions & bits == bits {
-                return Err(fail!("cannot combine {}", pair));
+        let conversions = operands.set("conv", "conversion")?;
+        for [first, second] in [
+            [Conversion::Block, Conversion::Unblock],
+            [Conversion::Lower, Conversion::Upper],
+            [Conversion::Exclusive, Conversion::NoCreate],
+        ] {
+            if conversions.contains(first) && conversions.contains(second) {
+                return Err(fail!("cannot combine {} and {}", first.name(), second.name()));
             }
         }
-        let input_flags = operands.set("iflag", FLAGS, "input flag")?;
-        let output_flags = operands.set("oflag", FLAGS, "output flag")?;
+        let input_flags = operands.set("iflag", "input flag")?;
+        let output_flags = operands.set("oflag", "output flag")?;
         let input = operands.side(["if", "ibs", "skip iseek"], input_flags, "standard input")?;
-        let record_size = operands.size("cbs")?.filter(|_| conversions & 0b11 != 0).unwrap_or(0);
-        let levels = operands.set("status", "none noxfer progress", "status level")?;
+        let has_records = conversions.contains(Conversion::Block) || conversions.contains(Conversion::Unblock);
+        let record_size = operands.size("cbs")?.filter(|_| has_records).unwrap_or(0);
+        let levels = operands.set("status", "status level")?;
         Ok(Plan {
-            count: operands.amount("count", input.block_size, has(input_flags, "count_bytes"))?.unwrap_or(u64::MAX),
+            count: operands
+                .amount("count", input.block_size, input_flags.contains(Flag::CountBytes))?
+                .unwrap_or(u64::MAX),
             input,
             output: operands.side(["of", "obs", "seek oseek"], output_flags, "standard output")?,
             record_size,
-            keeps_blocks: operands.last("bs").is_some()
-                && record_size == 0
-                && conversions >> Conversion::Swap as u32 & 1 == 0,
-            verbosity: match levels.trailing_zeros() {
-                0 => Verbosity::None,
-                1 => Verbosity::Records,
-                2 => Verbosity::Progress,
-                _ => Verbosity::Summary,
-            },
+            keeps_blocks: operands.last("bs").is_some() && record_size == 0 && !conversions.contains(Conversion::Swap),
+            verbosity: levels.iter().next().unwrap_or(Verbosity::Summary),
             conversions,
         })
     }
 
     pub fn has(&self, conversion: Conversion) -> bool {
-        self.conversions >> conversion as u32 & 1 == 1
+        self.conversions.contains(conversion)
     }
 }

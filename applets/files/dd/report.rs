@@ -7,18 +7,31 @@ use sys::clock::monotonic;
 use sys::signal::Signal;
 use text::printf::Spec;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Verbosity {
-    None,
-    Records,
-    Summary,
-    Progress,
+keywords! {
+    #[derive(PartialOrd, Ord)]
+    pub enum Verbosity {
+        None "none",
+        Records "noxfer",
+        Summary "",
+        Progress "progress",
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Records {
+    whole: u64,
+    partial: u64,
+}
+
+impl Records {
+    pub fn add(&mut self, len: usize, block_size: usize) {
+        if len < block_size { self.partial += 1 } else { self.whole += 1 }
+    }
 }
 
 pub struct Counts {
-    /// Whole blocks and partial ones.
-    pub read: [u64; 2],
-    pub written: [u64; 2],
+    pub read: Records,
+    pub written: Records,
     pub truncated: u64,
     pub bytes: u64,
     verbosity: Verbosity,
@@ -29,15 +42,23 @@ pub struct Counts {
 
 impl Counts {
     pub fn start(verbosity: Verbosity) -> Counts {
-        Counts { read: [0; 2], written: [0; 2], truncated: 0, bytes: 0, verbosity, start: monotonic(), shown: 0 }
+        Counts {
+            read: Records::default(),
+            written: Records::default(),
+            truncated: 0,
+            bytes: 0,
+            verbosity,
+            start: monotonic(),
+            shown: 0,
+        }
     }
 
     pub fn is_shown(&self) -> bool {
         self.verbosity > Verbosity::None
     }
 
-    /// Answers signals, and shows progress when it is due.
-    pub fn attend(&mut self) {
+    /// Prints the counts after a signal, and the progress once a second.
+    pub fn report_if_due(&mut self) {
         if Signal::USR1.take() {
             self.print();
         }
@@ -58,10 +79,10 @@ impl Counts {
         put!(
             &mut text,
             "{}+{} records in\n{}+{} records out\n",
-            self.read[0],
-            self.read[1],
-            self.written[0],
-            self.written[1]
+            self.read.whole,
+            self.read.partial,
+            self.written.whole,
+            self.written.partial
         );
         if self.truncated > 0 {
             put!(&mut text, "{} truncated record{}\n", self.truncated, plural(self.truncated));
@@ -95,7 +116,8 @@ fn plural(count: u64) -> &'static str {
 fn rounded(bytes: u64, base: u64) -> Vec<u8> {
     let (mut tenths, mut power) = (bytes as f64 * 10.0 / base as f64, 0);
     while tenths + 5.0 >= 10.0 * base as f64 {
-        (tenths, power) = (tenths / base as f64, power + 1);
+        tenths /= base as f64;
+        power += 1;
     }
     let number = match (tenths + 0.5) as u64 {
         tenths @ ..100 => text!("{}.{}", tenths / 10, tenths % 10),

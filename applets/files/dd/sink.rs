@@ -109,7 +109,8 @@ impl Sink<'_> {
             let room = &mut self.block.get()[self.filled..];
             let len = room.len().min(data.len());
             room[..len].copy_from_slice(&data[..len]);
-            (self.filled, data) = (self.filled + len, &data[len..]);
+            self.filled += len;
+            data = &data[len..];
             if len == room.len() {
                 self.write_block(counts)?;
             }
@@ -141,10 +142,12 @@ fn write(plan: &Plan, output: Fd, data: &[u8], counts: &mut Counts) -> Result<bo
             Err(errno) => result = Err(errno),
         }
         if done < data.len() {
-            counts.attend();
+            counts.report_if_due();
         }
     }
     counts.bytes += done as u64;
-    counts.written[usize::from(done < plan.output.block_size)] += u64::from(done > 0);
+    if done > 0 {
+        counts.written.add(done, plan.output.block_size);
+    }
     result.map_err(|errno| fail!("error writing '{}': {}", plan.output.name(), errno))
 }

@@ -1,6 +1,6 @@
 //! The output of `find -printf` and `find -ls`.
 
-use super::test::{time_of, type_letter};
+use super::test::{time_named, type_letter};
 use crate::prelude::*;
 use crate::quoting::Quoting;
 use crate::walk::Walk;
@@ -66,8 +66,8 @@ impl Formatter {
                 }
                 (b'%', _) => {
                     let (flags, rest) = span(format, is_flag);
-                    let directive;
-                    (directive, format) = rest.split_at(directive_len(rest));
+                    let (directive, after) = rest.split_at(directive_len(rest));
+                    format = after;
                     let spec = Spec::parse(&mut &*flags, &mut || 0).unwrap_or_default();
                     match directive {
                         b"d" => spec.signed(walk.depth() as i64, out),
@@ -126,7 +126,7 @@ impl Formatter {
                 Spec { conversion: b'g', ..Spec::default() }.float(density.into(), &mut text);
             }
             [which @ (b'a' | b'c' | b't')] => {
-                self.zone.format(time_of(which, &status), b"%a %b %e %T.%N0 %Y", &mut text)
+                self.zone.format(time_named(which).of(&status), b"%a %b %e %T.%N0 %Y", &mut text)
             }
             [which, field] => {
                 let birth = || Target::named(walk.directory(), walk.name(), walk.follows()).birth().unwrap_or_default();
@@ -136,7 +136,11 @@ impl Formatter {
                     b'S' | b'T' | b'X' => &[b'%', field, b'.', b'%', b'N', b'0'],
                     _ => &[b'%', field],
                 };
-                self.zone.format(if which == b'B' { birth() } else { time_of(which, &status) }, format, &mut text);
+                self.zone.format(
+                    if which == b'B' { birth() } else { time_named(which).of(&status) },
+                    format,
+                    &mut text,
+                );
             }
             _ => put!(&mut text, "%{}", directive),
         }

@@ -1,8 +1,9 @@
 //! Reading the command line of `find`.
 
 use super::action::{Action, Command, Shape};
-use super::test::{Quantity, Test, time_of};
+use super::test::{Bits, Quantity, Test, time_named};
 use super::{Expression, Settings, format};
+use crate::files::times::TimeKind;
 use crate::prelude::*;
 use crate::walk::Follow;
 use std::cmp::Ordering;
@@ -16,6 +17,14 @@ use text::time::{Civil, DAY, Time, Zone};
 
 const EARLIEST: Time = Time { seconds: i64::MIN, nanos: 0 };
 const LATEST: Time = Time { seconds: i64::MAX, nanos: 0 };
+
+/// From loose to tight.
+#[derive(Clone, Copy)]
+enum Operator {
+    Comma,
+    Or,
+    And,
+}
 
 struct Parser<'a> {
     rest: &'a [Arg],
@@ -75,7 +84,7 @@ pub fn command_line(mut args: &[Arg], zone: &Zone, cx: &mut Context) -> Result<(
         syntax: None,
         outputs: Vec::new(),
     };
-    let mut parts = if rest.is_empty() { Vec::new() } else { vec![parser.list(0)?] };
+    let mut parts = if rest.is_empty() { Vec::new() } else { vec![parser.list(Operator::Comma)?] };
     if !parser.rest.is_empty() {
         return Err(fail!("you have too many ')'"));
     } else if parser.prunes && parser.deletes && !parser.settings.contents_first {
@@ -95,20 +104,26 @@ pub fn command_line(mut args: &[Arg], zone: &Zone, cx: &mut Context) -> Result<(
 }
 
 impl Parser<'_> {
-    /// Expressions joined by `,` at level 0, by `-o` at 1 and by `-a` at 2.
-    fn list(&mut self, level: u8) -> Result<Expression> {
+    /// Expressions joined by this operator.
+    fn list(&mut self, operator: Operator) -> Result<Expression> {
         let mut parts = Vec::new();
         loop {
-            parts.push(if level == 2 { self.operand()? } else { self.list(level + 1)? });
-            match (level, self.rest) {
-                (0, [b",", rest @ ..]) | (1, [b"-o" | b"-or", rest @ ..]) | (2, [b"-a" | b"-and", rest @ ..]) => {
+            parts.push(match operator {
+                Operator::Comma => self.list(Operator::Or),
+                Operator::Or => self.list(Operator::And),
+                Operator::And => self.operand(),
+            }?);
+            match (operator, self.rest) {
+                (Operator::Comma, [b",", rest @ ..])
+                | (Operator::Or, [b"-o" | b"-or", rest @ ..])
+                | (Operator::And, [b"-a" | b"-and", rest @ ..]) => {
                     self.rest = rest;
                 }
-                (2, [next, ..]) if !matches!(*next, b"," | b"-o" | b"-or" | b")") => {}
+                (Operator::And, [next, ..]) if !matches!(*next, b"," | b"-o" | b"-or" | b")") => {}
                 _ if parts.len() == 1 => return Ok(parts.remove(0)),
-                (0, _) => return Ok(Expression::Sequence(parts)),
-                (1, _) => return Ok(Expression::Any(parts)),
-                _ => return Ok(Expression::All(parts)),
+                (Operator::Comma, _) => return Ok(Expression::Sequence(parts)),
+                (Operator::Or, _) => return Ok(Expression::Any(parts)),
+                (Operator::And, _) => return Ok(Expression::All(parts)),
             }
         }
     }
@@ -121,7 +136,7 @@ impl Parser<'_> {
         match self.primary {
             b"!" | b"-not" => Ok(Expression::Not(Box::new(self.operand()?))),
             b"(" => {
-                let inner = self.list(0)?;
+                let inner = self.list(Operator::Comma)?;
                 self.rest.split_off_first().map(|_| inner).ok_or_else(|| fail!("invalid expression: missing ')'"))
             }
             b")" | b"," | b"-o" | b"-or" | b"-a" | b"-and" => {
@@ -191,7 +206,8 @@ impl Parser<'_> {
 
     fn command(&mut self, name: Arg) -> Result<Box<Command>> {
         let mut command = Box::<Command>::default();
-        (command.in_directory, command.asks) = (name.ends_with(b"dir"), name.starts_with(b"ok"));
+        command.in_directory = name.ends_with(b"dir");
+        command.asks = name.starts_with(b"ok");
         let search_path = self.cx.variable("PATH").filter(|_| command.in_directory);
         if let Some(relative) = search_path.and_then(|path| split(path, b':').find(|each| !each.starts_with(b"/"))) {
             return Err(fail!("the relative path '{}' in PATH is insecure with {}", relative, self.primary));
@@ -246,15 +262,15 @@ impl Parser<'_> {
             _ if is("fstype") => Test::FileSystem(self.argument()?),
             _ if is("samefile") => self.reference().map(|status| Test::SameFile(status.device, status.inode))?,
             _ if is("perm") => self.permissions()?,
-            _ if is("atime ctime mtime") => self.age(name[0], DAY)?,
-            _ if is("amin cmin mmin") => self.age(name[0], 60)?,
-            _ if is("newer anewer cnewer") => Test::Between(name[0], self.reference()?.modified, LATEST),
+            _ if is("atime ctime mtime") => self.age(time_named(name[0]), DAY)?,
+            _ if is("amin cmin mmin") => self.age(time_named(name[0]), 60)?,
+            _ if is("newer anewer cnewer") => Test::Between(time_named(name[0]), self.reference()?.modified, LATEST),
             &[b'n', b'e', b'w', b'e', b'r', own @ (b'a' | b'c' | b'm'), other @ (b'a' | b'c' | b'm' | b't')] => {
                 let time = match other {
                     b't' => sys::zone::parse_date(self.argument()?, self.zone).ok_or_else(|| self.invalid())?,
-                    _ => time_of(other, &self.reference()?),
+                    _ => time_named(other).of(&self.reference()?),
                 };
-                Test::Between(own, time, LATEST)
+                Test::Between(time_named(own), time, LATEST)
             }
             _ => self.setting(name).map(|()| Test::Constant(true))?,
         })
@@ -352,7 +368,7 @@ impl Parser<'_> {
     }
 
     /// Ages in days are rounded down before they are compared, and ages in minutes up.
-    fn age(&mut self, letter: u8, unit: i64) -> Result<Test> {
+    fn age(&mut self, kind: TimeKind, unit: i64) -> Result<Test> {
         let (order, number) = self.signed()?;
         let (whole, fraction) = split_once(number, b'.').unwrap_or((number, b""));
         let millionths = text!("{}{}000000", whole, fraction);
@@ -363,20 +379,21 @@ impl Parser<'_> {
         let moved = |by: i64| Time { seconds: seconds + by, nanos: nanos.rem_euclid(1_000_000_000) as u32 };
         let oldest = if unit == DAY { -unit } else { 0 };
         Ok(match order {
-            Ordering::Less => Test::Between(letter, moved(0), LATEST),
-            Ordering::Equal => Test::Between(letter, moved(oldest), moved(oldest + unit)),
-            Ordering::Greater => Test::Between(letter, EARLIEST, moved(oldest)),
+            Ordering::Less => Test::Between(kind, moved(0), LATEST),
+            Ordering::Equal => Test::Between(kind, moved(oldest), moved(oldest + unit)),
+            Ordering::Greater => Test::Between(kind, EARLIEST, moved(oldest)),
         })
     }
 
     fn permissions(&mut self) -> Result<Test> {
-        let (sign, text) = match self.argument()? {
+        let (wanted, text) = match self.argument()? {
             [b'+', b'0'..=b'9', ..] => return Err(self.invalid()),
-            [sign @ (b'-' | b'/'), text @ ..] => (*sign, text),
-            text => (b'=', text),
+            [b'-', text @ ..] => (Bits::All, text),
+            [b'/', text @ ..] => (Bits::Any, text),
+            text => (Bits::Exactly, text),
         };
         let bits = |is_directory| text::mode::apply(text, 0, is_directory, 0).ok_or_else(|| self.invalid());
-        Ok(Test::Permissions(sign, [bits(false)?, bits(true)?]))
+        Ok(Test::Permissions { wanted, of_files: bits(false)?, of_directories: bits(true)? })
     }
 }
 

@@ -1,6 +1,7 @@
 //! The questions that `find` can ask about a file.
 
 use super::Visit;
+use crate::files::times::TimeKind;
 use crate::prelude::*;
 use std::cmp::Ordering;
 use sys::fs::{self, Access, Directory, FileType};
@@ -20,6 +21,14 @@ pub enum Quantity {
     Used,
 }
 
+/// How many of the permission bits a file must have.
+#[derive(Clone, Copy)]
+pub enum Bits {
+    Exactly,
+    All,
+    Any,
+}
+
 pub enum Test {
     Constant(bool),
     Name(Pattern),
@@ -31,10 +40,13 @@ pub enum Test {
     /// Of a link's target if links are not followed, and of the link if they are.
     OtherType(Arg),
     Compare(Quantity, Ordering, u64),
-    /// The time that the letter names is after the first, and not after the second.
-    Between(u8, Time, Time),
-    /// The sign, and the bits for files and for directories.
-    Permissions(u8, [u32; 2]),
+    /// That time is after the first, and not after the second.
+    Between(TimeKind, Time, Time),
+    Permissions {
+        wanted: Bits,
+        of_files: u32,
+        of_directories: u32,
+    },
     Access(Access),
     SameFile(u64, u64),
     FileSystem(Arg),
@@ -60,17 +72,18 @@ impl Test {
                 letters.contains(&type_letter(other.map_or(walk.kind(), |status| status.kind())))
             }
             Test::Compare(quantity, order, number) => quantity.of(walk.status()?).cmp(number) == *order,
-            Test::Between(letter, after, until) => {
-                let time = time_of(*letter, walk.status()?);
+            Test::Between(kind, after, until) => {
+                let time = kind.of(walk.status()?);
                 *after < time && time <= *until
             }
-            Test::Permissions(sign, bits) => {
+            Test::Permissions { wanted, of_files, of_directories } => {
                 let status = walk.status()?;
-                let (mode, bits) = (status.mode & text::mode::PERMISSIONS, bits[usize::from(status.is_directory())]);
-                match sign {
-                    b'-' => mode & bits == bits,
-                    b'/' => mode & bits != 0 || bits == 0,
-                    _ => mode == bits,
+                let mode = status.mode & text::mode::PERMISSIONS;
+                let bits = if status.is_directory() { *of_directories } else { *of_files };
+                match wanted {
+                    Bits::Exactly => mode == bits,
+                    Bits::All => mode & bits == bits,
+                    Bits::Any => mode & bits != 0 || bits == 0,
                 }
             }
             Test::Access(access) => fs::check_access_at(walk.directory(), walk.name(), *access).is_ok(),
@@ -110,10 +123,10 @@ pub fn type_letter(kind: FileType) -> u8 {
 }
 
 /// Of access for `a`, of change for `c`, and else of modification.
-pub fn time_of(letter: u8, status: &fs::Status) -> Time {
+pub fn time_named(letter: u8) -> TimeKind {
     match letter.to_ascii_lowercase() {
-        b'a' => status.accessed,
-        b'c' => status.changed,
-        _ => status.modified,
+        b'a' => TimeKind::Accessed,
+        b'c' => TimeKind::Changed,
+        _ => TimeKind::Modified,
     }
 }

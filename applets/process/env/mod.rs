@@ -68,7 +68,9 @@ fn trace(opts: &Options, line: &[u8]) {
 fn change_environment<'a>(opts: &Options, mut operands: &'a [Arg], cx: &mut Context) -> Result<&'a [Arg]> {
     let is_named = |entry: &[u8], name: &[u8]| entry.strip_prefix(name).is_some_and(|rest| rest.starts_with(b"="));
     let has_dash = matches!(operands, [b"-", ..]);
-    operands = &operands[has_dash.into()..];
+    if has_dash {
+        operands = &operands[1..];
+    }
     if opts.empty || has_dash {
         trace(opts, b"cleaning environ");
         cx.env.clear();

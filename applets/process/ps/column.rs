@@ -16,7 +16,7 @@ macro_rules! fields {
     };
 }
 
-// The width 0 is that of the highest process id. The fields from `User` on are aligned to the left.
+// The width 0 is that of the highest process id. The fields from `User` on are text.
 fields! {
     Id 0 "pid tgid"
     Thread 0 "lwp tid spid"
@@ -78,6 +78,21 @@ fields! {
     State 1 "s state=S"
     FullState 4 "stat"
     WaitChannel 6 "wchan"
+}
+
+impl Field {
+    pub fn is_text(self) -> bool {
+        self >= Field::User
+    }
+
+    pub fn is_account(self) -> bool {
+        matches!(self, Field::User | Field::RealUser | Field::Group | Field::RealGroup)
+    }
+
+    /// Whether a value that is too wide is cut, and does not push the next column aside.
+    pub fn may_be_cut(self) -> bool {
+        self.is_text() && !matches!(self, Field::Label | Field::Terminal | Field::State | Field::FullState)
+    }
 }
 
 pub struct Column {

@@ -52,7 +52,7 @@ impl Layout {
             let is_last = index + 1 == self.columns.len();
             let room = if is_last { self.width.saturating_sub(start.max(reached + gap)) } else { column.width };
             let (text, len) = self.fit(&value(column), column.field, room);
-            let indent = if column.field < Field::User { column.width.saturating_sub(len) } else { 0 };
+            let indent = if column.field.is_text() { 0 } else { column.width.saturating_sub(len) };
             let spaces = (start + indent).saturating_sub(reached).max(gap);
             out.resize(out.len() + spaces, b' ');
             out.extend_from_slice(&text);
@@ -64,10 +64,8 @@ impl Layout {
 
     /// Makes text printable and cuts it to `room`. Returns it with its length in characters.
     fn fit(&self, value: &[u8], field: Field, room: usize) -> (Vec<u8>, usize) {
-        let is_name = (Field::User..=Field::RealGroup).contains(&field);
-        let is_cut = ((Field::User..Field::Label).contains(&field) || field == Field::WaitChannel)
-            && self.charset.count(value) > room;
-        let has_mark = is_cut && is_name && room > 0;
+        let is_cut = field.may_be_cut() && self.charset.count(value) > room;
+        let has_mark = is_cut && field.is_account() && room > 0;
         let (mut text, mut len) = (Vec::new(), usize::from(has_mark));
         for (char, bytes) in self.charset.chars(value) {
             if is_cut && len == room {

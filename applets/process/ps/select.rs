@@ -15,10 +15,10 @@ pub fn processes(opts: &Options, bsd: &Bsd, cx: &Context) -> Result<Vec<Process>
         (&opts.parents, parse_id, |process| process.id_of(Stat::Parent)),
         (&opts.sessions, parse_id, |process| process.id_of(Stat::Session)),
         (&opts.terminals, parse_terminal, |process| process.id_of(Stat::Terminal)),
-        (&opts.users, user_id, |process| process.user(true)),
-        (&opts.real_users, user_id, |process| process.user(false)),
-        (&opts.groups, group_id, |process| process.group(true)),
-        (&opts.real_groups, group_id, |process| process.group(false)),
+        (&opts.users, user_id, |process| process.user().effective),
+        (&opts.real_users, user_id, |process| process.user().real),
+        (&opts.groups, group_id, |process| process.group().effective),
+        (&opts.real_groups, group_id, |process| process.group().real),
     ];
     let mut lists = Vec::new();
     for &(given, parse, get) in criteria.iter().filter(|(given, ..)| !given.is_empty()) {
@@ -33,7 +33,7 @@ pub fn processes(opts: &Options, bsd: &Bsd, cx: &Context) -> Result<Vec<Process>
     let own_terminal = Process::load(sys::process::id() as u32, None).map_or(0, |own| own.get(Stat::Terminal));
     let own_user = sys::process::effective_user();
     let is_selected_by_flags = |process: &Process| {
-        let (terminal, is_own) = (process.get(Stat::Terminal), process.user(true) == own_user);
+        let (terminal, is_own) = (process.get(Stat::Terminal), process.user().effective == own_user);
         match bsd.0 {
             _ if opts.all => true,
             _ if opts.no_leaders || opts.with_terminal => {

@@ -10,6 +10,9 @@ use text::number::{parse_signed, parse_unsigned};
 use text::show::{Right, Zeros};
 use text::time::{DAY, Time, Zone};
 
+const NORMAL_POLICY: i64 = 0;
+const BATCH_POLICY: i64 = 3;
+
 /// What is the same for every process.
 pub struct Facts {
     users: Names,
@@ -41,8 +44,10 @@ impl Facts {
         process.get(match field {
             Field::Id => return process.id.into(),
             Field::Thread => return process.thread.into(),
-            Field::UserId | Field::RealUserId => return process.user(field == Field::UserId).into(),
-            Field::GroupId | Field::RealGroupId => return process.group(field == Field::GroupId).into(),
+            Field::UserId | Field::User => return process.user().effective.into(),
+            Field::RealUserId | Field::RealUser => return process.user().real.into(),
+            Field::GroupId | Field::Group => return process.group().effective.into(),
+            Field::RealGroupId | Field::RealGroup => return process.group().real.into(),
             Field::Time | Field::Seconds | Field::ShortTime => return ticks,
             Field::Elapsed | Field::ElapsedSeconds => return process.age(),
             Field::ProcessorShare | Field::WholeProcessorShare => {
@@ -77,8 +82,8 @@ impl Facts {
     }
 
     pub fn sort_key(&mut self, field: Field, process: &Process) -> (i64, Vec<u8>) {
-        let text = if field >= Field::User { self.text(field, process, b"") } else { Vec::new() };
-        (self.number(field, process), text)
+        let text = if field.is_text() { self.text(field, process, b"") } else { Vec::new() };
+        (if field.is_account() { 0 } else { self.number(field, process) }, text)
     }
 
     /// `branches` are drawn before a command.
@@ -86,8 +91,8 @@ impl Facts {
         let number = self.number(field, process);
         let (seconds, policy) = (number / TICKS_PER_SECOND, process.get(Stat::Policy));
         let shown = match field {
-            Field::User | Field::RealUser => return self.users.or_number(process.user(field == Field::User)),
-            Field::Group | Field::RealGroup => return self.groups.or_number(process.group(field == Field::Group)),
+            Field::User | Field::RealUser => return self.users.or_number(number as u32),
+            Field::Group | Field::RealGroup => return self.groups.or_number(number as u32),
             Field::Name | Field::Arguments => return text!("{}{}", branches, self.command(field, process)),
             Field::Executable => return process.executable().unwrap_or_else(dash),
             Field::ShortName => return text!("{}{}", branches, &process.name[..process.name.len().min(8)]),
@@ -125,8 +130,8 @@ impl Facts {
                 return words(b"TS FF RR B ISO IDL DLN").nth(policy as usize).unwrap_or(b"?").to_vec();
             }
             Field::Address => return dash(),
-            Field::Niceness if !matches!(policy, 0 | 3) => return dash(),
-            Field::RealTimePriority if policy == 0 => return dash(),
+            Field::Niceness if !matches!(policy, NORMAL_POLICY | BATCH_POLICY) => return dash(),
+            Field::RealTimePriority if policy == NORMAL_POLICY => return dash(),
             Field::Seconds | Field::ElapsedSeconds => seconds,
             Field::WholeProcessorShare => (number / 10).min(99),
             Field::Virtual => number / 1024,

@@ -6,6 +6,8 @@ use text::bytes::{span, split_once, words};
 use text::number::parse_unsigned;
 
 /// Indices of [`Settings::flags`].
+const INPUT: usize = 0;
+const OUTPUT: usize = 1;
 pub const CONTROL: usize = 2;
 pub const LOCAL: usize = 3;
 pub const CANONICAL: u32 = 2;
@@ -15,12 +17,12 @@ pub const CANONICAL: u32 = 2;
 const FLAGS: [(usize, &str); 4] = [
     (CONTROL, "parenb:8 parodd:9 cmspar:30 cs5678:4 hupcl:10 cstopb:6 cread:7+ clocal:11 crtscts:31"),
     (
-        0,
+        INPUT,
         "ignbrk:0- brkint:1+ ignpar:2 parmrk:3 inpck:4 istrip:5 inlcr:6- igncr:7- icrnl:8+ ixon:10 ixoff:12- iuclc:9- \
         ixany:11- imaxbel:13+ iutf8:14-",
     ),
     (
-        1,
+        OUTPUT,
         "opost:0+ olcuc:1- ocrnl:3- onlcr:2+ onocr:4- onlret:5- ofill:6- ofdel:7- nl01:8- cr0123:9- tab0123:11- \
         bs01:13- vt01:14- ff01:15-",
     ),

@@ -51,7 +51,7 @@ fn matching(rules: &[Rule], keyword: &[u8], name: &[u8]) -> Vec<Arg> {
 impl Index {
     /// `configuration` takes the place of the `modprobe.d` directories, unless it is empty.
     pub fn load(root: &[u8], release: Option<&[u8]>, configuration: &[Arg]) -> Result<Index> {
-        let directory = text!("{}/lib/modules/{}", root, release.unwrap_or(&sys::system::names()[2]));
+        let directory = text!("{}/lib/modules/{}", root, release.unwrap_or(&sys::system::names().release));
         let file = |name: &str| text!("{}/modules.{}", directory, name);
         let (mut modules, mut built_in, mut rules, mut aliases) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (_, line) in table::lines(&file("dep")).about(&file("dep"))? {

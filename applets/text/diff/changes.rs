@@ -2,14 +2,14 @@
 
 use super::super::lines::without_end;
 use super::Settings;
-use super::text_file::{TextFile, essence};
+use super::text_file::{TextFile, normalized};
 use crate::prelude::*;
 use std::borrow::Cow;
 use std::ops::Range;
 use text::index::Index;
 
 /// A search that has cost this many edits settles for a good place to split, not the best.
-const PATIENCE: isize = 4096;
+const MOST_EDITS: isize = 4096;
 
 #[derive(Clone)]
 pub struct Change {
@@ -44,7 +44,7 @@ pub fn between(files: &[TextFile; 2], settings: &Settings) -> Vec<Change> {
 }
 
 fn is_ignored(line: &[u8], settings: &Settings) -> bool {
-    settings.opts.ignore_blank && matches!(*essence(line, settings.opts), [] | [b'\n'])
+    settings.opts.ignore_blank && matches!(*normalized(line, settings.opts), [] | [b'\n'])
         || settings.ignored.as_ref().is_some_and(|regex| regex.is_match(without_end(line, b'\n')))
 }
 
@@ -54,11 +54,11 @@ fn classify(files: [&[&[u8]]; 2], settings: &Settings) -> [Vec<usize>; 2] {
     let (mut known, mut classes) = (Vec::<(u32, Cow<[u8]>)>::new(), [Vec::new(), Vec::new()]);
     for (lines, classes) in files.into_iter().zip(&mut classes) {
         for line in lines {
-            let essence = essence(line, settings.opts);
-            let hash = text::bytes::hash(&essence);
-            let found = index.find(hash, |class| known[class].0 == hash && known[class].1 == essence);
+            let normalized = normalized(line, settings.opts);
+            let hash = text::bytes::hash(&normalized);
+            let found = index.find(hash, |class| known[class].0 == hash && known[class].1 == normalized);
             classes.push(found.unwrap_or_else(|| {
-                known.push((hash, essence));
+                known.push((hash, normalized));
                 index.push(hash, &|class| known[class].0)
             }));
         }
@@ -104,7 +104,8 @@ fn middle(old: &[usize], new: &[usize], reach: &mut [Vec<isize>; 2], is_minimal:
     let slot = |diagonal: isize| (diagonal + height + 1) as usize;
     let point = |x: isize, diagonal: isize| [x as usize, (x - diagonal) as usize];
     let mut spans = [(0, 0), (width - height, width - height)];
-    (reach[0][slot(0)], reach[1][slot(width - height)]) = (0, width);
+    reach[0][slot(0)] = 0;
+    reach[1][slot(width - height)] = width;
     for round in 2isize.. {
         let way = (round % 2) as usize;
         let (unreached, (low, high)) = ([-1, isize::MAX][way], spans[way]);
@@ -130,7 +131,7 @@ fn middle(old: &[usize], new: &[usize], reach: &mut [Vec<isize>; 2], is_minimal:
             }
             diagonal -= 2;
         }
-        if round > 2 * PATIENCE && !is_minimal {
+        if round > 2 * MOST_EDITS && !is_minimal {
             let points = (spans[0].0..=spans[0].1).step_by(2).map(|diagonal| point(reach[0][slot(diagonal)], diagonal));
             if let Some(best) = points.filter(|&[x, y]| x <= old.len() && y <= new.len()).max_by_key(|[x, y]| x + y) {
                 return best;
@@ -161,28 +162,34 @@ fn slide(changed: &mut [bool], classes: &[usize], other: &[bool]) {
     let mut faces_change = vec![false];
     for &is_changed in other {
         if is_changed {
-            faces_change.last_mut().into_iter().for_each(|last| *last = true)
-        } else {
-            faces_change.push(false)
+            faces_change.pop();
         }
+        faces_change.push(is_changed);
     }
     let (mut start, mut unchanged) = (0, 0);
     while start < changed.len() {
         let mut end = run_end(changed, start);
         if end == start {
-            (start, unchanged) = (start + 1, unchanged + 1);
+            start += 1;
+            unchanged += 1;
             continue;
         }
         let best_end = loop {
             let len = end - start;
             while start > 0 && classes[start - 1] == classes[end - 1] {
-                (changed[start - 1], changed[end - 1]) = (true, false);
-                (start, end, unchanged) = (run_start(changed, start), end - 1, unchanged - 1);
+                changed[start - 1] = true;
+                changed[end - 1] = false;
+                start = run_start(changed, start);
+                end -= 1;
+                unchanged -= 1;
             }
             let mut facing = faces_change[unchanged].then_some(end);
             while end < changed.len() && classes[start] == classes[end] {
-                (changed[start], changed[end]) = (false, true);
-                (start, end, unchanged) = (start + 1, run_end(changed, end), unchanged + 1);
+                changed[start] = false;
+                changed[end] = true;
+                start += 1;
+                end = run_end(changed, end);
+                unchanged += 1;
                 facing = faces_change[unchanged].then_some(end).or(facing);
             }
             if end - start == len {
@@ -190,8 +197,11 @@ fn slide(changed: &mut [bool], classes: &[usize], other: &[bool]) {
             }
         };
         while end > best_end {
-            (changed[start - 1], changed[end - 1]) = (true, false);
-            (start, end, unchanged) = (start - 1, end - 1, unchanged - 1);
+            changed[start - 1] = true;
+            changed[end - 1] = false;
+            start -= 1;
+            end -= 1;
+            unchanged -= 1;
         }
         start = end;
     }

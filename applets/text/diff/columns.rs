@@ -29,14 +29,14 @@ impl Half<'_> {
     fn write(&mut self, line: &[u8], width: usize, charset: Charset) {
         self.column = 0;
         for (char, bytes) in charset.chars(without_end(line, b'\n')) {
-            let end = if char == 9 {
+            let end = if bytes == b"\t" {
                 (self.column + 1).next_multiple_of(TAB)
             } else {
                 self.column + text::width::of_char(char)
             };
-            if char == 9 && (end < width || !self.uses_tabs) {
+            if bytes == b"\t" && (end < width || !self.uses_tabs) {
                 self.move_to(end.min(width));
-            } else if char == 9 || end > width {
+            } else if bytes == b"\t" || end > width {
                 return;
             } else {
                 self.out.extend_from_slice(bytes);

@@ -127,9 +127,10 @@ impl<'a> Printer<'a> {
     fn headers(&mut self, sides: &[Side; 2]) -> Result {
         let zone = self.cx.zone();
         let is_unified = self.settings.style == Style::Unified;
+        let marks = if is_unified { ["---", "+++"] } else { ["***", "---"] };
         let is_iso = is_unified || self.cx.charset == Charset::Utf8;
         for (index, side) in sides.iter().enumerate() {
-            let mut header = ["*** ", "--- ", "+++ "][index + usize::from(is_unified)].as_bytes().to_vec();
+            let mut header = text!("{} ", marks[index]);
             if let Some(label) = self.settings.opts.labels.get(index) {
                 header.extend_from_slice(label);
             } else {

@@ -64,8 +64,12 @@ impl Printer<'_> {
     }
 
     fn each_line(&mut self, kind: u8, lines: &[Range<usize>; 2]) -> Result {
-        let (opts, side) = (self.settings.opts, usize::from(kind == b'>'));
-        let format = [opts.old_line, opts.same_line, opts.new_line][usize::from(kind - b'<')];
+        let opts = self.settings.opts;
+        let (side, format) = match kind {
+            b'<' => (0, opts.old_line),
+            b'=' => (0, opts.same_line),
+            _ => (1, opts.new_line),
+        };
         let format = format.or(opts.line_format).unwrap_or(b"%l\n");
         lines[side].clone().try_for_each(|at| self.apply(format, Subject::Line(self.files[side].lines[at], at + 1)))
     }
@@ -83,8 +87,14 @@ fn convert<'a>(mut format: &'a [u8], subject: Subject, out: &mut Vec<u8>) -> Opt
         (b'n', Subject::Line(_, number)) => number,
         (letter, Subject::Group(lines)) => {
             let lines = &lines[usize::from(letter.is_ascii_uppercase())];
-            let index = b"eflmn".iter().position(|&each| each == letter.to_ascii_lowercase())?;
-            [lines.start, lines.start + 1, lines.end, lines.end + 1, lines.len()][index]
+            match letter.to_ascii_lowercase() {
+                b'e' => lines.start,
+                b'f' => lines.start + 1,
+                b'l' => lines.end,
+                b'm' => lines.end + 1,
+                b'n' => lines.len(),
+                _ => return None,
+            }
         }
         _ => return None,
     };

@@ -37,7 +37,7 @@ pub fn expand_tabs(line: &[u8]) -> Vec<u8> {
 }
 
 /// The line without what the options say to ignore.
-pub fn essence<'a>(line: &'a [u8], opts: &Options) -> Cow<'a, [u8]> {
+pub fn normalized<'a>(line: &'a [u8], opts: &Options) -> Cow<'a, [u8]> {
     let trims = opts.ignore_trailing || opts.ignore_amount || opts.ignore_space;
     if !trims && !opts.ignore_case && !opts.ignore_tabs {
         return Cow::Borrowed(line);

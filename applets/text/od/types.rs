@@ -3,6 +3,7 @@
 use super::super::dump;
 use crate::prelude::*;
 use text::bytes::span;
+use text::number::Digits;
 use text::printf::Spec;
 
 pub struct Type {
@@ -16,8 +17,8 @@ pub struct Type {
 impl Type {
     pub fn take(text: &mut &[u8]) -> Option<Type> {
         let letter = *text.split_off_first()?;
-        let size;
-        (size, *text) = span(text, |byte| byte.is_ascii_digit() || byte.is_ascii_uppercase());
+        let (size, rest) = span(text, |byte| byte.is_ascii_digit() || byte.is_ascii_uppercase());
+        *text = rest;
         let size = match (letter, size) {
             (b'a' | b'c', b"") => 1,
             (b'f', b"F" | b"4") => 4,
@@ -32,11 +33,12 @@ impl Type {
         };
         let width = match letter {
             b'a' | b'c' => 3,
-            b'd' => [4, 6, 11, 20][size.ilog2() as usize],
-            b'u' => [3, 5, 10, 20][size.ilog2() as usize],
+            b'd' => Digits::signed(i64::MIN >> (64 - 8 * size)).len(),
+            b'u' => Digits::unsigned(u64::MAX >> (64 - 8 * size)).len(),
             b'o' => (8 * size).div_ceil(3),
             b'x' => 2 * size,
-            b'f' => [15, 24][size / 8],
+            b'f' if size == 4 => 15,
+            b'f' => 24,
             _ => return None,
         };
         let adds_text = text.strip_prefix(b"z").map(|rest| *text = rest).is_some();

@@ -2,7 +2,7 @@
 
 use super::super::lines::without_end;
 use super::Options;
-use super::script::{Action, Address, Command, Pattern, Script};
+use super::script::{Action, Address, Command, Condition, Pattern, Script};
 use super::streams::{Sink, Source, Space};
 use super::substitute::Substitution;
 use crate::given;
@@ -236,109 +236,93 @@ impl<'a> Machine<'a> {
                 Action::Substitute(substitution) => self.substitute(substitution)?,
                 Action::MapBytes(map) => self.pattern.text.iter_mut().for_each(|byte| *byte = map[usize::from(*byte)]),
                 Action::MapChars(pairs) => self.transliterate(pairs),
-                Action::Plain(letter) => {
-                    if let Some(ending) = self.plain(letter)? {
-                        return Ok(ending);
-                    }
-                }
-                Action::Branch(letter, target) => {
-                    if letter == b'b' || take(&mut self.has_substituted) == (letter == b't') {
+                Action::Branch(Condition::Always, target) => next = target,
+                Action::Branch(condition, target) => {
+                    if take(&mut self.has_substituted) == matches!(condition, Condition::Substituted) {
                         next = target;
                     }
                 }
-                Action::Text(b'a', text) => self.appended.push(Appended::Text(text.to_vec())),
-                Action::Text(b'r', name)
-                    if matches!((&command.first, &command.last), (Some(Address::Line(0)), None)) =>
-                {
-                    self.copy_file(name)?;
-                }
-                Action::Text(b'r', name) => self.appended.push(Appended::File(name)),
-                Action::Text(b'e', []) => self.evaluate()?,
-                Action::Text(b'e', command) => self.output_of(command).and_then(|text| self.sink.write(&text))?,
-                Action::Text(letter, text) => {
-                    let is_inside_range = command.last.is_some() && matches!(self.ranges[index], Range::Open(_));
-                    if !text.is_empty() && (letter == b'i' || !is_inside_range) {
-                        self.sink.line(without_end(text, b'\n'), false)?;
+                Action::Append(text) => self.appended.push(Appended::Text(text.to_vec())),
+                Action::Insert(text) => self.insert(text)?,
+                Action::Change(text) => {
+                    if command.last.is_none() || !matches!(self.ranges[index], Range::Open(_)) {
+                        self.insert(text)?;
                     }
-                    if letter == b'c' {
-                        return Ok(Ending::Delete);
-                    }
+                    return Ok(Ending::Delete);
                 }
-                Action::Number(b'l', width) => self.list(width.unwrap_or(self.script.line_length))?,
-                Action::Number(letter, status) => {
-                    if letter == b'q' {
-                        if !self.quiet {
-                            self.print()?;
-                        }
-                        self.sink.write(b"")?;
-                        self.write_appended()?;
-                    }
-                    return Ok(Ending::Quit(status.unwrap_or(0) as Status));
+                Action::Delete => return Ok(Ending::Delete),
+                Action::DeleteFirstLine => {
+                    let Some(len) = find_byte(&self.pattern.text, self.end) else { return Ok(Ending::Delete) };
+                    self.pattern.text.drain(..=len);
+                    return Ok(Ending::Restart);
                 }
-                Action::File(b'R', file) => {
+                Action::Execute([]) => self.evaluate()?,
+                Action::Execute(command) => self.output_of(command).and_then(|text| self.sink.write(&text))?,
+                Action::Get { appends } => self.pattern.copy(&self.hold, appends, self.end),
+                Action::Hold { appends } => self.hold.copy(&self.pattern, appends, self.end),
+                Action::Exchange => swap(&mut self.pattern, &mut self.hold),
+                Action::List(width) => self.list(width.unwrap_or(self.script.line_length))?,
+                Action::Next { appends } => {
+                    if !self.has_more()? {
+                        return Ok(if appends && self.script.is_posix { Ending::Delete } else { Ending::Print });
+                    }
+                    self.next_line(appends)?;
+                }
+                Action::Print => self.print()?,
+                Action::PrintFirstLine => match find_byte(&self.pattern.text, self.end) {
+                    Some(len) => self.sink.line(&self.pattern.text[..len], false)?,
+                    None => self.print()?,
+                },
+                Action::PrintLineNumber => self.sink.line(&Digits::unsigned(self.source.line), false)?,
+                Action::PrintFileName => self.sink.line(self.source.name, false)?,
+                Action::Quit { prints, status } => {
+                    if prints {
+                        self.print_last()?;
+                    }
+                    return Ok(Ending::Quit(status));
+                }
+                Action::ReadFile(name) => match (&command.first, &command.last) {
+                    (Some(Address::Line(0)), None) => self.copy_file(name)?,
+                    _ => self.appended.push(Appended::File(name)),
+                },
+                Action::ReadLine(file) => {
                     if let Some(reader) = &mut self.inputs[file]
                         && let Some(line) = reader.line(self.end)?
                     {
                         self.appended.push(Appended::Text(line.to_vec()));
                     }
                 }
-                Action::File(letter, file) => self.write_to(file, letter == b'W')?,
+                Action::Write { file, first_line_only } => self.write_to(file, first_line_only)?,
+                Action::Clear => self.pattern.text.clear(),
             }
         }
         Ok(Ending::Print)
     }
 
-    fn plain(&mut self, letter: u8) -> Result<Option<Ending>> {
-        match letter {
-            b'p' => self.print()?,
-            b'd' => return Ok(Some(Ending::Delete)),
-            b'P' | b'D' => match (find_byte(&self.pattern.text, self.end), letter) {
-                (None, b'P') => self.print()?,
-                (Some(len), b'P') => self.sink.line(&self.pattern.text[..len], false)?,
-                (None, _) => return Ok(Some(Ending::Delete)),
-                (Some(len), _) => {
-                    self.pattern.text.drain(..=len);
-                    return Ok(Some(Ending::Restart));
-                }
-            },
-            b'n' | b'N' => {
-                if !self.has_more()? {
-                    return Ok(Some(if letter == b'N' && self.script.is_posix {
-                        Ending::Delete
-                    } else {
-                        Ending::Print
-                    }));
-                }
-                if letter == b'N' {
-                    self.pattern.text.push(self.end);
-                } else {
-                    if !self.quiet {
-                        self.print()?;
-                    }
-                    self.pattern.text.clear();
-                }
-                self.write_appended()?;
-                self.source.append_line(self.end, &mut self.pattern)?;
+    fn insert(&mut self, text: &[u8]) -> Result {
+        if text.is_empty() { Ok(()) } else { self.sink.line(without_end(text, b'\n'), false) }
+    }
+
+    fn next_line(&mut self, appends: bool) -> Result {
+        if appends {
+            self.pattern.text.push(self.end);
+        } else {
+            if !self.quiet {
+                self.print()?;
             }
-            b'x' => swap(&mut self.pattern, &mut self.hold),
-            b'z' => self.pattern.text.clear(),
-            b'=' => self.sink.line(&Digits::unsigned(self.source.line), false)?,
-            b'F' => self.sink.line(self.source.name, false)?,
-            _ => {
-                let (from, to) = match letter {
-                    b'g' | b'G' => (&self.hold, &mut self.pattern),
-                    _ => (&self.pattern, &mut self.hold),
-                };
-                if letter.is_ascii_uppercase() {
-                    to.text.push(self.end);
-                } else {
-                    to.text.clear();
-                }
-                to.lacks_end = from.lacks_end;
-                to.text.extend_from_slice(&from.text);
-            }
+            self.pattern.text.clear();
         }
-        Ok(None)
+        self.write_appended()?;
+        self.source.append_line(self.end, &mut self.pattern)
+    }
+
+    /// What `q` writes. Even a line that had no end gets one.
+    fn print_last(&mut self) -> Result {
+        if !self.quiet {
+            self.print()?;
+        }
+        self.sink.write(b"")?;
+        self.write_appended()
     }
 
     fn substitute(&mut self, command: &'a Substitution) -> Result {

@@ -2,7 +2,7 @@
 
 use super::Options;
 use super::escape::{decode_pattern, unescape};
-use super::script::{Action, Address, Command, Pattern, Script};
+use super::script::{Action, Address, Command, Condition, Pattern, Script};
 use super::substitute::{Substitution, parse_replacement};
 use crate::given;
 use crate::prelude::*;
@@ -179,7 +179,12 @@ impl<'a> Parser<'a> {
             b'b' | b't' | b'T' => {
                 let name = self.label();
                 self.jumps.push((name, index));
-                Action::Branch(letter, 0)
+                let condition = match letter {
+                    b'b' => Condition::Always,
+                    b't' => Condition::Substituted,
+                    _ => Condition::NotSubstituted,
+                };
+                Action::Branch(condition, 0)
             }
             _ => {
                 let action = self.action(letter)?;
@@ -201,17 +206,36 @@ impl<'a> Parser<'a> {
 
     fn action(&mut self, letter: u8) -> Result<Action> {
         Ok(match letter {
-            b'a' | b'i' | b'c' => Action::Text(letter, self.text()?.leak()),
+            b'a' | b'i' | b'c' => {
+                let text = self.text()?.leak();
+                match letter {
+                    b'a' => Action::Append(text),
+                    b'i' => Action::Insert(text),
+                    _ => Action::Change(text),
+                }
+            }
             b'e' => {
                 self.leave_sandbox()?;
-                Action::Text(letter, unescape(self.rest_of_line()).leak())
+                Action::Execute(unescape(self.rest_of_line()).leak())
             }
-            b'r' => Action::Text(letter, self.file_name()?.to_vec().leak()),
-            b'w' | b'W' | b'R' => Action::File(letter, self.file(letter)?),
-            b'l' | b'q' | b'Q' => Action::Number(letter, self.number()),
+            b'r' => Action::ReadFile(self.file_name()?.to_vec().leak()),
+            b'R' => Action::ReadLine(self.file(letter)?),
+            b'w' | b'W' => Action::Write { file: self.file(letter)?, first_line_only: letter == b'W' },
+            b'l' => Action::List(self.number()),
+            b'q' | b'Q' => Action::Quit { prints: letter == b'q', status: self.number().unwrap_or(0) as Status },
             b's' => Action::Substitute(self.substitution()?),
             b'y' => self.transliteration()?,
-            _ if b"=dDFgGhHnNpPxz".contains(&letter) => Action::Plain(letter),
+            b'=' => Action::PrintLineNumber,
+            b'd' => Action::Delete,
+            b'D' => Action::DeleteFirstLine,
+            b'F' => Action::PrintFileName,
+            b'g' | b'G' => Action::Get { appends: letter == b'G' },
+            b'h' | b'H' => Action::Hold { appends: letter == b'H' },
+            b'n' | b'N' => Action::Next { appends: letter == b'N' },
+            b'p' => Action::Print,
+            b'P' => Action::PrintFirstLine,
+            b'x' => Action::Exchange,
+            b'z' => Action::Clear,
             b'\n' => return Err(fail!("missing command")),
             _ => return Err(fail!("unknown command: `{}'", letter)),
         })
@@ -235,7 +259,7 @@ impl<'a> Parser<'a> {
         let pattern = self.delimited(delimiter, true).ok_or_else(|| fail!("unterminated address regex"))?;
         let mut flags = self.flags();
         while matches!(self.peek(), b'I' | b'M') {
-            *(if self.next() == b'I' { &mut flags.ignore_case } else { &mut flags.multiline }) = true;
+            if self.next() == b'I' { flags.ignore_case = true } else { flags.multiline = true }
         }
         Ok(Some(Address::Matching(self.regex(&pattern, flags)?)))
     }
@@ -315,7 +339,8 @@ impl<'a> Parser<'a> {
                 b'm' | b'M' => flags.multiline = true,
                 b'e' => {
                     self.leave_sandbox()?;
-                    (command.evaluates, command.prints_command) = (true, std::mem::take(&mut command.prints));
+                    command.evaluates = true;
+                    command.prints_command = std::mem::take(&mut command.prints);
                 }
                 b'w' => command.output = Some(self.file(b'w')?),
                 letter @ (b'g' | b'p') => return Err(fail!("multiple `{}' options to `s' command", letter)),

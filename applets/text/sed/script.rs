@@ -40,22 +40,75 @@ pub enum Address {
     MultipleOf(u64),
 }
 
-/// Commands that differ little keep their letter.
 pub enum Action {
-    /// One with no argument.
-    Plain(u8),
     /// `{`, with where its commands end.
     Block(usize),
-    /// `b`, `t` and `T`
-    Branch(u8, usize),
-    /// `a`, `c` and `i` with their text, `r` with its file, and `e` with its command.
-    Text(u8, &'static [u8]),
-    /// `l`, `q` and `Q`
-    Number(u8, Option<u64>),
-    /// `w`, `W` and `R`, with an index into the script's files.
-    File(u8, usize),
+    /// With the command to go on at.
+    Branch(Condition, usize),
+    /// `a`
+    Append(&'static [u8]),
+    /// `i`
+    Insert(&'static [u8]),
+    /// `c`
+    Change(&'static [u8]),
+    /// `d`
+    Delete,
+    /// `D`
+    DeleteFirstLine,
+    /// `e`, with a command, or with none for the pattern space.
+    Execute(&'static [u8]),
+    /// `g` and `G`
+    Get {
+        appends: bool,
+    },
+    /// `h` and `H`
+    Hold {
+        appends: bool,
+    },
+    /// `x`
+    Exchange,
+    /// `l`, with a width.
+    List(Option<u64>),
+    /// `n` and `N`
+    Next {
+        appends: bool,
+    },
+    /// `p`
+    Print,
+    /// `P`
+    PrintFirstLine,
+    /// `=`
+    PrintLineNumber,
+    /// `F`
+    PrintFileName,
+    /// `q` and `Q`
+    Quit {
+        prints: bool,
+        status: Status,
+    },
+    /// `r`
+    ReadFile(&'static [u8]),
+    /// `R`, with an index into the script's inputs.
+    ReadLine(usize),
+    /// `w` and `W`, with an index into its outputs.
+    Write {
+        file: usize,
+        first_line_only: bool,
+    },
+    /// `z`
+    Clear,
     Substitute(&'static Substitution),
     /// `y`, where bytes will do.
     MapBytes(&'static [u8; 256]),
     MapChars(&'static [(Char, Char)]),
+}
+
+#[derive(Clone, Copy)]
+pub enum Condition {
+    /// `b`
+    Always,
+    /// `t`
+    Substituted,
+    /// `T`
+    NotSubstituted,
 }

@@ -11,6 +11,19 @@ pub struct Space {
     pub lacks_end: bool,
 }
 
+impl Space {
+    /// Takes the other's text, after its own and an `end` if it `appends`.
+    pub fn copy(&mut self, other: &Space, appends: bool, end: u8) {
+        if appends {
+            self.text.push(end)
+        } else {
+            self.text.clear()
+        }
+        self.text.extend_from_slice(&other.text);
+        self.lacks_end = other.lacks_end;
+    }
+}
+
 /// Files read as one stream.
 #[derive(Default)]
 pub struct Source {

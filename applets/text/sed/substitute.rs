@@ -23,8 +23,16 @@ pub struct Substitution {
 pub enum Part {
     Text(Vec<u8>),
     Group(usize),
-    /// The letter of `\U`, `\L`, `\E`, `\u` or `\l`.
-    Case(u8),
+    /// `\U` and `\L`, or `\E` for none.
+    Case(Option<Case>),
+    /// `\u` and `\l`
+    FirstCase(Case),
+}
+
+#[derive(Clone, Copy)]
+pub enum Case {
+    Upper,
+    Lower,
 }
 
 /// The parts, and the highest group that they use.
@@ -38,7 +46,11 @@ pub fn parse_replacement(mut text: &[u8]) -> (Vec<Part>, usize) {
                 highest = highest.max(usize::from(digit - b'0'));
                 Part::Group(usize::from(digit - b'0'))
             }
-            Err(letter @ (b'U' | b'L' | b'E' | b'u' | b'l')) => Part::Case(letter),
+            Err(b'U') => Part::Case(Some(Case::Upper)),
+            Err(b'L') => Part::Case(Some(Case::Lower)),
+            Err(b'E') => Part::Case(None),
+            Err(b'u') => Part::FirstCase(Case::Upper),
+            Err(b'l') => Part::FirstCase(Case::Lower),
             Ok(byte) | Err(byte) => match parts.last_mut() {
                 Some(Part::Text(text)) => {
                     text.push(byte);
@@ -79,29 +91,29 @@ impl Substitution {
     }
 
     fn expand(&self, text: &[u8], groups: &Groups, charset: Charset, out: &mut Vec<u8>) {
-        let (mut case, mut first_case) = (b'E', None);
+        let (mut case, mut first_case) = (None, None);
         for part in &self.replacement {
             let piece = match *part {
                 Part::Text(ref piece) => &piece[..],
                 Part::Group(group) => groups.get(group).cloned().flatten().map_or(&[][..], |range| &text[range]),
-                Part::Case(letter) => {
-                    if letter.is_ascii_uppercase() {
-                        case = letter
-                    } else {
-                        first_case = Some(letter)
-                    }
+                Part::Case(new) => {
+                    case = new;
+                    continue;
+                }
+                Part::FirstCase(new) => {
+                    first_case = Some(new);
                     continue;
                 }
             };
-            if case == b'E' && first_case.is_none() {
+            if case.is_none() && first_case.is_none() {
                 out.extend_from_slice(piece);
                 continue;
             }
             for (char, _) in charset.chars(piece) {
-                let changed = match first_case.take().unwrap_or(case) {
-                    b'U' | b'u' => to_upper(char),
-                    b'L' | b'l' => to_lower(char),
-                    _ => char,
+                let changed = match first_case.take().or(case) {
+                    Some(Case::Upper) => to_upper(char),
+                    Some(Case::Lower) => to_lower(char),
+                    None => char,
                 };
                 push_char(out, changed);
             }

@@ -3,7 +3,7 @@
 //! Each line gets a number that sums up a few bytes of a key, and the numbers are sorted. Lines that tie get new
 //! ones, from further into the key or from the next, so that few are ever compared as text.
 
-use super::key::{Decimal, Key, Order};
+use super::key::{Decimal, Key, Method, Order};
 use crate::prelude::*;
 
 pub const BYTES_PER_LINE: u64 = 2 * size_of::<Line>() as u64;
@@ -57,9 +57,9 @@ pub fn sorted_lines<'a>(mut text: &'a [u8], end: u8, order: &Order) -> Vec<Line<
 }
 
 fn summary(key: &Key, text: &[u8], offset: usize) -> u64 {
-    if key.method == b'n' {
+    if key.method == Some(Method::Numeric) {
         return number_summary(&Decimal::read(text));
-    } else if key.method != 0 || key.filter != 0 {
+    } else if key.method.is_some() || key.filter.is_some() {
         return UNDECIDED.into();
     }
     let rest = text.get(offset..).unwrap_or_default();
@@ -113,7 +113,8 @@ fn merge_sort<'a>(lines: &mut [Line<'a>], spare: &mut [Line<'a>]) {
     while left < middle && right < len {
         let takes_right = lines[right].summary < first[left].summary;
         lines[left + right - middle] = *std::hint::select_unpredictable(takes_right, &lines[right], &first[left]);
-        (left, right) = (left + usize::from(!takes_right), right + usize::from(takes_right));
+        left += usize::from(!takes_right);
+        right += usize::from(takes_right);
     }
     lines[left + right - middle..right].copy_from_slice(&first[left..]);
 }

@@ -3,7 +3,7 @@
 use super::Options;
 use crate::prelude::*;
 use std::cmp::Ordering;
-use text::bytes::{find_byte, span, split_once, words};
+use text::bytes::{find_byte, span, split_once};
 use text::float::{self, Format};
 use text::number::take_digits;
 
@@ -16,14 +16,45 @@ struct Place {
     skips_blanks: bool,
 }
 
+keywords! {
+    pub enum Method {
+        General "general-numeric",
+        Human "human-numeric",
+        Month "month",
+        Numeric "numeric",
+        Random "random",
+        Version "version",
+    }
+}
+
+impl Method {
+    fn letter(self) -> u8 {
+        match self {
+            Method::General => b'g',
+            Method::Human => b'h',
+            Method::Month => b'M',
+            Method::Numeric => b'n',
+            Method::Random => b'R',
+            Method::Version => b'V',
+        }
+    }
+}
+
+/// Which characters count, by its letter.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+pub enum Filter {
+    Dictionary = b'd',
+    Printable = b'i',
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Key {
     start: Place,
     end: Option<Place>,
-    /// The letter of the way to compare, or 0 for text.
-    pub method: u8,
-    /// `d`, `i` or 0.
-    pub filter: u8,
+    /// `None` for text.
+    pub method: Option<Method>,
+    pub filter: Option<Filter>,
     pub folds: bool,
     pub is_reversed: bool,
 }
@@ -45,18 +76,22 @@ impl Key {
         for &letter in letters {
             match letter {
                 b'b' => *skips_blanks = true,
-                b'd' | b'i' if self.filter != b'd' => self.filter = letter,
-                b'd' | b'i' => {}
+                b'd' => self.filter = Some(Filter::Dictionary),
+                b'i' => self.filter = self.filter.or(Some(Filter::Printable)),
                 b'f' => self.folds = true,
                 b'r' => self.is_reversed = true,
-                _ if !b"ghMnRV".contains(&letter) => return Err(fail!("stray character in field spec: '{}'", letters)),
-                _ if self.method == 0 || self.method == letter => self.method = letter,
-                _ => return Err(fail!("options '-{}{}' are incompatible", self.method, letter)),
+                _ => {
+                    let method = Method::ALL.iter().find(|method| method.letter() == letter);
+                    let method = *method.ok_or_else(|| fail!("stray character in field spec: '{}'", letters))?;
+                    if let Some(earlier) = self.method.replace(method).filter(|&earlier| earlier != method) {
+                        return Err(fail!("options '-{}{}' are incompatible", earlier.letter(), letter));
+                    }
+                }
             }
         }
-        match self.method {
-            b'g' | b'h' | b'M' | b'n' if self.filter != 0 => {
-                Err(fail!("options '-{}{}' are incompatible", self.filter, self.method))
+        match (self.filter, self.method) {
+            (Some(filter), Some(method)) if !matches!(method, Method::Random | Method::Version) => {
+                Err(fail!("options '-{}{}' are incompatible", filter as u8, method.letter()))
             }
             _ => Ok(()),
         }
@@ -91,9 +126,9 @@ impl Key {
     fn filtered(&self, text: &[u8]) -> Vec<u8> {
         let mut kept = if self.folds { text.to_ascii_uppercase() } else { text.to_vec() };
         kept.retain(|&byte| match self.filter {
-            b'd' => byte.is_ascii_alphanumeric() || is_blank(byte),
-            b'i' => matches!(byte, b' '..=b'~'),
-            _ => true,
+            Some(Filter::Dictionary) => byte.is_ascii_alphanumeric() || is_blank(byte),
+            Some(Filter::Printable) => matches!(byte, b' '..=b'~'),
+            None => true,
         });
         kept
     }
@@ -101,26 +136,8 @@ impl Key {
 
 impl Order {
     pub fn new(opts: &Options) -> Result<Order> {
-        let given = [
-            opts.blanks,
-            opts.dictionary,
-            opts.fold,
-            opts.general,
-            opts.human,
-            opts.printable,
-            opts.month,
-            opts.numeric,
-            opts.random,
-            opts.reverse,
-            opts.version,
-        ];
-        let mut global: Vec<u8> =
-            (0..given.len()).filter(|&index| given[index]).map(|index| b"bdfghiMnRrV"[index]).collect();
-        if let Some(method) = opts.method {
-            let index = words(b"general-numeric human-numeric month numeric random version")
-                .position(|each| each.starts_with(method));
-            global.push(b"ghMnRV"[index.ok_or_else(|| fail!("invalid argument '{}' for '--sort'", method))?]);
-        }
+        let mut global = opts.letters.clone();
+        global.extend(opts.method.map(Method::letter));
         let mut keys = Vec::new();
         for spec in &opts.keys {
             keys.push(Key::parse(spec, &global)?);
@@ -129,7 +146,7 @@ impl Order {
             keys.push(Key::parse(b"1", &global)?);
         }
         if keys.is_empty() || !opts.stable && !opts.unique {
-            keys.push(Key { is_reversed: opts.reverse, ..Key::default() });
+            keys.push(Key { is_reversed: global.contains(&b'r'), ..Key::default() });
         }
         let separator = match super::only(&opts.separators, "separators")? {
             None => None,
@@ -137,7 +154,8 @@ impl Order {
             Some(&[byte]) => Some(byte),
             Some(text) => return Err(fail!("the separator must be a single character: '{}'", text)),
         };
-        let seed = if keys.iter().any(|key| key.method == b'R') { seed(opts.random_source)? } else { 0 };
+        let seed =
+            if keys.iter().any(|key| key.method == Some(Method::Random)) { seed(opts.random_source)? } else { 0 };
         Ok(Order { keys, is_unique: opts.unique, separator, seed })
     }
 
@@ -177,7 +195,7 @@ impl Order {
     pub fn compare(&self, a: &[u8], b: &[u8], first_key: usize) -> Ordering {
         for key in &self.keys[first_key..] {
             let (a, b) = (self.text_of(key, a), self.text_of(key, b));
-            let order = match key.folds || key.filter != 0 {
+            let order = match key.folds || key.filter.is_some() {
                 true => self.compare_by(key.method, &key.filtered(a), &key.filtered(b)),
                 false => self.compare_by(key.method, a, b),
             };
@@ -188,22 +206,22 @@ impl Order {
         Ordering::Equal
     }
 
-    fn compare_by(&self, method: u8, a: &[u8], b: &[u8]) -> Ordering {
+    fn compare_by(&self, method: Option<Method>, a: &[u8], b: &[u8]) -> Ordering {
+        let Some(method) = method else { return a.cmp(b) };
         match method {
-            b'n' => Decimal::read(a).compare(&Decimal::read(b)),
-            b'h' => {
+            Method::Numeric => Decimal::read(a).compare(&Decimal::read(b)),
+            Method::Human => {
                 let (a, b) = (Decimal::read(a), Decimal::read(b));
                 a.magnitude().cmp(&b.magnitude()).then_with(|| a.compare(&b))
             }
-            b'g' => {
+            Method::General => {
                 let (a, b) = (float::parse(a, Format::Extended), float::parse(b, Format::Extended));
                 let rank = |parsed: &float::Parsed| (parsed.len > 0, parsed.value.kind != float::Kind::NotANumber);
                 rank(&a).cmp(&rank(&b)).then(a.value.compare(b.value).unwrap_or(Ordering::Equal))
             }
-            b'M' => month(a).cmp(&month(b)),
-            b'V' => text::version::compare(a, b),
-            b'R' => self.shuffled(a).cmp(&self.shuffled(b)).then(a.cmp(b)),
-            _ => a.cmp(b),
+            Method::Month => month(a).cmp(&month(b)),
+            Method::Version => text::version::compare(a, b),
+            Method::Random => self.shuffled(a).cmp(&self.shuffled(b)).then(a.cmp(b)),
         }
     }
 

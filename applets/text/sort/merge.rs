@@ -81,7 +81,8 @@ impl<'a> Runs<'a> {
             let (mut least, mut source) = (lines.first().map(|line| line.text), None);
             for (index, run) in runs.iter().enumerate().rev() {
                 if least.is_none_or(|least| order.compare(&run.line, least, 0).is_le()) {
-                    (least, source) = (Some(&run.line[..]), Some(index));
+                    least = Some(&run.line[..]);
+                    source = Some(index);
                 }
             }
             let Some(line) = least else { return Ok(()) };

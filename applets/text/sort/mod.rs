@@ -7,7 +7,7 @@ use super::lines::{line_end, without_end};
 use crate::prelude::*;
 use crate::size::Size;
 use crate::streams::BLOCK;
-use key::Order;
+use key::{Method, Order};
 use merge::Runs;
 use std::cmp::Ordering;
 use sys::fs::{self, OFlags};
@@ -19,19 +19,20 @@ applet! {
     /// A KEY is START[,END], each FIELD[.CHARACTER] and any of the letters bdfghiMnRrV.
     /// In the old form, +START [-END], they count from 0.
     sort "[FILE]...", failure 2, like Coreutils, prepare modernize {
-        blanks: bool = "b", "ignore-leading-blanks", "ignore leading blanks";
-        dictionary: bool = "d", "dictionary-order", "look only at blanks, letters and digits";
-        fold: bool = "f", "ignore-case", "ignore case";
-        general: bool = "g", "general-numeric-sort", "compare floating-point numbers";
-        human: bool = "h", "human-numeric-sort", "compare sizes such as 2K and 1G";
-        printable: bool = "i", "ignore-nonprinting", "look only at printable characters";
-        month: bool = "M", "month-sort", "compare names of months";
-        numeric: bool = "n", "numeric-sort", "compare decimal numbers";
-        random: bool = "R", "random-sort", "shuffle, keeping equal keys together";
+        /// The options that a key can have too, spelled as it would have them.
+        letters: Vec<u8> = "b", "ignore-leading-blanks", "ignore leading blanks" => b'b';
+        letters = "d", "dictionary-order", "look only at blanks, letters and digits" => b'd';
+        letters = "f", "ignore-case", "ignore case" => b'f';
+        letters = "g", "general-numeric-sort", "compare floating-point numbers" => b'g';
+        letters = "h", "human-numeric-sort", "compare sizes such as 2K and 1G" => b'h';
+        letters = "i", "ignore-nonprinting", "look only at printable characters" => b'i';
+        letters = "M", "month-sort", "compare names of months" => b'M';
+        letters = "n", "numeric-sort", "compare decimal numbers" => b'n';
+        letters = "R", "random-sort", "shuffle, keeping equal keys together" => b'R';
         random_source: Option<&'a [u8]> = "", "random-source=FILE", "shuffle by the first 16 bytes of FILE";
-        reverse: bool = "r", "reverse", "reverse the order";
-        version: bool = "V", "version-sort", "compare version numbers";
-        method: Option<&'a [u8]> = "", "sort=WORD", "general-numeric, human-numeric, month, numeric, random or version";
+        letters = "r", "reverse", "reverse the order" => b'r';
+        letters = "V", "version-sort", "compare version numbers" => b'V';
+        method: Option<Method> = "", "sort=WORD", "general-numeric, human-numeric, month, numeric, random or version";
         keys: Vec<&'a [u8]> = "k", "key=KEY", "compare by KEY";
         separators: Vec<&'a [u8]> = "t", "field-separator=BYTE", "fields are parted by BYTE, not before blanks";
         stable: bool = "s", "stable", "keep lines with equal keys in their order";

@@ -32,6 +32,13 @@ applet! {
     }
 }
 
+#[derive(PartialEq, Eq)]
+enum Chunks {
+    Bytes,
+    WholeLines,
+    RoundRobin,
+}
+
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(0, 2)?;
     let sizes =
@@ -69,8 +76,11 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 fn split_in_chunks(opts: &Options, chunks: &[u8], end: u8, reader: &mut Reader, cx: &mut Context) -> Result {
-    let (kind, numbers) =
-        if let [kind @ (b'l' | b'r'), b'/', rest @ ..] = chunks { (*kind, rest) } else { (0, chunks) };
+    let (kind, numbers) = match chunks {
+        [b'l', b'/', rest @ ..] => (Chunks::WholeLines, rest),
+        [b'r', b'/', rest @ ..] => (Chunks::RoundRobin, rest),
+        _ => (Chunks::Bytes, chunks),
+    };
     let (wanted, count) = split_once(numbers, b'/').map_or((None, numbers), |(wanted, count)| (Some(wanted), count));
     let number = |text, most| {
         parse_unsigned::<u64>(text)
@@ -83,8 +93,8 @@ fn split_in_chunks(opts: &Options, chunks: &[u8], end: u8, reader: &mut Reader, 
         return Err(cx.misuse(fail!("--filter does not process a chunk extracted to standard output")));
     }
     let mut parts = Parts::new(opts, Some(count), reader, cx)?;
-    if kind == b'r' {
-        return deal(&mut parts, count, wanted, end, reader, cx);
+    if kind == Chunks::RoundRobin {
+        return round_robin(&mut parts, count, wanted, end, reader, cx);
     }
     let size = measure(reader).map_err(|error| fail!("cannot determine file size: {}", error))?;
     let mut offset = 0;
@@ -100,7 +110,7 @@ fn split_in_chunks(opts: &Options, chunks: &[u8], end: u8, reader: &mut Reader, 
             )
         };
         // The line that holds the chunk's last byte stays whole.
-        let last_line = u64::from(kind == b'l' && len > 0);
+        let last_line = u64::from(kind == Chunks::WholeLines && len > 0);
         Unit::Bytes.first(reader, len - last_line, &mut write)?;
         Unit::Lines(end).first(reader, last_line, &mut write)?;
         part.map_or(Ok(()), |part| part.finish(cx))?;
@@ -125,7 +135,14 @@ fn measure(reader: &mut Reader) -> Result<u64> {
     if end > start { Ok(end - start) } else { Err(Errno::EOVERFLOW.into()) }
 }
 
-fn deal(parts: &mut Parts, count: u64, wanted: Option<u64>, end: u8, reader: &mut Reader, cx: &mut Context) -> Result {
+fn round_robin(
+    parts: &mut Parts,
+    count: u64,
+    wanted: Option<u64>,
+    end: u8,
+    reader: &mut Reader,
+    cx: &mut Context,
+) -> Result {
     let (mut open, mut turn) = (Vec::new(), 0);
     while let Some(line) = reader.line(end)? {
         if wanted == Some(turn + 1) {

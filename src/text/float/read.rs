@@ -46,7 +46,8 @@ fn scan(text: &[u8], hex: bool) -> Option<Written<'_>> {
         && let (negative, mut digits @ [b'0'..=b'9', ..]) = take_sign(after)
     {
         let size = take_digits(&mut digits, 10, usize::MAX).unwrap_or(u64::MAX).min(1 << 48) as i64;
-        (written.exponent, written.rest) = (if negative { -size } else { size }, digits);
+        written.exponent = if negative { -size } else { size };
+        written.rest = digits;
     }
     (whole.len() + fraction.len() > 0).then_some(written)
 }

@@ -155,7 +155,8 @@ fn write_hex(value: Float, precision: Option<usize>, alternate: bool, out: &mut 
         bits = (bits + unit / 2 - u128::from(bits & unit == 0)) & !(unit - 1);
     }
     if bits >> 68 != 0 {
-        (bits, exponent) = (bits >> 4, exponent + 4);
+        bits >>= 4;
+        exponent += 4;
     }
     let mut fraction = bits as u64;
     let count = precision.unwrap_or(16 - fraction.trailing_zeros() as usize / 4);

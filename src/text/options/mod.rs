@@ -239,10 +239,12 @@ impl<'a> Parser<'_, '_, 'a> {
         let (mut found, mut candidates) = (None, 0);
         for (index, row) in self.declaration.rows().enumerate() {
             if row.long_names().any(|each| each == name) {
-                (found, candidates) = (Some((index, row)), 1);
+                found = Some((index, row));
+                candidates = 1;
                 break;
             } else if row.long_names().any(|each| each.starts_with(name)) {
-                (found, candidates) = (Some((index, row)), candidates + 1);
+                found = Some((index, row));
+                candidates += 1;
             }
         }
         let Some((index, row)) = found else {

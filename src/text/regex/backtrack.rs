@@ -284,7 +284,8 @@ impl Search<'_> {
                 Step::Look { body, next, look, negated } => {
                     let found = self.look(index + 1, next, at, look, self.tree.length(body));
                     (found.is_some() != negated).then_some(())?;
-                    (index, at) = (next, found.filter(|_| look == Look::Atomic).unwrap_or(at));
+                    index = next;
+                    at = found.filter(|_| look == Look::Atomic).unwrap_or(at);
                     continue;
                 }
                 Step::Call(group) => {
@@ -321,7 +322,8 @@ impl Search<'_> {
             if start == 0 {
                 break;
             }
-            (start, len) = (start - self.tree.flags.charset.last_len(&self.text[..start]), len + 1);
+            start = start - self.tree.flags.charset.last_len(&self.text[..start]);
+            len += 1;
         }
         self.depth -= 1;
         found

@@ -94,7 +94,8 @@ impl Dfa {
             at += len;
             // A match that grows, as under `.*`, stays in one state.
             while step == row | MATCHED && at < text.len() && self.known_move(row, text[at]) == step {
-                (end, at) = (Some(at), at + 1);
+                end = Some(at);
+                at += 1;
             }
             row = step & ROW;
         }
@@ -143,7 +144,8 @@ impl Dfa {
             if step & DEAD != 0 || at - len < from {
                 return start;
             }
-            (row, at) = (step & ROW, at - len);
+            row = step & ROW;
+            at -= len;
         }
         if self.edge_matches(tree, row) { 0 } else { start }
     }

@@ -157,7 +157,10 @@ impl Regex {
             let start = backward.as_mut().map(|backward| backward.find_start(tree, text, from, end));
             match start.or(tree.is_anchored.then_some(0)) {
                 Some(start) if !tree.moves_start => return Some(start..end),
-                start => (from, goal) = (start.unwrap_or(from), End::At(end)),
+                start => {
+                    from = start.unwrap_or(from);
+                    goal = End::At(end);
+                }
             }
         }
         let found = backtracker.search(tree, &forward.program, text, from, goal);

@@ -50,7 +50,8 @@ pub fn parse(patterns: &[&[u8]], flags: Flags) -> Result<Tree> {
 fn parse_knowing<'a>(names: Vec<(&'a [u8], u32)>, patterns: &[&'a [u8]], flags: Flags) -> Result<Tree> {
     let is_first_reading = names.is_empty();
     let mut parser = Parser { names, ..Parser::default() };
-    (parser.tree.flags, parser.tree.is_regular) = (flags, true);
+    parser.tree.flags = flags;
+    parser.tree.is_regular = true;
     let (mut choices, mut words) = (Vec::new(), Vec::new());
     for &pattern in patterns {
         parser.modes = Modes { ignore_case: flags.ignore_case, multiline: flags.multiline, ..Modes::default() };
@@ -59,7 +60,8 @@ fn parse_knowing<'a>(names: Vec<(&'a [u8], u32)>, patterns: &[&'a [u8]], flags: 
             words.push(pattern);
             continue;
         }
-        (parser.rest, parser.earlier_groups) = (pattern, parser.tree.groups);
+        parser.rest = pattern;
+        parser.earlier_groups = parser.tree.groups;
         choices.push(parser.choice()?);
     }
     if parser.lacks_name && is_first_reading && !parser.names.is_empty() {
@@ -266,7 +268,8 @@ impl Parser<'_> {
     pub fn group_body(&mut self, modes: Modes) -> Result<NodeId> {
         self.depth += 1;
         let body = self.choice()?;
-        (self.depth, self.modes) = (self.depth - 1, modes);
+        self.depth -= 1;
+        self.modes = modes;
         if self.eat_operator(b')') { Ok(body) } else { Err(UNMATCHED_GROUP) }
     }
 

@@ -133,7 +133,8 @@ impl<'a> Parser<'a> {
             highest = highest.max(self.tree.groups);
         }
         self.depth -= 1;
-        (self.modes, self.tree.groups) = (modes, highest);
+        self.modes = modes;
+        self.tree.groups = highest;
         if self.eat(b")") { Ok(branches) } else { Err(UNMATCHED_GROUP) }
     }
 

@@ -86,7 +86,8 @@ impl Tree {
     pub fn add(&mut self, node: Node) -> NodeId {
         match node {
             Node::Reference { .. } | Node::Captured(..) | Node::Skip => {
-                (self.is_regular, self.has_references) = (false, true)
+                self.is_regular = false;
+                self.has_references = true;
             }
             Node::Look { .. } | Node::Call(_) | Node::Origin => self.is_regular = false,
             Node::Restart => self.moves_start = true,

@@ -11,11 +11,19 @@ use std::prelude::v1::*;
 /// A wider field is cut to this.
 const WIDEST: u64 = 1 << 24;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Padding {
+    None,
+    Spaces,
+    Zeros,
+    /// And a plus before a long year.
+    SignedZeros,
+}
+
 /// What stands between `%` and a conversion.
 #[derive(Clone, Copy, Default)]
 struct Field {
-    /// The last of `-_0+`.
-    padding: Option<u8>,
+    padding: Option<Padding>,
     upper: bool,
     swap_case: bool,
     width: Option<usize>,
@@ -84,7 +92,7 @@ impl Local<'_> {
             b'g' => field.year(false, civil.iso_week().0 % 100, 2, out),
             b'F' => {
                 if field.padding.is_none() && field.width.is_none() {
-                    field.padding = Some(b'+');
+                    field.padding = Some(Padding::SignedZeros);
                 }
                 field.width = field.width.map(|width| width.saturating_sub(6));
                 field.year(civil.year < 0, civil.year, 4, out);
@@ -94,7 +102,7 @@ impl Local<'_> {
             b'z' => field.offset(self.offset.seconds, self.offset.name.starts_with(b"-"), out)?,
             _ => match self.number(conversion) {
                 Some((value, digits)) => {
-                    field.padding = field.padding.or(b"ekl".contains(&conversion).then_some(b'_'));
+                    field.padding = field.padding.or(b"ekl".contains(&conversion).then_some(Padding::Spaces));
                     field.number(
                         if value < 0 { "-" } else { "" },
                         &Digits::unsigned(value.unsigned_abs()),
@@ -157,7 +165,10 @@ impl Field {
         let mut field = Field::default();
         while let [flag, rest @ ..] = *format {
             match flag {
-                b'-' | b'_' | b'0' | b'+' => field.padding = Some(*flag),
+                b'-' => field.padding = Some(Padding::None),
+                b'_' => field.padding = Some(Padding::Spaces),
+                b'0' => field.padding = Some(Padding::Zeros),
+                b'+' => field.padding = Some(Padding::SignedZeros),
                 b'^' => field.upper = true,
                 b'#' => field.swap_case = true,
                 _ => break,
@@ -169,7 +180,7 @@ impl Field {
     }
 
     fn missing(&self, usual_width: usize, len: usize) -> usize {
-        if self.padding == Some(b'-') { 0 } else { self.width.unwrap_or(usual_width).saturating_sub(len) }
+        if self.padding == Some(Padding::None) { 0 } else { self.width.unwrap_or(usual_width).saturating_sub(len) }
     }
 
     fn text(&self, text: &[u8], out: &mut Vec<u8>) {
@@ -178,12 +189,13 @@ impl Field {
         if self.upper {
             out[start..].make_ascii_uppercase();
         }
-        let padding = if matches!(self.padding, Some(b'0' | b'+')) { b'0' } else { b' ' };
+        let padding = if matches!(self.padding, Some(Padding::Zeros | Padding::SignedZeros)) { b'0' } else { b' ' };
         insert(padding, self.missing(0, text.len()), start, out);
     }
 
     fn number(&self, sign: &str, digits: &[u8], usual_width: usize, out: &mut Vec<u8>) {
-        let (padding, at) = if self.padding == Some(b'_') { (b' ', out.len()) } else { (b'0', out.len() + sign.len()) };
+        let (padding, at) =
+            if self.padding == Some(Padding::Spaces) { (b' ', out.len()) } else { (b'0', out.len() + sign.len()) };
         put!(out, "{}{}", sign, digits);
         insert(padding, self.missing(usual_width, sign.len() + digits.len()), at, out);
     }
@@ -191,8 +203,10 @@ impl Field {
     /// With the `+` flag, a year of more than the usual width has a sign.
     fn year(&self, negative: bool, value: i64, usual_width: usize, out: &mut Vec<u8>) {
         let digits = Digits::unsigned(value.unsigned_abs());
-        let has_plus = self.padding == Some(b'+') && digits.len().max(self.width.unwrap_or(0)) > usual_width;
-        self.number(if negative { "-" } else { &"+"[..has_plus.into()] }, &digits, usual_width, out);
+        let has_plus =
+            self.padding == Some(Padding::SignedZeros) && digits.len().max(self.width.unwrap_or(0)) > usual_width;
+        let plus = if has_plus { "+" } else { "" };
+        self.number(if negative { "-" } else { plus }, &digits, usual_width, out);
     }
 
     /// The width is the number of digits, and padding goes on the right.
@@ -200,13 +214,13 @@ impl Field {
         let (start, width) = (out.len(), self.width.unwrap_or(9));
         put!(out, "{}", Zeros(nanos, 9));
         out.truncate(start + width);
-        if self.padding == Some(b'-') && self.width.is_none() {
+        if self.padding == Some(Padding::None) && self.width.is_none() {
             return;
         }
         while out.len() > start + 1 && out.ends_with(b"0") {
             out.pop();
         }
-        let padding = if self.padding == Some(b'_') { b' ' } else { b'0' };
+        let padding = if self.padding == Some(Padding::Spaces) { b' ' } else { b'0' };
         out.resize(out.len() + self.missing(9, out.len() - start), padding);
     }
 

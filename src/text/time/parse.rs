@@ -18,8 +18,15 @@ struct Items {
     /// Which one from today, and which day.
     weekday: Option<(i64, i64)>,
     zone: Option<Named>,
-    /// Months, days and seconds by `Unit`, and then nanoseconds.
-    relative: Option<[i64; 4]>,
+    relative: Option<Shift>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Shift {
+    months: i64,
+    days: i64,
+    seconds: i64,
+    nanos: i64,
 }
 
 #[derive(Clone, Copy)]
@@ -78,7 +85,7 @@ impl Items {
             [Ordinal(count), Span(..), ..] => self.take_span(count, 0, &tokens[1..]),
             [Decimal(count, nanos), Span(Unit::Seconds, 1), ..] => self.take_span(count, nanos, &tokens[1..]),
             [Span(..), ..] => self.take_span(1, 0, tokens),
-            [DayShift(days), ref rest @ ..] => self.shift(Unit::Days as usize, days).and(Some(rest)),
+            [DayShift(days), ref rest @ ..] => self.shift(Unit::Days, days).and(Some(rest)),
             [Weekday(day), Mark(b','), ref rest @ ..] | [Weekday(day), ref rest @ ..] => {
                 set_once(&mut self.weekday, (0, day)).and(Some(rest))
             }
@@ -95,9 +102,16 @@ impl Items {
         }
     }
 
-    fn shift(&mut self, index: usize, amount: i64) -> Option<()> {
-        let total = &mut self.relative.get_or_insert_default()[index];
-        total.checked_add(amount).map(|sum| *total = sum)
+    fn shift(&mut self, unit: Unit, amount: i64) -> Option<()> {
+        let shift = self.relative.get_or_insert_default();
+        let total = match unit {
+            Unit::Months => &mut shift.months,
+            Unit::Days => &mut shift.days,
+            Unit::Seconds => &mut shift.seconds,
+            Unit::Nanos => &mut shift.nanos,
+        };
+        *total = total.checked_add(amount)?;
+        Some(())
     }
 
     fn take_span<'a>(&mut self, count: i64, nanos: u32, tokens: &'a [Token]) -> Option<&'a [Token]> {
@@ -106,8 +120,8 @@ impl Items {
             [Span(unit, size), ref rest @ ..] => (unit, size, 1, rest),
             _ => return None,
         };
-        self.shift(unit as usize, count.checked_mul(i64::from(size) * direction)?)?;
-        self.shift(3, i64::from(nanos) * direction).and(Some(rest))
+        self.shift(unit, count.checked_mul(i64::from(size) * direction)?)?;
+        self.shift(Unit::Nanos, i64::from(nanos) * direction).and(Some(rest))
     }
 
     /// A year after a date, or else `YYYYMMDD`, `HHMM` or `HH`.
@@ -167,7 +181,10 @@ impl Items {
             _ => (0, 0, 0, rest),
         };
         match *rest {
-            [Meridian(added), ref after @ ..] if (1..=12).contains(&hour) => (hour, rest) = (hour % 12 + added, after),
+            [Meridian(added), ref after @ ..] if (1..=12).contains(&hour) => {
+                hour = hour % 12 + added;
+                rest = after;
+            }
             [Signed(_), ..] => rest = self.take_offset(0, rest)?,
             _ => {}
         }
@@ -210,7 +227,9 @@ impl Items {
         (today.month, today.day) = self.month_and_day.unwrap_or((today.month, today.day));
         if !keeps_clock {
             let seconds = self.clock.map_or(0, |(seconds, _)| seconds);
-            (today.hour, today.minute, today.second) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
+            today.hour = seconds / 3600;
+            today.minute = seconds / 60 % 60;
+            today.second = seconds % 60;
         }
         Some(today)
     }
@@ -240,9 +259,10 @@ impl Items {
             civil.day += ahead + 7 * (which - i64::from(which > 0 && ahead > 0));
             seconds = zone.resolve(&civil, None);
         }
-        let [months, days, more_seconds, more_nanos] = self.relative.unwrap_or_default();
+        let Shift { months, days, seconds: more_seconds, nanos: more_nanos } = self.relative.unwrap_or_default();
         if months != 0 || days != 0 {
-            (civil.month, civil.day) = (civil.month + bounded(months)?, civil.day + bounded(days)?);
+            civil.month += bounded(months)?;
+            civil.day += bounded(days)?;
             seconds = zone.resolve(&civil, is_summer);
         }
         let nanos =

@@ -17,6 +17,7 @@ pub enum Unit {
     Months,
     Days,
     Seconds,
+    Nanos,
 }
 
 #[derive(Clone, Copy)]
@@ -141,24 +142,28 @@ fn calendar_word(word: &[u8]) -> Option<Token> {
 }
 
 fn unit(word: &[u8]) -> Option<Token> {
-    const NAMES: &[u8] = b"YEAR MONTH FORTNIGHT WEEK DAY HOUR MINUTE MIN SECOND SEC";
-    let index = words(NAMES).position(|name| name == word.strip_suffix(b"S").unwrap_or(word))?;
-    let unit = match index {
-        0..2 => Unit::Months,
-        2..5 => Unit::Days,
-        _ => Unit::Seconds,
-    };
-    Some(Token::Span(unit, [12, 1, 14, 7, 1, 3600, 60, 60, 1, 1][index]))
+    Some(match word.strip_suffix(b"S").unwrap_or(word) {
+        b"YEAR" => Token::Span(Unit::Months, 12),
+        b"MONTH" => Token::Span(Unit::Months, 1),
+        b"FORTNIGHT" => Token::Span(Unit::Days, 14),
+        b"WEEK" => Token::Span(Unit::Days, 7),
+        b"DAY" => Token::Span(Unit::Days, 1),
+        b"HOUR" => Token::Span(Unit::Seconds, 3600),
+        b"MINUTE" | b"MIN" => Token::Span(Unit::Seconds, 60),
+        b"SECOND" | b"SEC" => Token::Span(Unit::Seconds, 1),
+        _ => return None,
+    })
 }
 
 fn relative_word(word: &[u8]) -> Option<Token> {
-    Some(match words(b"YESTERDAY TODAY TOMORROW NOW AGO HENCE NEXT").position(|name| name == word) {
-        Some(index @ 0..3) => Token::DayShift(index as i64 - 1),
-        Some(3) => Token::DayShift(0),
-        Some(4) => Token::Direction(-1),
-        Some(5) => Token::Direction(1),
-        Some(_) => Token::Ordinal(1),
-        None => Token::Ordinal(words(ORDINALS).position(|name| name == word)? as i64 - 1),
+    Some(match word {
+        b"YESTERDAY" => Token::DayShift(-1),
+        b"TODAY" | b"NOW" => Token::DayShift(0),
+        b"TOMORROW" => Token::DayShift(1),
+        b"AGO" => Token::Direction(-1),
+        b"HENCE" => Token::Direction(1),
+        b"NEXT" => Token::Ordinal(1),
+        _ => Token::Ordinal(words(ORDINALS).position(|name| name == word)? as i64 - 1),
     })
 }
 
