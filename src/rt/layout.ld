@@ -1,7 +1,7 @@
 /* Additions to the linker's own layout. */
 SECTIONS {
     /* Every shell makes the empty state of the parts below. */
-    .defaults : { *(.text.*pith_shell*Default*7default* .text.*pith_editor*Default*7default*) }
+    .defaults : { *(.text.*pith_shell*Default*7default* .text.*pith_state*Default*7default* .text.*pith_editor*Default*7default*) }
     /* The kernel maps the pages around each one that is used, up to a whole segment. What an idle shell never needs
        gets a segment of its own, and so stays out of its resident set. */
     .rare . + 2 * CONSTANT(MAXPAGESIZE) : AT(ADDR(.rare)) {

@@ -2,27 +2,36 @@
 
 use crate::prelude::*;
 
-pub type Status = u8;
 pub type Result<T = ()> = std::result::Result<T, Unwind>;
 
-/// Why execution is unwinding. Any message has been printed, and `$?` holds the status.
+/// Why execution is unwinding. Any message has been printed. The status becomes `$?` where the unwinding stops.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Unwind {
     /// An error whose consequence depends on the caller: a builtin just fails, an expansion abandons the command.
     Failed,
-    /// Like `Failed`, for a builtin that was called wrongly. The status is 2.
+    /// Like `Failed`, for a builtin that was called wrongly.
     Misused,
-    /// These two leave as many loops as the context says.
-    Break,
-    Continue,
-    Return,
+    Break {
+        loops: u16,
+    },
+    Continue {
+        loops: u16,
+    },
+    Return(Status),
     /// Give up the current complete command, and go on with the next.
-    Abandon,
+    Abandon(Status),
     /// Give up everything, back to the prompt or the script's next command.
-    Interrupt,
-    Exit,
+    Interrupt(Status),
+    Exit(Status),
     /// A capture was about to do something that it could not undo.
     NeedsProcess,
+}
+
+impl Unwind {
+    /// Leaves every loop.
+    pub fn break_all(depth: u32) -> Unwind {
+        Unwind::Break { loops: depth.try_into().unwrap_or(u16::MAX) }
+    }
 }
 
 /// Prints an error, from a template as for [`text!`].
@@ -60,76 +69,39 @@ macro_rules! misuse {
 pub(crate) use {complain, fail, misuse, report};
 
 impl Shell {
-    #[cold]
-    pub fn report(&mut self, message: Vec<u8>) {
-        self.report_at("", self.line, &message);
-    }
-
-    #[cold]
-    pub fn complain(&mut self, message: Vec<u8>) {
-        match self.context.builtin {
-            "" => self.report(message),
-            builtin => report!(self, "{}: {}", builtin, message),
-        }
-    }
-
-    /// Prints `script: origin: line N: message`.
-    pub fn report_at(&mut self, origin: &str, line: u32, message: &[u8]) {
-        let mut text = self.source_name().filter(|name| !name.is_empty()).unwrap_or(&self.name).to_vec();
-        if self.context.is_standalone {
-            text.clear();
-        } else if self.is(Opt::Interactive) && self.frames.is_empty() {
-            text = text!("{}: ", text::path::base_name(&self.name));
-        } else {
-            if !origin.is_empty() {
-                put!(&mut text, ": {}", origin);
-            }
-            match line {
-                0 => put!(&mut text, ": "),
-                _ if self.is(Opt::GnuErrfmt) => put!(&mut text, ":{}: ", line),
-                _ => put!(&mut text, ": line {}: ", line),
-            }
-        }
-        for &byte in message {
-            if byte == b'\r' { put!(&mut text, "\\r") } else { text.push(byte) }
-        }
-        if message.contains(&b'\r') || text::bytes::find(message, b"\\r'").is_some() {
-            put!(&mut text, " (\\r is a carriage return, as in a DOS line end)");
-        }
-        text.push(b'\n');
-        self.write_error(&text);
-    }
-
-    /// Writes to standard error, after whatever is due on standard output.
-    pub fn write_error(&mut self, text: &[u8]) {
-        if !self.spoil_capture() {
-            let _ = self.flush();
-            let _ = Fd::STDERR.write_all(text);
-        }
-    }
-
     /// Whether `set -e` is in force.
     pub fn exits_on_error(&self) -> bool {
-        self.is(Opt::Errexit) && !self.context.suspends_errexit
+        self.is(Opt::Errexit) && !self.context.suspends_errexit()
     }
 
-    /// Runs `eval`, `source` or `command`. While one is being tested, no kind of error makes `set -e` end the shell.
-    pub fn shield_if_tested(&mut self, work: &mut dyn FnMut(&mut Shell) -> Result) -> Result {
-        let outer = self.context.suspends_errexit;
-        self.context.suspends_errexit |= self.context.ignores_errors;
-        let result = work(self);
-        self.context.suspends_errexit = outer;
-        result
+    /// What `$?` is if any unwinding stops here.
+    pub fn status_after(&self, result: Result) -> Status {
+        match result {
+            Err(Unwind::Failed) => 1,
+            Err(Unwind::Misused) => 2,
+            Err(
+                Unwind::Return(status) | Unwind::Abandon(status) | Unwind::Interrupt(status) | Unwind::Exit(status),
+            ) => status,
+            Ok(()) | Err(Unwind::Break { .. } | Unwind::Continue { .. } | Unwind::NeedsProcess) => self.status.last(),
+        }
+    }
+
+    /// Stops any unwinding.
+    pub fn catch(&mut self, result: Result) {
+        self.status.set(self.status_after(result));
+    }
+
+    fn has_fatal_expansion_errors(&self) -> bool {
+        self.is(Opt::Posix) && self.options.level().has_fatal_expansion_errors()
     }
 
     /// How to unwind after a failed expansion or assignment.
     pub fn abandon(&mut self) -> Unwind {
-        if self.is(Opt::Posix) && self.options.level > 43 { self.fatal() } else { self.abandon_even_in_posix_mode() }
+        if self.has_fatal_expansion_errors() { self.fatal() } else { self.abandon_even_in_posix_mode() }
     }
 
     pub fn abandon_even_in_posix_mode(&mut self) -> Unwind {
-        self.status = 1;
-        if self.exits_on_error() { self.exit_in_place() } else { Unwind::Abandon }
+        if self.exits_on_error() { self.exit_in_place(1) } else { Unwind::Abandon(1) }
     }
 
     /// How to unwind after an error that ends a script.
@@ -137,8 +109,7 @@ impl Shell {
         if self.exits_on_error() || self.is(Opt::Interactive) {
             return self.abandon_even_in_posix_mode();
         }
-        self.status = if self.is(Opt::CommandString) && !self.context.is_subshell { 127 } else { 1 };
-        Unwind::Exit
+        Unwind::Exit(if self.is(Opt::CommandString) && !self.context.is_subshell() { 127 } else { 1 })
     }
 
     /// Makes a plain failure abandon the command.
@@ -149,11 +120,8 @@ impl Shell {
     /// Makes failed arithmetic abandon the command. Unlike other errors, that does not trigger `set -e`.
     pub fn escalate_arithmetic(&mut self, unwind: Unwind) -> Unwind {
         match unwind {
-            Unwind::Failed if self.is(Opt::Posix) && self.options.level > 43 => self.fatal(),
-            Unwind::Failed => {
-                self.status = 1;
-                Unwind::Abandon
-            }
+            Unwind::Failed if self.has_fatal_expansion_errors() => self.fatal(),
+            Unwind::Failed => Unwind::Abandon(1),
             _ => unwind,
         }
     }
@@ -166,36 +134,12 @@ impl Shell {
     #[cold]
     pub fn too_deep(&mut self) -> Unwind {
         report!(self, "nested too deeply: out of stack space");
-        self.status = 1;
-        Unwind::Interrupt
+        Unwind::Interrupt(1)
     }
 
     /// Fails if the shell is restricted.
     pub fn check_unrestricted(&mut self, what: &[u8]) -> Result {
         if self.is(Opt::Restricted) { fail!(self, "{}: restricted", what) } else { Ok(()) }
-    }
-
-    /// Hands the builtins' output to the kernel, unless a command substitution is collecting it.
-    pub fn flush(&mut self) -> sys::Result<()> {
-        if self.substitutions.is_capturing() {
-            return Ok(());
-        }
-        let mut rest = &self.out[..];
-        let (fd, mut result) = (self.descriptors.output.as_ref().map_or(Fd::STDOUT, File::fd), Ok(()));
-        while !rest.is_empty() && result.is_ok() {
-            match fd.write_interruptibly(rest) {
-                Ok(len) => rest = &rest[len..],
-                Err(Errno::EINTR) => {}
-                Err(error) => result = Err(error),
-            }
-            // The signal will end the shell before its next command, with no message about the output.
-            if sys::signal::any_pending() && self.traps.fatal_signal().is_some() {
-                result = Ok(());
-                break;
-            }
-        }
-        self.out.clear();
-        result
     }
 }
 

@@ -1,8 +1,10 @@
 //! Where commands come from, and the loop that reads and runs them one at a time.
 
-use crate::exec::{Callee, Frame, Position};
+use crate::exec::Position;
 use crate::prelude::*;
-use crate::vars::Hold;
+use state::calls::Callee;
+use state::names::Hold;
+use state::traps::Event;
 use syntax::tree::{Command, Kind};
 use syntax::{Dialect, Fault, Host, Line, Parser, Progress};
 use text::bytes::find_byte;
@@ -82,7 +84,7 @@ impl Host for Reading<'_, '_> {
                 buffer.clear();
                 *used = 0;
                 if !matches!(
-                    shell.descriptors.script.as_ref().map(|script| script.append(buffer, SCRIPT_BLOCK)),
+                    shell.descriptors.script().map(|script| script.append(buffer, SCRIPT_BLOCK)),
                     Some(Ok(1..))
                 ) {
                     break;
@@ -125,10 +127,12 @@ impl Host for Reading<'_, '_> {
     }
 
     fn intern(&mut self, name: &[u8]) -> Name {
-        let name = self.shell.vars.intern(name);
-        self.shell.context.is_observed |= name == known::BASH_COMMAND;
+        let name = self.shell.names.intern(name);
+        if name == known::BASH_COMMAND {
+            self.shell.context.track_commands();
+        }
         if let Some(holds) = &mut self.holds {
-            self.shell.vars.hold(name, holds);
+            self.shell.names.hold(name, holds);
         }
         name
     }
@@ -142,7 +146,7 @@ impl Host for Reading<'_, '_> {
     }
 
     fn warn(&mut self, line: u32, message: &[u8]) {
-        if self.shell.session.cancellation.is_none() {
+        if !self.shell.session.is_cancelled() {
             self.shell.report_at("", line, message);
         }
     }
@@ -152,11 +156,15 @@ type Parsed<T> = std::result::Result<T, Box<syntax::Error>>;
 
 impl Shell {
     /// Appends a line of standard input, and no more.
-    pub fn read_standard_line(&mut self, line: &mut Vec<u8>) {
+    fn read_standard_line(&mut self, line: &mut Vec<u8>) {
         loop {
             match self.descriptors.read_until(Fd::STDIN, Some(b'\n'), usize::MAX, &self.traps, line) {
                 Ok(1..) if !line.ends_with(b"\n") => {}
-                Err(Errno::EINTR) if self.check_signals().is_ok() => {}
+                Err(Errno::EINTR) => {
+                    if let unwinding @ Err(_) = self.check_signals() {
+                        return self.catch(unwinding);
+                    }
+                }
                 _ => return,
             }
         }
@@ -200,7 +208,7 @@ impl Shell {
     /// Reads one complete command. After a syntax error, yields [`Unwind::Misused`].
     pub fn next_command(&mut self, input: &mut Input, progress: &mut Progress) -> Result<Option<(Code, Id<Command>)>> {
         match self.parse(input, progress, self.dialect(), |parser| parser.complete_command()) {
-            _ if let Some(unwind) = self.session.cancellation.take() => Err(unwind),
+            _ if let Some(unwind) = self.session.take_cancellation() => Err(unwind),
             (tree, Ok(Some(root))) => Ok(Some((tree, root))),
             (tree, Ok(None)) => {
                 self.scratch.recycle_tree(tree);
@@ -211,12 +219,11 @@ impl Shell {
                     put!(&mut error.message, "; a line of this command ends in \r");
                 }
                 self.report_at(input.origin, error.line, &error.message);
-                if self.exits_on_error() && !self.is(Opt::Interactive) && !self.context.ignores_errors {
-                    self.status = 2;
-                    return Err(self.exit_in_place());
+                if self.exits_on_error() && !self.is(Opt::Interactive) && !self.context.is_tested() {
+                    return Err(self.exit_in_place(2));
                 }
                 if let Some(context) =
-                    error.context.as_ref().filter(|_| !self.is(Opt::Interactive) || self.is_sourcing())
+                    error.context.as_ref().filter(|_| !self.is(Opt::Interactive) || self.calls.is_reading_file())
                 {
                     self.report_at(input.origin, error.line, &text!("`{}'", context));
                 }
@@ -226,12 +233,9 @@ impl Shell {
                     Fault::Condition
                         if matches!(input.source, Source::Script(..) | Source::Standard(_)) || input.origin == "-c" =>
                     {
-                        Err(Unwind::Exit)
+                        Err(Unwind::Exit(self.status.last()))
                     }
-                    _ => {
-                        self.status = 2;
-                        Err(Unwind::Misused)
-                    }
+                    _ => Err(Unwind::Misused),
                 }
             }
         }
@@ -240,26 +244,28 @@ impl Shell {
     /// Runs the commands of `input`, whose first line follows line `after`. `position` is that of the last one.
     pub fn run_input(&mut self, input: &mut Input, after: u32, position: Position) -> Result {
         self.check_stack()?;
-        let (line, builtin) = (self.line, std::mem::take(&mut self.context.builtin));
-        let is_commanded = std::mem::take(&mut self.context.is_commanded);
-        let current = self.traps.current.clone();
+        let line = self.line;
+        let outer = self.context.enter_input();
+        let current = self.traps.current_command().cloned();
         let result = self.run_commands(input, &mut Progress::after_line(after), position);
-        if result != Err(Unwind::Exit) {
-            self.traps.current = current;
+        if !matches!(result, Err(Unwind::Exit(_))) {
+            self.traps.set_current_command(current);
         }
-        (self.line, self.context.builtin, self.context.is_commanded) = (line, builtin, is_commanded);
+        self.context.leave(outer);
+        self.line = line;
         result
     }
 
     fn run_commands(&mut self, input: &mut Input, progress: &mut Progress, position: Position) -> Result {
         let is_main = !matches!(input.source, Source::Text(_));
-        let (mut has_run, mut sweeper) = (false, self.vars.sweeper());
+        let (mut has_run, mut sweeper) = (false, self.names.sweeper());
         loop {
-            self.vars.sweep_if_due(&mut sweeper);
+            self.names.sweep_if_due(&mut sweeper, &self.vars, &mut self.commands);
             let (tree, root) = match self.recall_or_read(input, progress) {
                 Ok(Some(command)) => command,
                 Ok(None) => break,
-                Err(Unwind::Abandon) if !self.context.is_subshell => {
+                Err(Unwind::Abandon(status)) if !self.context.is_subshell() => {
+                    self.status.set(status);
                     has_run = true;
                     continue;
                 }
@@ -267,15 +273,15 @@ impl Shell {
             };
             let is_blank = matches!(tree[root].kind, Kind::List(links) if links.is_empty());
             if is_main {
-                self.note_line_read();
-                self.context.keeps_input = false;
+                self.session.count_command();
+                self.context.begin_main_command();
             }
             if !is_blank && !self.is(Opt::Noexec) {
                 has_run = true;
                 let is_last = position != Position::Inner && input.is_exhausted() && !progress.has_unread();
                 match self.run(&tree, root, if is_last { position } else { Position::Inner }) {
-                    Err(Unwind::Abandon) if !self.context.is_subshell => self.set_status(self.status),
-                    Err(Unwind::Interrupt) if is_main => {}
+                    Err(Unwind::Abandon(status)) if !self.context.is_subshell() => self.status.end_command(status),
+                    Err(Unwind::Interrupt(status)) if is_main => self.status.set(status),
                     result => result?,
                 }
             }
@@ -285,7 +291,7 @@ impl Shell {
             }
         }
         if !has_run {
-            self.status = 0;
+            self.status.set(0);
         }
         Ok(())
     }
@@ -306,22 +312,25 @@ impl Shell {
         Ok(content)
     }
 
-    fn is_sourcing(&self) -> bool {
-        self.frames.iter().any(|frame| !matches!(frame.callee, Callee::Function(_)))
-    }
-
     /// Runs a file's content as `source` does. With `has_arguments`, the positional parameters are the file's own.
     pub fn run_sourced(&mut self, path: &[u8], content: &[u8], has_arguments: bool) -> Result {
-        let recorded = self.record_sourcing(path, has_arguments);
-        self.frames.push(Frame::new(Callee::Sourced(path.into()), self.line));
-        self.context.trace_depth += 1;
-        let suspended = self.traps.suspend_hooks(false, !self.is(Opt::Functrace), false);
+        self.prepare_call_arguments();
+        let only_path = Fields::of(&[path]);
+        let recorded = match has_arguments {
+            true => self.options.has(Opt::Extdebug).then(|| self.parameters.positional()),
+            false => Some(&only_path),
+        };
+        self.calls.push(Callee::Sourced(path.into()), self.line, recorded);
+        let inherits_debug = self.is(Opt::Functrace);
+        let suspended = self.traps.suspend_hooks(&|event| event == Event::DEBUG && !inherits_debug);
+        let outer = self.context.enter_evaluation();
+
         let result = self.run_input(&mut Input::new(Source::Text(content), ""), 0, Position::Inner);
-        self.context.trace_depth -= 1;
-        self.frames.pop();
-        self.specials.calls.pop_if(recorded);
+
+        self.context.leave(outer);
+        self.calls.pop();
         let result = match result {
-            Ok(()) | Err(Unwind::Return) => self.run_return_trap(result.is_err()),
+            Ok(()) | Err(Unwind::Return(_)) => self.run_return_trap(self.status_after(result)),
             _ => result,
         };
         self.traps.resume_hooks(suspended);

@@ -1,37 +1,38 @@
-//! The interpreter: variables, expansion, execution, jobs and builtins, all as methods of [`Shell`].
+//! The interpreter: variables, expansion, execution, jobs and builtins. [`Shell`] owns the parts that they work on.
 
 #![no_std]
 #![forbid(unsafe_code)]
 
-mod aliases;
 mod builtins;
 mod error;
 mod exec;
 mod expand;
-mod fields;
 mod input;
 mod interactive;
 mod jobs;
 mod options;
+mod output;
 mod recent;
 mod start;
-mod table;
 mod translation;
 mod traps;
 mod vars;
 
-pub use builtins::standalone::{COMMANDS, run_command};
+pub use builtins::{COMMANDS, run_command};
 pub use start::{NAMES, main};
 
 use prelude::*;
 
 /// What nearly every module needs.
 mod prelude {
-    pub(crate) use crate::error::{Result, Status, Unwind, complain, fail, misuse, report};
-    pub(crate) use crate::fields::Fields;
-    pub(crate) use crate::options::Opt;
-    pub(crate) use crate::vars::{Attributes, Key, Place, Value, known};
-    pub(crate) use crate::{Code, Shell};
+    pub(crate) use crate::Shell;
+    pub(crate) use crate::error::{Result, Unwind, complain, fail, misuse, report};
+    pub(crate) use crate::vars::Place;
+    pub use state::fields::Fields;
+    pub use state::options::Opt;
+    pub use state::status::Status;
+    pub use state::variables::{Attributes, Key, Value};
+    pub use state::{Code, known};
     pub use std::prelude::v1::*;
     pub use std::rc::Rc;
     pub use syntax::{Id, Name, Run, Tree};
@@ -39,77 +40,67 @@ mod prelude {
     pub use text::{Charset, Show, put, text};
 }
 
-/// A parsed command. Functions keep a share in it, since one can be unset while it runs.
-type Code = Rc<Tree>;
-
+/// Each part keeps its fields to itself, or to the module that it is named after.
 struct Shell {
+    names: state::names::Names,
     vars: vars::Variables,
-    options: options::Options,
-    charset: Charset,
-    /// `$0`
-    name: Vec<u8>,
-    /// `$1` and on.
-    arguments: Fields,
-    /// `$?`
-    status: Status,
-    /// `PIPESTATUS`
-    pipe_status: Vec<Status>,
-    /// `$_`
-    last_argument: vars::Str,
-    /// `LINENO`
-    line: u32,
-    /// `$$`
-    pid: sys::process::Pid,
-    /// What the variables that are computed on use are made from.
-    specials: vars::Specials,
-    /// What builtins have printed and the kernel has not been given.
-    out: Vec<u8>,
+    parameters: state::parameters::Parameters,
+    status: state::status::Statuses,
+    options: state::options::Options,
+    commands: state::commands::Commands,
+    aliases: state::aliases::Aliases,
+    calls: state::calls::Calls,
+    directories: state::directories::Directories,
+    getopts: state::getopts::Cursor,
+    descriptors: state::descriptors::Descriptors,
+    traps: state::traps::Traps,
+    jobs: state::jobs::Jobs,
+    coprocesses: state::jobs::Coprocesses,
+    characters: state::characters::Characters,
+
     context: exec::Context,
-    /// The functions and sourced files that are running, innermost last.
-    frames: Vec<exec::Frame>,
-    descriptors: exec::Descriptors,
-    /// Where commands were found on `PATH`.
-    hashed: table::Table<exec::Hashed>,
-    aliases: aliases::Aliases,
-    builtins: builtins::State,
-    traps: traps::Traps,
-    jobs: jobs::Jobs,
+    job_control: jobs::Control,
+    substitutions: expand::Substitutions,
     scratch: expand::Scratch,
     recent: recent::Recent,
-    landmarks: vars::Landmarks,
-    substitutions: expand::Substitutions,
     session: interactive::Session,
+
+    /// What the locale's variables say.
+    charset: Charset,
+    /// `LINENO`
+    line: u32,
+    /// What builtins have printed and the kernel has not been given.
+    out: Vec<u8>,
     multicall: &'static sys::program::Multicall,
 }
 
 impl Shell {
-    fn new(multicall: &'static sys::program::Multicall) -> Shell {
+    fn new(invoked_as: text::Arg, multicall: &'static sys::program::Multicall) -> Shell {
         Shell {
-            vars: vars::Variables::new(),
+            names: Default::default(),
+            vars: Default::default(),
+            parameters: state::parameters::Parameters::new(invoked_as),
+            status: Default::default(),
             options: Default::default(),
-            charset: Charset::Bytes,
-            name: Vec::new(),
-            arguments: Fields::default(),
-            status: 0,
-            pipe_status: Vec::new(),
-            last_argument: Default::default(),
-            line: 0,
-            pid: sys::process::id(),
-            specials: Default::default(),
-            out: Vec::new(),
-            context: Default::default(),
-            frames: Vec::new(),
-            descriptors: Default::default(),
-            hashed: table::Table::new(256),
+            commands: Default::default(),
             aliases: Default::default(),
-            builtins: Default::default(),
+            calls: Default::default(),
+            directories: Default::default(),
+            getopts: Default::default(),
+            descriptors: Default::default(),
             traps: Default::default(),
             jobs: Default::default(),
+            coprocesses: Default::default(),
+            characters: Default::default(),
+            context: Default::default(),
+            job_control: Default::default(),
+            substitutions: Default::default(),
             scratch: Default::default(),
             recent: Default::default(),
-            landmarks: Default::default(),
-            substitutions: Default::default(),
             session: Default::default(),
+            charset: Charset::Bytes,
+            line: 0,
+            out: Vec::new(),
             multicall,
         }
     }

@@ -49,7 +49,9 @@ impl Shell {
             std::mem::replace(&mut slot.hash, hash) == hash && find(text, b"<<").or(find(text, b"$\"")).is_none();
         let mut command = self.next_command(input, progress)?;
         if is_kept && let Some((tree, root)) = &mut command {
-            Rc::get_mut(tree).into_iter().for_each(Tree::shrink);
+            if let Some(unshared) = Rc::get_mut(tree) {
+                unshared.shrink();
+            }
             self.recent.slots[index].kept = Some((tree.clone(), *root, line, dialect));
         }
         Ok(command)

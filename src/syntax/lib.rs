@@ -6,11 +6,13 @@
 pub mod arena;
 pub mod arithmetic;
 pub mod braces;
+mod level;
 mod parse;
 pub mod print;
 pub mod tree;
 
 pub use arena::{Id, Run, Span, Text, Tree};
+pub use level::Level;
 pub use parse::{Dialect, Error, Fault, Host, Line, Parser, Progress, is_keyword, keywords};
 
 /// A variable's or command's name, as the [`Host`] interned it.

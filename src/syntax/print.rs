@@ -220,7 +220,9 @@ impl<'a> Printer<'a> {
             Kind::If { condition, then, otherwise } => {
                 self.condition("if ", condition, " then");
                 self.terminated_block(then, if otherwise.is_some() { "else" } else { "fi" });
-                otherwise.into_iter().for_each(|otherwise| self.terminated_block(otherwise, "fi"));
+                if let Some(otherwise) = otherwise {
+                    self.terminated_block(otherwise, "fi");
+                }
             }
             Kind::While { until, condition, body } => {
                 self.condition(if until { "until " } else { "while " }, condition, " do");

@@ -132,54 +132,41 @@ pub enum Test {
 /// The letters of the operators of `test` and `[[` that take one operand.
 pub const UNARY_TESTS: &[u8] = b"abcdefghknoprstuvwxzGLNORS";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Comparison {
-    Same,
-    SameDoubled,
-    Different,
-    Before,
-    After,
-    Regex,
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-    Newer,
-    Older,
-    SameFile,
+macro_rules! comparisons {
+    ($($variant:ident $text:literal)*) => {
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        pub enum Comparison {
+            $($variant,)*
+        }
+
+        impl Comparison {
+            #[inline]
+            pub fn parse(text: &[u8]) -> Option<Comparison> {
+                match text {
+                    $($text => Some(Comparison::$variant),)*
+                    _ => None,
+                }
+            }
+
+            pub fn text(self) -> &'static [u8] {
+                match self {
+                    $(Comparison::$variant => $text,)*
+                }
+            }
+        }
+    };
+}
+
+comparisons! {
+    Same b"=" SameDoubled b"==" Different b"!=" Before b"<" After b">" Regex b"=~"
+    Equal b"-eq" NotEqual b"-ne" Less b"-lt" LessOrEqual b"-le" Greater b"-gt" GreaterOrEqual b"-ge"
+    Newer b"-nt" Older b"-ot" SameFile b"-ef"
 }
 
 impl Comparison {
-    #[inline]
-    pub fn parse(text: &[u8]) -> Option<Comparison> {
-        Some(match text {
-            b"=" => Comparison::Same,
-            b"==" => Comparison::SameDoubled,
-            b"!=" => Comparison::Different,
-            b"<" => Comparison::Before,
-            b">" => Comparison::After,
-            b"=~" => Comparison::Regex,
-            b"-eq" => Comparison::Equal,
-            b"-ne" => Comparison::NotEqual,
-            b"-lt" => Comparison::Less,
-            b"-le" => Comparison::LessOrEqual,
-            b"-gt" => Comparison::Greater,
-            b"-ge" => Comparison::GreaterOrEqual,
-            b"-nt" => Comparison::Newer,
-            b"-ot" => Comparison::Older,
-            b"-ef" => Comparison::SameFile,
-            _ => return None,
-        })
-    }
-
-    pub fn text(self) -> &'static [u8] {
-        text::bytes::words(b"= == != < > =~ -eq -ne -lt -le -gt -ge -nt -ot -ef").nth(self as usize).unwrap_or_default()
-    }
-
     pub fn is_numeric(self) -> bool {
-        (Comparison::Equal as u8..=Comparison::GreaterOrEqual as u8).contains(&(self as u8))
+        use Comparison::*;
+        matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
     }
 
     /// The verdict of a numeric comparison.

@@ -7,16 +7,14 @@ use text::quote::Single;
 builtin! {
     /// Define aliases, or print them.
     /// An alias whose text ends in a blank lets the next word be an alias too.
-    ALIAS "alias" "[NAME[=TEXT]]..." Builtin AliasOptions {
+    ALIAS "alias", "[NAME[=TEXT]]..." Builtin AliasOptions {
         print: bool = "p", "", "print every alias";
-    } => alias
-}
+    } => alias;
 
-builtin! {
     /// Remove aliases.
-    UNALIAS "unalias" "NAME..." Builtin UnaliasOptions {
+    UNALIAS "unalias", "NAME..." Builtin UnaliasOptions {
         all: bool = "a", "", "remove every alias";
-    } => unalias
+    } => unalias;
 }
 
 fn print(shell: &mut Shell, name: &[u8], as_command: bool) -> Result {
@@ -42,7 +40,7 @@ fn alias(shell: &mut Shell, opts: &AliasOptions, operands: Args) -> Result<Statu
             fail!(shell, "`{}': invalid alias name", name)
         }
         Some((name @ [_, ..], text)) => {
-            *shell.aliases.change().entry(name) = text.to_vec();
+            shell.aliases.define(name, text);
             Ok(())
         }
         _ => print(shell, operand, as_command),
@@ -51,12 +49,12 @@ fn alias(shell: &mut Shell, opts: &AliasOptions, operands: Args) -> Result<Statu
 
 fn unalias(shell: &mut Shell, opts: &UnaliasOptions, names: Args) -> Result<Status> {
     if opts.all {
-        shell.aliases.change().clear();
+        shell.aliases.clear();
         return Ok(0);
     } else if names.is_empty() {
         return Err(shell.usage());
     }
     shell.for_each(names, &mut |shell, name| {
-        shell.aliases.change().remove(name).map_or_else(|| fail!(shell, "{}: not found", name), |_| Ok(()))
+        if shell.aliases.remove(name) { Ok(()) } else { fail!(shell, "{}: not found", name) }
     })
 }

@@ -1,58 +1,51 @@
 //! Builtins about what a name means as a command: `command`, `builtin` and `type`.
 
-use super::{Args, Builtin};
-use crate::exec::Function;
+use super::{Args, Trait};
+use crate::exec::Site;
 use crate::prelude::*;
+use state::commands::Function;
 use sys::program::is_executable;
-use text::options::Last;
 use text::quote::Single;
 
 builtin! {
     /// Run a builtin or a program even if a function has its name, or say what a name would run.
-    COMMAND "command" "NAME [ARGUMENT]..." Builtin CommandOptions {
+    COMMAND "command", "NAME [ARGUMENT]..." Builtin CommandOptions, is [Transparent], at site {
         default_path: bool = "p", "", "search the standard directories, not PATH";
-        short: Last = "v", "", "print the name or the path that would be run";
-        long: Last = "V", "", "describe it in a sentence, as type does";
-    } => command
-}
+        form: Option<Form> = "v", "", "print the name or the path that would be run" => Form::Reusable;
+        form = "V", "", "describe it in a sentence, as type does" => Form::Sentence;
+    } => |shell, opts, words| command(shell, opts, words, site);
 
-builtin! {
     /// Run a builtin even if a function has its name.
-    BUILTIN "builtin" "[NAME [ARGUMENT]...]" {} => |shell, args| match shell.operands(args)? {
+    BUILTIN "builtin", "[NAME [ARGUMENT]...]", at site {} => |shell, args| match shell.operands(args)? {
         [] => Ok(0),
         [name, args @ ..] => match shell.builtin_named(name) {
-            Some(builtin) => shell.run_builtin(builtin, args).map(|()| shell.status),
+            Some(builtin) => shell.run_builtin_at(builtin, args, site).map(|()| shell.status.last()),
             None => fail!(shell, "{}: not a shell builtin", name),
         },
-    }
-}
+    };
 
-builtin! {
     /// Say what each name means as a command.
-    TYPE_WITH_LETTERS "type" "NAME..." Builtin TypeOptions {
+    TYPE "type", "NAME..." Builtin TypeOptions, prepare abbreviate_words {
         all: bool = "a", "", "show every meaning, not just the one that wins";
         no_functions: bool = "f", "", "leave functions out";
-        path: Last = "p", "", "print the path, if the name would run a file";
-        force_path: Last = "P", "", "search PATH even if the name has another meaning";
-        kind: Last = "t", "", "print one word: alias, keyword, function, builtin or file";
-    } => type_
+        form: Option<Form> = "p", "", "print the path, if the name would run a file" => Form::Path;
+        only_files: bool = "P", "", "search PATH even if the name has another meaning", and form => Form::Path;
+        form = "t", "", "print one word: alias, keyword, function, builtin or file" => Form::Kind;
+    } => type_;
 }
 
 /// Old scripts spell three of the options as words.
-pub const TYPE: Builtin = Builtin {
-    run: |shell, args| {
-        let mut args = args.to_vec();
-        for arg in args.iter_mut().take_while(|arg| arg.starts_with(b"-")) {
-            if let [b'-', b'-', word @ ..] | [b'-', word @ ..] = *arg
-                && matches!(word, b"all" | b"path" | b"type")
-            {
-                *arg = &arg[arg.len() - word.len() - 1..][..2];
-            }
+fn abbreviate_words<'a>(args: &[&'a [u8]]) -> Vec<&'a [u8]> {
+    let mut args = args.to_vec();
+    for arg in args.iter_mut().take_while(|arg| arg.starts_with(b"-")) {
+        if let [b'-', b'-', word @ ..] | [b'-', word @ ..] = *arg
+            && matches!(word, b"all" | b"path" | b"type")
+        {
+            *arg = &arg[arg.len() - word.len() - 1..][..2];
         }
-        (TYPE_WITH_LETTERS.run)(shell, &args)
-    },
-    ..TYPE_WITH_LETTERS
-};
+    }
+    args
+}
 
 /// What `command -p` searches.
 const STANDARD_PATH: &[u8] = b"/bin:/usr/bin";
@@ -92,13 +85,14 @@ fn meanings(shell: &mut Shell, name: &[u8], search: Search) -> Vec<Meaning> {
         found.extend(
             shell
                 .builtin_named(name)
-                .map(|each| Meaning::Builtin { is_special: shell.is(Opt::Posix) && each.is_special() }),
+                .map(|each| Meaning::Builtin { is_special: shell.is(Opt::Posix) && each.is(Trait::Special) }),
         );
     }
     if search.all || found.is_empty() {
         let others = found.len();
         let file = |path| Meaning::File { path, is_hashed: false };
-        match shell.hashed.get(name).filter(|_| (!search.all || search.only_files) && search.path.is_none()) {
+        match shell.commands.hashed().get(name).filter(|_| (!search.all || search.only_files) && search.path.is_none())
+        {
             _ if name.contains(&b'/') => found.extend(is_executable(name).then(|| file(name.to_vec()))),
             Some(hashed) => found.push(Meaning::File { path: hashed.shown(), is_hashed: true }),
             None => {
@@ -128,12 +122,10 @@ fn meanings(shell: &mut Shell, name: &[u8], search: Search) -> Vec<Meaning> {
     found
 }
 
-impl Shell {
-    /// A function as `declare -f` prints it.
-    pub(super) fn print_function(&mut self, function: &Function) {
-        let body = syntax::print::function(&function.tree, function.body, false, self.is(Opt::Posix));
-        put!(&mut self.out, "{} {}\n", function.name, body);
-    }
+/// A function as `declare -f` prints it.
+pub(super) fn print_function(shell: &mut Shell, function: &Function) {
+    let body = syntax::print::function(&function.tree, function.body, false, shell.is(Opt::Posix));
+    put!(&mut shell.out, "{} {}\n", function.name, body);
 }
 
 fn describe(shell: &mut Shell, name: &[u8], search: Search, form: Form) -> Result {
@@ -161,7 +153,7 @@ fn describe(shell: &mut Shell, name: &[u8], search: Search, form: Form) -> Resul
         };
         put!(&mut shell.out, "{}\n", line);
         if let (Form::Sentence, Meaning::Function(function)) = (form, meaning) {
-            shell.print_function(function);
+            print_function(shell, function);
         }
     }
     match form {
@@ -172,35 +164,27 @@ fn describe(shell: &mut Shell, name: &[u8], search: Search, form: Form) -> Resul
 }
 
 fn type_(shell: &mut Shell, opts: &TypeOptions, names: Args) -> Result<Status> {
-    let search =
-        Search { all: opts.all, no_functions: opts.no_functions, only_files: opts.force_path.given(), path: None };
-    let form = match opts.path.max(opts.force_path) {
-        path if opts.kind > path => Form::Kind,
-        path if path.given() => Form::Path,
-        _ => Form::Sentence,
-    };
+    let search = Search { all: opts.all, no_functions: opts.no_functions, only_files: opts.only_files, path: None };
+    let form = opts.form.unwrap_or(Form::Sentence);
     shell.for_each(names, &mut |shell, name| describe(shell, name, search, form))
 }
 
-fn command(shell: &mut Shell, opts: &CommandOptions, words: Args) -> Result<Status> {
+fn command(shell: &mut Shell, opts: &CommandOptions, words: Args, site: &Site) -> Result<Status> {
     let [name, args @ ..] = words else { return Ok(0) };
     if opts.default_path {
         shell.check_unrestricted(b"-p")?;
     }
     let path = opts.default_path.then_some(STANDARD_PATH);
-    if opts.short.given() || opts.long.given() {
-        let (search, form) = (
-            Search { path, ..Search::default() },
-            if opts.long > opts.short { Form::Sentence } else { Form::Reusable },
-        );
+    if let Some(form) = opts.form {
+        let search = Search { path, ..Search::default() };
         let found = words.iter().filter(|name| describe(shell, name, search, form).is_ok()).count();
         return Ok((found == 0).into());
     }
-    let outer = std::mem::replace(&mut shell.context.is_commanded, true);
-    let result = shell.shield_if_tested(&mut |shell| match shell.builtin_named(name) {
-        Some(builtin) => shell.run_builtin(builtin, args),
-        None => shell.run_program(words, path, None, shell.builtins.position),
-    });
-    shell.context.is_commanded = outer;
-    result.map(|()| shell.status)
+    let outer = shell.context.enter_command();
+    let result = match shell.builtin_named(name) {
+        Some(builtin) => shell.run_builtin_at(builtin, args, site),
+        None => shell.run_program(words, path, None, site.position()),
+    };
+    shell.context.leave(outer);
+    result.map(|()| shell.status.last())
 }

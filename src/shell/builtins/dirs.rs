@@ -1,58 +1,29 @@
 //! The directory stack. Its entry 0 is the working directory.
 
 use super::Args;
+use super::cd::change_directory;
 use crate::prelude::*;
-use text::number::parse_unsigned;
 use text::show::Right;
 
 builtin! {
     /// Print the directory stack, or its entry N counted from the top (+N) or the bottom (-N).
-    DIRS "dirs" "[+N | -N]" {
+    DIRS "dirs", "[+N | -N]" {
         "c", "", "empty the stack";
         "l", "", "do not shorten the home directory to ~";
         "p", "", "one entry a line";
         "v", "", "the same, with numbers";
-    } => dirs
-}
+    } => dirs;
 
-builtin! {
     /// Save the working directory on the stack, and change to another.
     /// +N and -N rotate that entry to the top. With no operand, the top two change places.
-    PUSHD "pushd" "[DIRECTORY | +N | -N]" {
+    PUSHD "pushd", "[DIRECTORY | +N | -N]", is [AssignsThrough] {
         "n", "", "only change the stack";
-    } => pushd
-}
+    } => pushd;
 
-builtin! {
     /// Remove the top of the directory stack and change to the new top, or remove entry N.
-    POPD "popd" "[+N | -N]" {
+    POPD "popd", "[+N | -N]", is [AssignsThrough] {
         "n", "", "only change the stack";
-    } => popd
-}
-
-impl Shell {
-    pub fn directory_stack(&mut self) -> Vec<Vec<u8>> {
-        let mut stack = self.builtins.directories.stack.clone();
-        stack.insert(0, self.builtins.directories.current.clone());
-        stack
-    }
-
-    /// The entry that `N`, `+N` or `-N` stands for. The outer `None` means another form, the inner no such entry.
-    pub fn stack_position(&self, text: &[u8]) -> Option<Option<usize>> {
-        let last = self.builtins.directories.stack.len();
-        Some(match text {
-            [b'-', digits @ ..] => last.checked_sub(parse_unsigned(digits)?),
-            [b'+', digits @ ..] | digits => Some(parse_unsigned(digits)?).filter(|&position| position <= last),
-        })
-    }
-
-    /// Follows an assignment to an element of `DIRSTACK`.
-    pub fn replace_stacked_directory(&mut self, index: &[u8], path: &[u8]) {
-        let index = parse_unsigned::<usize>(index).and_then(|index| index.checked_sub(1));
-        if let Some(entry) = index.and_then(|index| self.builtins.directories.stack.get_mut(index)) {
-            *entry = path.to_vec();
-        }
-    }
+    } => popd;
 }
 
 /// The command line, which all three read alike.
@@ -67,10 +38,10 @@ fn read_request<'a>(shell: &mut Shell, letters: &[u8], args: Args<'a>) -> Result
     let mut request = Request { rest: args, ..Request::default() };
     while let [arg @ [b'-' | b'+', _, ..], rest @ ..] = request.rest {
         request.rest = rest;
-        match (arg, shell.stack_position(arg)) {
+        match (arg, shell.directories.position(arg)) {
             ([b'-', b'-'], _) => break,
             ([b'-', letter], _) if letters.contains(letter) => request.letters.push(*letter),
-            (_, Some(None)) if shell.builtins.directories.stack.is_empty() => {
+            (_, Some(None)) if !shell.directories.has_saved() => {
                 return fail!(shell, "directory stack empty");
             }
             (_, Some(None)) => return fail!(shell, "{}: directory stack index out of range", arg),
@@ -87,7 +58,7 @@ fn read_request<'a>(shell: &mut Shell, letters: &[u8], args: Args<'a>) -> Result
 
 fn print(shell: &mut Shell, request: &Request) -> Result<Status> {
     let has = |letter| request.letters.contains(&letter);
-    for (index, path) in shell.directory_stack().into_iter().enumerate() {
+    for (index, path) in shell.directories.stack().into_iter().enumerate() {
         if request.position.is_none_or(|position| position == index) {
             let path = if has(b'l') { path } else { shell.abbreviate_home(&path) };
             let number = if has(b'v') { text!("{}  ", Right(index, 2)) } else { Vec::new() };
@@ -104,7 +75,7 @@ fn dirs(shell: &mut Shell, args: Args) -> Result<Status> {
     match request.rest {
         [operand, ..] if !args.contains(&&b"--"[..]) => shell.invalid_option(operand),
         _ if request.letters.contains(&b'c') => {
-            shell.builtins.directories.stack.clear();
+            shell.directories.set_saved(Vec::new());
             Ok(0)
         }
         _ => print(shell, &request),
@@ -115,15 +86,15 @@ fn dirs(shell: &mut Shell, args: Args) -> Result<Status> {
 fn install(shell: &mut Shell, mut stack: Vec<Vec<u8>>, moves: bool) -> Result<Status> {
     let top = stack.remove(0);
     if moves {
-        shell.change_directory(&top, shell.is(Opt::Physical), false)?;
+        change_directory(shell, &top, shell.is(Opt::Physical), false)?;
     }
-    shell.builtins.directories.stack = stack;
+    shell.directories.set_saved(stack);
     print(shell, &Request::default())
 }
 
 fn pushd(shell: &mut Shell, args: Args) -> Result<Status> {
     let request = read_request(shell, b"n", args)?;
-    let (mut stack, moves) = (shell.directory_stack(), request.letters.is_empty());
+    let (mut stack, moves) = (shell.directories.stack(), request.letters.is_empty());
     match (request.position, request.rest) {
         (Some(position), _) => (0..position).for_each(|_| {
             let top = stack.remove(0);
@@ -141,7 +112,7 @@ fn pushd(shell: &mut Shell, args: Args) -> Result<Status> {
         _ => return fail!(shell, "too many arguments"),
     }
     if !moves && request.position.is_some() {
-        shell.builtins.directories.stack = stack.split_off(1);
+        shell.directories.set_saved(stack.split_off(1));
         return Ok(0);
     }
     install(shell, stack, moves)
@@ -153,7 +124,7 @@ fn popd(shell: &mut Shell, args: Args) -> Result<Status> {
         complain!(shell, "{}: invalid argument", operand);
         return Err(shell.usage());
     }
-    let (mut stack, position) = (shell.directory_stack(), request.position.unwrap_or(0));
+    let (mut stack, position) = (shell.directories.stack(), request.position.unwrap_or(0));
     if stack.len() < 2 {
         return fail!(shell, "directory stack empty");
     }

@@ -6,11 +6,11 @@ use text::escape::{Dialect, Escape, decode};
 
 builtin! {
     /// Print the arguments, separated by spaces, and a newline.
-    ECHO "echo" "[ARGUMENT]..." {
+    ECHO "echo", "[ARGUMENT]...", is [Capturable, Printer, Program] {
         "e", "", "decode backslash escapes such as \\n, \\t, \\0101, \\x41 and \\u00e9; \\c ends the output";
         "E", "", "leave backslashes alone";
         "n", "", "print no newline";
-    } => echo
+    } => echo;
 }
 
 fn echo(shell: &mut Shell, mut args: Args) -> Result<Status> {
@@ -23,7 +23,7 @@ fn echo(shell: &mut Shell, mut args: Args) -> Result<Status> {
         letters.iter().for_each(|&letter| if letter == b'n' { ends_line = false } else { decodes = letter == b'e' });
         args = rest;
     }
-    let dialect = if shell.context.is_standalone { Dialect::EchoProgram } else { Dialect::Echo };
+    let dialect = if shell.context.is_standalone() { Dialect::EchoProgram } else { Dialect::Echo };
     for (index, arg) in args.iter().enumerate() {
         if index > 0 {
             shell.out.push(b' ');

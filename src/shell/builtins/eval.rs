@@ -6,29 +6,23 @@ use sys::program::Strings;
 
 builtin! {
     /// Join the arguments with spaces, and run the result as commands.
-    EVAL "eval" "[ARGUMENT]..." {} => eval
-}
+    EVAL "eval", "[ARGUMENT]...", is [Special, Capturable, Evaluates] {} => eval;
 
-builtin! {
     /// Run the commands of a file in this shell.
     /// A name without a slash is looked for on PATH first. Any arguments become the positional parameters meanwhile.
-    SOURCE "source" "FILE [ARGUMENT]..." Builtin SourceOptions {
+    SOURCE "source" | ".", "FILE [ARGUMENT]..." Builtin SourceOptions, is [Special, Evaluates] {
         path: Option<&'a [u8]> = "p", "=PATH", "look in these directories instead, and nowhere else";
-    } => source
-}
+    } => source;
 
-builtin! {
     /// Replace the shell with a command. Without one, make the redirections permanent.
-    EXEC "exec" "[COMMAND [ARGUMENT]...]" Builtin ExecOptions {
+    EXEC "exec", "[COMMAND [ARGUMENT]...]" Builtin ExecOptions, is [Special] {
         name: Option<&'a [u8]> = "a", "=NAME", "pass NAME as the command's own name";
         clean: bool = "c", "", "give it an empty environment";
         login: bool = "l", "", "put a dash before its name, as login does";
-    } => exec
-}
+    } => exec;
 
-builtin! {
     /// Evaluate each argument as arithmetic. Succeed if the last is not 0.
-    LET "let" "EXPRESSION..." {} => let_
+    LET "let", "EXPRESSION...", is [Capturable, AssignsThrough] {} => let_;
 }
 
 fn eval(shell: &mut Shell, args: Args) -> Result<Status> {
@@ -38,11 +32,11 @@ fn eval(shell: &mut Shell, args: Args) -> Result<Status> {
         text.push(b' ');
     }
     text.pop();
-    shell.context.trace_depth += 1;
-    let result = shell.shield_if_tested(&mut |shell| shell.run_text(&text, "eval"));
-    shell.context.trace_depth -= 1;
+    let outer = shell.context.enter_evaluation();
+    let result = shell.run_text(&text, "eval");
+    shell.context.leave(outer);
     shell.scratch.recycle(text);
-    result.map(|()| shell.status)
+    result.map(|()| shell.status.last())
 }
 
 fn source(shell: &mut Shell, opts: &SourceOptions, operands: Args) -> Result<Status> {
@@ -74,40 +68,38 @@ fn source(shell: &mut Shell, opts: &SourceOptions, operands: Args) -> Result<Sta
         (_, Err(Errno::EISDIR)) => return fail!(shell, "{}: is a directory", name),
         (_, content) => {
             report!(shell, "{}: {}", name, content.err().unwrap_or(Errno::ENOENT));
-            shell.status = 1;
-            return shell.heed_special_failure().map(|()| 1);
+            return shell.fail_as_special(1);
         }
     };
-    let saved = (!arguments.is_empty()).then(|| std::mem::replace(&mut shell.arguments, Fields::of(arguments)));
-    let replacements = shell.builtins.argument_changes;
-    let result = shell.shield_if_tested(&mut |shell| shell.run_sourced(&path, &content, !arguments.is_empty()));
+
+    let (has_arguments, mut others) = (!arguments.is_empty(), Fields::of(arguments));
+    if has_arguments {
+        shell.parameters.swap_positional(&mut others);
+    }
+    let replacements = shell.parameters.script_replacements();
+    let result = shell.run_sourced(&path, &content, has_arguments);
     // Outside functions, parameters that the file has set stay.
-    if let Some(saved) =
-        saved.filter(|_| replacements == shell.builtins.argument_changes || shell.vars.function_scope() > 0)
-    {
-        shell.arguments = saved;
+    if has_arguments && replacements == shell.parameters.script_replacements() {
+        shell.parameters.swap_positional(&mut others);
     }
-    match result {
-        Ok(()) | Err(Unwind::Return) => Ok(shell.status),
-        Err(unwind) => Err(unwind),
-    }
+    result.map(|()| shell.status.last())
 }
 
 fn exec(shell: &mut Shell, opts: &ExecOptions, operands: Args) -> Result<Status> {
     let [name, arguments @ ..] = operands else {
-        shell.context.keeps_redirections = shell.context.is_in_redirected_call;
+        shell.context.keep_redirections();
         return Ok(0);
     };
     if shell.is(Opt::Restricted) {
         return fail!(shell, "restricted");
     }
     let path = shell.find_program(name, None);
-    shell.status = if path.is_none() && !shell.provides(name) {
+    let status = if path.is_none() && !shell.provides(name) {
         complain!(shell, "{}: not found", name);
         127
     } else {
         let own_name = text!("{}{}", if opts.login { "-" } else { "" }, opts.name.unwrap_or(name));
-        if !shell.context.is_subshell {
+        if !shell.context.is_subshell() {
             shell.end_session();
         }
         shell.adjust_level(-1);
@@ -117,8 +109,8 @@ fn exec(shell: &mut Shell, opts: &ExecOptions, operands: Args) -> Result<Status>
         shell.set_job_control(shell.is(Opt::Monitor));
         status
     };
-    let survives = shell.is(Opt::Interactive) || shell.is(Opt::Execfail) && !shell.context.is_subshell;
-    if survives { Ok(shell.status) } else { Err(shell.exit_in_place()) }
+    let survives = shell.is(Opt::Interactive) || shell.is(Opt::Execfail) && !shell.context.is_subshell();
+    if survives { Ok(status) } else { Err(shell.exit_in_place(status)) }
 }
 
 fn let_(shell: &mut Shell, args: Args) -> Result<Status> {

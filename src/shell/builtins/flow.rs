@@ -1,57 +1,43 @@
 //! Builtins that steer execution.
 
 use super::Args;
-use crate::exec::Callee;
 use crate::prelude::*;
 use text::number::parse_signed;
 
 builtin! {
     /// Do nothing, successfully.
-    TRUE "true" "" {} => |_, _| Ok(0)
-}
+    COLON ":", "", is [Special, Capturable] {} => |_, _| Ok(0);
 
-builtin! {
+    /// Do nothing, successfully.
+    TRUE "true", "", is [Capturable, Program] {} => |_, _| Ok(0);
+
     /// Do nothing, unsuccessfully.
-    FALSE "false" "" {} => |_, _| Ok(1)
-}
+    FALSE "false", "", is [Capturable, Program] {} => |_, _| Ok(1);
 
-builtin! {
     /// Leave the innermost loop, or N loops.
-    BREAK "break" "[N]" {} => |shell, args| leave_loops(shell, args, Unwind::Break)
-}
+    BREAK "break", "[N]", is [Special, Capturable] {} => |shell, args| leave_loops(shell, args, |loops| Unwind::Break { loops });
 
-builtin! {
     /// Go on with the next pass of the innermost loop, or of the Nth from the inside.
-    CONTINUE "continue" "[N]" {} => |shell, args| leave_loops(shell, args, Unwind::Continue)
-}
+    CONTINUE "continue", "[N]", is [Special, Capturable] {} => |shell, args| leave_loops(shell, args, |loops| Unwind::Continue { loops });
 
-builtin! {
     /// Leave a function or a sourced file, with status N or that of the last command.
-    RETURN "return" "[N]" {} => return_
-}
+    RETURN "return", "[N]", is [Special, CapturableInFunction] {} => return_;
 
-builtin! {
     /// End the shell, with status N or that of the last command.
-    EXIT "exit" "[N]" {} => exit
-}
+    EXIT "exit", "[N]", is [Special] {} => exit;
 
-builtin! {
     /// End a login shell, with status N or that of the last command.
-    LOGOUT "logout" "[N]" {} => |shell, args| match shell.is(Opt::LoginShell) {
+    LOGOUT "logout", "[N]" {} => |shell, args| match shell.is(Opt::LoginShell) {
         true => exit(shell, args),
         false => fail!(shell, "not login shell: use `exit'"),
-    }
-}
+    };
 
-builtin! {
     /// Drop the first positional parameter, or the first N.
-    SHIFT "shift" "[N]" {} => shift
-}
+    SHIFT "shift", "[N]", is [Special, CapturableInFunction] {} => shift;
 
-builtin! {
     /// Print where the running function or sourced file was called from.
     /// With N, print the line, the function and the file of the call N levels further out.
-    CALLER "caller" "[N]" {} => caller
+    CALLER "caller", "[N]" {} => caller;
 }
 
 /// The one numeric operand, if there is one. Text that is no number yields [`Unwind::Misused`].
@@ -65,14 +51,13 @@ fn given_number(shell: &mut Shell, args: Args) -> Result<Option<i64>> {
     let Some(number) = parse_signed(first) else { return misuse!(shell, "{}: numeric argument required", first) };
     if !rest.is_empty() {
         complain!(shell, "too many arguments");
-        shell.status = 1;
-        return Err(Unwind::Interrupt);
+        return Err(Unwind::Interrupt(1));
     }
     Ok(Some(number))
 }
 
-fn leave_loops(shell: &mut Shell, args: Args, unwind: Unwind) -> Result<Status> {
-    let depth = shell.context.loop_depth;
+fn leave_loops(shell: &mut Shell, args: Args, unwind: fn(u16) -> Unwind) -> Result<Status> {
+    let depth = shell.context.loop_depth();
     if depth == 0 {
         shell.loose_operands(args)?;
         if !shell.is(Opt::Posix) {
@@ -82,19 +67,17 @@ fn leave_loops(shell: &mut Shell, args: Args, unwind: Unwind) -> Result<Status> 
     }
     let count = match number(shell, args) {
         Err(Unwind::Misused) => {
-            shell.status |= 128;
-            return Err(if shell.is(Opt::Interactive) { Unwind::Interrupt } else { Unwind::Exit });
+            let status = shell.status.last() | 128;
+            return Err(if shell.is(Opt::Interactive) { Unwind::Interrupt(status) } else { Unwind::Exit(status) });
         }
         count => count?.unwrap_or(1),
     };
-    shell.set_status((count <= 0).into());
+    shell.status.end_command((count <= 0).into());
     if count <= 0 {
         complain!(shell, "{}: loop count out of range", count);
-        shell.context.loops_to_leave = depth;
-        return Err(Unwind::Break);
+        return Err(Unwind::break_all(depth));
     }
-    shell.context.loops_to_leave = count.min(depth.into()) as u32;
-    Err(unwind)
+    Err(unwind(count.min(depth.into()).try_into().unwrap_or(u16::MAX)))
 }
 
 fn chosen_status(shell: &mut Shell, args: Args, default: Status) -> Result<Status> {
@@ -104,19 +87,12 @@ fn chosen_status(shell: &mut Shell, args: Args, default: Status) -> Result<Statu
     }
 }
 
-impl Shell {
-    pub fn can_return(&self) -> bool {
-        self.context.is_in_inline || self.frames.last().is_some_and(|frame| !matches!(frame.callee, Callee::Script(_)))
-    }
-}
-
 fn return_(shell: &mut Shell, args: Args) -> Result<Status> {
-    let status = chosen_status(shell, args, shell.traps.status_for_return().unwrap_or(shell.status))?;
+    let status = chosen_status(shell, args, shell.traps.status_for_return().unwrap_or(shell.status.last()))?;
     if !shell.can_return() {
         return misuse!(shell, "can only `return' from a function or sourced script");
     }
-    shell.context.status_before_return = std::mem::replace(&mut shell.status, status);
-    Err(Unwind::Return)
+    Err(Unwind::Return(status))
 }
 
 fn exit(shell: &mut Shell, args: Args) -> Result<Status> {
@@ -124,14 +100,10 @@ fn exit(shell: &mut Shell, args: Args) -> Result<Status> {
         shell.write_error(if shell.is(Opt::LoginShell) { b"logout\n" } else { b"exit\n" });
         shell.warn_of_jobs()?;
     }
-    let status = chosen_status(shell, args, shell.traps.status_for_exit().unwrap_or(shell.status))?;
+    let status = chosen_status(shell, args, shell.traps.status_for_exit().unwrap_or(shell.status.last()))?;
     shell.run_logout_files();
-    shell.status = status;
     // The trap sees the local variables and the redirections that are in force here.
-    if !shell.unwinds_before_exit() {
-        shell.run_exit_trap();
-    }
-    Err(Unwind::Exit)
+    Err(Unwind::Exit(if shell.unwinds_before_exit() { status } else { shell.run_exit_trap(status) }))
 }
 
 fn shift(shell: &mut Shell, args: Args) -> Result<Status> {
@@ -139,7 +111,7 @@ fn shift(shell: &mut Shell, args: Args) -> Result<Status> {
         .map_err(|unwind| if unwind == Unwind::Misused { Unwind::Failed } else { unwind })?
         .unwrap_or(1);
     match usize::try_from(count) {
-        Ok(count) if count <= shell.arguments.len() => shell.arguments.shift(count),
+        Ok(count) if count <= shell.parameters.positional().len() => shell.parameters.shift(count),
         Ok(_) if !shell.is(Opt::ShiftVerbose) => return Ok(1),
         _ => return fail!(shell, "{}: shift count out of range", count),
     }
@@ -148,15 +120,15 @@ fn shift(shell: &mut Shell, args: Args) -> Result<Status> {
 
 fn caller(shell: &mut Shell, args: Args) -> Result<Status> {
     let operands = shell.operands(args)?;
-    let mut frames = shell.frames.iter().rev();
+    let mut frames = shell.calls.frames();
     match operands.first().map(|level| (level, text::number::parse_unsigned(level))) {
         None => {
             let Some(call) = frames.next() else { return Ok(1) };
-            put!(&mut shell.out, "{} {}\n", call.call_line, frames.next().map_or(&b"NULL"[..], |frame| frame.file()));
+            put!(&mut shell.out, "{} {}\n", call.call_line(), frames.next().map_or(&b"NULL"[..], |frame| frame.file()));
         }
         Some((_, Some(level))) => {
             let Some((call, from)) = frames.nth(level).zip(frames.next()) else { return Ok(1) };
-            put!(&mut shell.out, "{} {} {}\n", call.call_line, from.name(), from.file());
+            put!(&mut shell.out, "{} {} {}\n", call.call_line(), from.name(), &from.file()[..]);
         }
         Some((level, None)) => {
             complain!(shell, "{}: invalid number", level);

@@ -7,31 +7,7 @@ builtin! {
     /// Take the next option from the positional parameters, or from the arguments, and put its letter in NAME.
     /// A letter of LETTERS followed by a colon takes a value, which goes to OPTARG. OPTIND is the next argument.
     /// If LETTERS starts with a colon, errors are not printed, and OPTARG names the letter at fault.
-    GETOPTS "getopts" "LETTERS NAME [ARGUMENT]..." {} => getopts
-}
-
-#[derive(Default)]
-pub struct Progress {
-    /// Where the next letter is within the argument that `OPTIND` names; 0 before that argument is started.
-    offset: usize,
-    /// The offsets of callers, with the scope of the local `OPTIND` that interrupted each.
-    interrupted: Vec<(u32, usize)>,
-}
-
-impl Progress {
-    pub fn restart(&mut self) {
-        self.offset = 0;
-    }
-
-    pub fn enter_function(&mut self, scope: u32) {
-        self.interrupted.push((scope, self.offset));
-    }
-
-    pub fn leave_function(&mut self, scope: u32) {
-        while let Some((_, offset)) = self.interrupted.pop_if(|(each, _)| *each >= scope) {
-            self.offset = offset;
-        }
-    }
+    GETOPTS "getopts", "LETTERS NAME [ARGUMENT]...", is [AssignsThrough] {} => getopts;
 }
 
 enum Found {
@@ -58,7 +34,8 @@ fn next(letters: &[u8], args: &Fields, index: &mut usize, offset: &mut usize) ->
     let takes_value = position.is_some_and(|at| letters.get(at + 1) == Some(&b':'));
     *offset += 1;
     if takes_value || rest.is_empty() {
-        (*index, *offset) = (*index + 1, 0);
+        *index += 1;
+        *offset = 0;
     }
     match args.get(*index) {
         _ if position.is_none() => Found::Unknown(letter),
@@ -76,10 +53,11 @@ fn getopts(shell: &mut Shell, args: Args) -> Result<Status> {
     let [letters, name, given @ ..] = shell.operands(args)? else { return Err(shell.usage()) };
     let mut index =
         shell.number_of(known::OPTIND).and_then(|index| usize::try_from(index).ok()).unwrap_or(1).saturating_sub(1);
-    let (mut offset, given) = (shell.builtins.getopts.offset, Fields::of(given));
-    let found = next(letters, if given.is_empty() { &shell.arguments } else { &given }, &mut index, &mut offset);
+    let (mut offset, given) = (shell.getopts.offset(), Fields::of(given));
+    let found =
+        next(letters, if given.is_empty() { shell.parameters.positional() } else { &given }, &mut index, &mut offset);
     crate::error::succeeded(shell.set_integer(known::OPTIND, index as i64 + 1))?;
-    shell.builtins.getopts.offset = offset;
+    shell.getopts.set_offset(offset);
     let (is_end, is_quiet) = (matches!(found, Found::End), letters.starts_with(b":"));
     let (result, value) = match found {
         Found::End => (b'?', None),
@@ -90,19 +68,19 @@ fn getopts(shell: &mut Shell, args: Args) -> Result<Status> {
             let problem =
                 if matches!(found, Found::Unknown(_)) { "illegal option" } else { "option requires an argument" };
             if shell.number_of(known::OPTERR) != Some(0) {
-                shell.write_error(&text!("{}: {} -- {}\n", shell.name, problem, letter));
+                shell.write_error(&text!("{}: {} -- {}\n", shell.parameters.zero(), problem, letter));
             }
             (b'?', None)
         }
     };
     match value {
         Some(value) => _ = crate::error::succeeded(shell.set(known::OPTARG, &value))?,
-        None => shell.vars.remove(known::OPTARG, false),
+        None => shell.vars.clear(known::OPTARG),
     }
     if !syntax::is_name(name) {
         return shell.not_an_identifier(name);
     }
-    let name = shell.vars.intern(name);
+    let name = shell.names.intern(name);
     shell.set(name, &[result]).map_err(|unwind| if unwind == Unwind::Failed { Unwind::Misused } else { unwind })?;
     Ok(is_end.into())
 }

@@ -8,11 +8,11 @@ use text::show::Left;
 
 builtin! {
     /// Describe the builtins and keywords whose names start with a pattern, or list them all.
-    HELP "help" "[PATTERN]..." Builtin Options {
+    HELP "help", "[PATTERN]..." Builtin Options {
         summary: bool = "d", "", "only say what each is for";
         manual: bool = "m", "", "lay it out like a manual page";
         usage: bool = "s", "", "only show how each is called";
-    } => help
+    } => help;
 }
 
 macro_rules! topics {

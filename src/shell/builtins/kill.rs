@@ -8,11 +8,11 @@ use text::show::Right;
 
 builtin! {
     /// Send a signal, by default TERM, to processes or jobs. A negative PID stands for a process group.
-    KILL "kill" "[-SIGNAL] PID | %JOB..." {
+    KILL "kill", "[-SIGNAL] PID | %JOB...", is [Program] {
         "lL", "", "list the signals, or translate the names, numbers and exit statuses that follow";
         "n", "=NUMBER", "the signal by number";
         "s", "=NAME", "the signal by name";
-    } => kill
+    } => kill;
 }
 
 /// As a table with numbers, or with `only_names` on one line.
@@ -85,7 +85,7 @@ fn kill(shell: &mut Shell, mut args: Args) -> Result<Status> {
         return Err(shell.usage());
     }
     let sent = args.iter().filter(|target| send(shell, signal, target).is_ok()).count();
-    Ok((sent == 0 || shell.context.is_standalone && sent < args.len()).into())
+    Ok((sent == 0 || shell.context.is_standalone() && sent < args.len()).into())
 }
 
 fn send(shell: &mut Shell, signal: Signal, target: &[u8]) -> Result {
@@ -94,7 +94,7 @@ fn send(shell: &mut Shell, signal: Signal, target: &[u8]) -> Result {
         None if !target.starts_with(b"%") => return fail!(shell, "{}: arguments must be process or job IDs", target),
         None => {
             let index = shell.job_named(target)?;
-            let job = &shell.jobs.table[index];
+            let job = &shell.jobs.table()[index];
             // A stopped job has to run before it can die.
             let wakes = job.is_stopped() && matches!(signal, Signal::TERM | Signal::HUP);
             (job.first_pid(), job.signal(signal).and_then(|()| if wakes { job.signal(Signal::CONT) } else { Ok(()) }))

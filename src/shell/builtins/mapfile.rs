@@ -1,12 +1,13 @@
 //! `mapfile`
 
 use super::Args;
+use super::read::input_descriptor;
 use crate::prelude::*;
 use text::quote::Single;
 
 builtin! {
     /// Read lines into an indexed array, by default MAPFILE.
-    MAPFILE "mapfile" "[ARRAY]" Builtin Options {
+    MAPFILE "mapfile" | "readarray", "[ARRAY]" Builtin Options {
         callback: Option<&'a [u8]> = "C", "=COMMAND", "run COMMAND with the index and the line, every so many lines";
         quantum: Option<&'a [u8]> = "c", "=COUNT", "how many; the default is 5000";
         delimiter: Option<&'a [u8]> = "d", "=CHARACTER", "lines end at CHARACTER; empty means NUL";
@@ -15,7 +16,7 @@ builtin! {
         skip: Option<&'a [u8]> = "s", "=COUNT", "discard the first COUNT lines";
         trim: bool = "t", "", "drop each line's delimiter";
         descriptor: Option<&'a [u8]> = "u", "=FD", "read from descriptor FD";
-    } => mapfile
+    } => mapfile;
 }
 
 fn number(shell: &mut Shell, option: Option<&[u8]>, least: i64, what: &str) -> Result<Option<i64>> {
@@ -25,7 +26,7 @@ fn number(shell: &mut Shell, option: Option<&[u8]>, least: i64, what: &str) -> R
 }
 
 fn mapfile(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
-    let fd = shell.input_descriptor(opts.descriptor)?;
+    let fd = input_descriptor(shell, opts.descriptor)?;
     let most = number(shell, opts.most, 0, "line count")?.filter(|&most| most > 0);
     let skip = number(shell, opts.skip, 0, "line count")?.unwrap_or(0);
     let origin = number(shell, opts.origin, 0, "array origin")?;
@@ -37,7 +38,7 @@ fn mapfile(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> 
     } else if !syntax::is_name(name) {
         return shell.not_an_identifier(name);
     }
-    let name = shell.vars.intern(name);
+    let name = shell.names.intern(name);
     let name = shell.resolve_whole(name)?;
     if origin.is_none() || shell.is_associative(name) {
         shell.set_list(name, Fields::default())?;
@@ -63,7 +64,8 @@ fn mapfile(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> 
         let line = line.strip_suffix(&[delimiter]).filter(|_| opts.trim).unwrap_or(line);
         let (line, index) =
             (&line[..text::bytes::find_byte(line, 0).unwrap_or(line.len())], origin.unwrap_or(0) + count);
-        (used, searched) = (end, end);
+        used = end;
+        searched = end;
         if count >= 0 {
             if let Some(callback) = opts.callback.filter(|_| (count + 1) % quantum == 0) {
                 shell.run_text(&text!("{} {} {}", callback, index, Single(line)), "")?;

@@ -10,9 +10,9 @@ use text::quote::{Quoted, Style};
 builtin! {
     /// Print arguments as a format says, repeating the format until they are used up.
     /// Beyond C's conversions, %b decodes escapes, %q and %Q quote for the shell, and %(FORMAT)T prints a time.
-    PRINTF "printf" "FORMAT [ARGUMENT]..." Builtin Options {
+    PRINTF "printf", "FORMAT [ARGUMENT]..." Builtin Options, is [Capturable, Printer, AssignsThrough, Program] {
         variable: Option<&'a [u8]> = "v", "=NAME", "assign the result to NAME";
-    } => printf
+    } => printf;
 }
 
 struct Printer<'a> {
@@ -39,7 +39,7 @@ fn printf(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
         }
     };
     let Printer { shell, status, mut messages, args, .. } = printer;
-    if let (true, Ok(true), [excess, ..]) = (shell.context.is_standalone, &result, args) {
+    if let (true, Ok(true), [excess, ..]) = (shell.context.is_standalone(), &result, args) {
         messages.push(text!("warning: ignoring excess arguments, starting with '{}'", excess));
     }
     let mut assigned = Ok(());
@@ -149,7 +149,7 @@ impl<'a> Printer<'a> {
     }
 
     fn is_program(&self) -> bool {
-        self.shell.context.is_standalone
+        self.shell.context.is_standalone()
     }
 
     fn goes_on(&mut self, escape: Escape) -> Result<bool> {
@@ -203,7 +203,7 @@ impl<'a> Printer<'a> {
                 if !syntax::is_name(name) && !name.is_empty() {
                     return self.fail(text!("`{}': not a valid identifier", name));
                 } else if !name.is_empty() {
-                    let name = self.shell.vars.intern(name);
+                    let name = self.shell.names.intern(name);
                     self.shell.set_integer(name, count as i64)?;
                 }
             }
@@ -229,7 +229,7 @@ impl<'a> Printer<'a> {
         const LONGEST: usize = 127;
         let time = match if self.args.is_empty() { -1 } else { self.integer(read_signed) } {
             -1 => sys::clock::now(),
-            -2 => self.shell.specials.started,
+            -2 => self.shell.vars.started(),
             seconds => Some(sys::clock::Time::at(seconds)).filter(|time| time.has_date()).unwrap_or_default(),
         };
         let mut text = Vec::new();

@@ -11,7 +11,7 @@ use text::number::parse_signed;
 builtin! {
     /// Read a line, and split it at the characters of IFS into variables.
     /// The last NAME gets the rest of the line. Without names, REPLY gets all of it. Fails at the end of the input.
-    READ "read" "[NAME]..." Builtin Options {
+    READ "read", "[NAME]..." Builtin Options {
         raw: bool = "r", "", "backslashes are ordinary characters";
         array: Option<&'a [u8]> = "a", "=ARRAY", "assign the fields to ARRAY";
         delimiter: Option<&'a [u8]> = "d", "=CHARACTER", "end at CHARACTER, not newline; empty means NUL";
@@ -23,7 +23,7 @@ builtin! {
         silent: bool = "s", "", "do not echo what is typed";
         timeout: Option<&'a [u8]> = "t", "=SECONDS", "give up after SECONDS; 0 only tests for input";
         descriptor: Option<&'a [u8]> = "u", "=FD", "read from descriptor FD";
-    } => read
+    } => read;
 }
 
 /// As if killed by ALRM.
@@ -49,21 +49,18 @@ struct Line {
     escaped: Vec<usize>,
 }
 
-impl Shell {
-    /// What `select` reads its answer with.
-    pub fn read_reply(&mut self) -> Result<Status> {
-        read(self, &Options::default(), &[])
-            .or_else(|unwind| if unwind == Unwind::Failed { Ok(1) } else { Err(unwind) })
-    }
+/// What `select` reads its answer with.
+pub fn read_reply(shell: &mut Shell) -> Result<Status> {
+    read(shell, &Options::default(), &[]).or_else(|unwind| if unwind == Unwind::Failed { Ok(1) } else { Err(unwind) })
+}
 
-    /// The value of a `-u` option.
-    pub(super) fn input_descriptor(&mut self, option: Option<&[u8]>) -> Result<Fd> {
-        let Some(text) = option else { return Ok(Fd::STDIN) };
-        match parse_signed(text).and_then(|number| i32::try_from(number).ok()) {
-            Some(number @ 0..) if self.descriptors.is_open(Fd(number)) => Ok(Fd(number)),
-            Some(number @ 0..) => fail!(self, "{}: invalid file descriptor: {}", number, Errno::EBADF),
-            _ => fail!(self, "{}: invalid file descriptor specification", text),
-        }
+/// The value of a `-u` option.
+pub(super) fn input_descriptor(shell: &mut Shell, option: Option<&[u8]>) -> Result<Fd> {
+    let Some(text) = option else { return Ok(Fd::STDIN) };
+    match parse_signed(text).and_then(|number| i32::try_from(number).ok()) {
+        Some(number @ 0..) if shell.descriptors.is_open(Fd(number)) => Ok(Fd(number)),
+        Some(number @ 0..) => fail!(shell, "{}: invalid file descriptor: {}", number, Errno::EBADF),
+        _ => fail!(shell, "{}: invalid file descriptor specification", text),
     }
 }
 
@@ -76,7 +73,7 @@ fn parse_seconds(text: &[u8]) -> Option<Duration> {
 }
 
 fn read(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
-    let fd = shell.input_descriptor(opts.descriptor)?;
+    let fd = input_descriptor(shell, opts.descriptor)?;
     let limit =
         opts.exactly.or(opts.most).map(|count| match parse_signed(count).and_then(|count| i32::try_from(count).ok()) {
             Some(count @ 0..) => Ok(count as usize),
@@ -112,7 +109,9 @@ fn read(shell: &mut Shell, opts: &Options, names: Args) -> Result<Status> {
     let modes = if request.edits { None } else { prepare_terminal(shell, &request) };
     let mut line = Line { bytes: shell.scratch.buffer(), escaped: Vec::new() };
     let status = read_line(shell, &request, &mut line);
-    modes.iter().for_each(|modes| _ = fd.set_modes(modes));
+    if let Some(modes) = modes {
+        let _ = fd.set_modes(&modes);
+    }
     let status = status?;
     shell.check_signals()?;
     assign(shell, opts, names, &line)?;
@@ -135,7 +134,8 @@ fn prepare_terminal(shell: &mut Shell, request: &Request) -> Option<Termios> {
     }
     if is_unbuffered {
         modes.local_modes.remove(LocalModes::ICANON);
-        (modes.special_codes[SpecialCodeIndex::VMIN], modes.special_codes[SpecialCodeIndex::VTIME]) = (1, 0);
+        modes.special_codes[SpecialCodeIndex::VMIN] = 1;
+        modes.special_codes[SpecialCodeIndex::VTIME] = 0;
     }
     let changes = (request.is_silent || is_unbuffered) && request.fd.set_modes(&modes).is_ok();
     shell.write_error(request.prompt);
@@ -287,7 +287,7 @@ fn assign(shell: &mut Shell, opts: &Options, names: Args, line: &Line) -> Result
         while !splitter.is_done() {
             fields.push(splitter.field());
         }
-        let name = shell.vars.intern(array);
+        let name = shell.names.intern(array);
         return shell.set_list(name, fields);
     }
     for (index, name) in names.iter().enumerate() {

@@ -9,24 +9,20 @@ use text::show::{Left, Right, Zeros};
 builtin! {
     /// Print or set a limit on resources, by default -f. A LIMIT is a number, unlimited, soft or hard.
     /// The letters of the resources are those that ulimit -a shows.
-    ULIMIT "ulimit" "[-RESOURCE [LIMIT]]..." {
+    ULIMIT "ulimit", "[-RESOURCE [LIMIT]]..." {
         "a", "", "print every limit";
         "H", "", "the hard limit, which only root can raise";
         "S", "", "the soft limit, which is the one in force";
-    } => ulimit
-}
+    } => ulimit;
 
-builtin! {
     /// Print or set the permissions that new files do not get. MODE is octal, or symbolic as for chmod.
-    UMASK "umask" "[MODE]" Builtin UmaskOptions {
+    UMASK "umask", "[MODE]" Builtin UmaskOptions {
         as_command: bool = "p", "", "print as a command";
         symbolic: bool = "S", "", "print the permissions that they do get, as letters";
-    } => umask
-}
+    } => umask;
 
-builtin! {
     /// Print the user and system time of the shell, and then of its children.
-    TIMES "times" "" {} => times
+    TIMES "times", "", is [Special] {} => times;
 }
 
 struct Limit {
@@ -135,7 +131,7 @@ fn ulimit(shell: &mut Shell, mut args: Args) -> Result<Status> {
     if all {
         chosen = LIMITS.iter().map(|limit| (limit, None)).collect();
     } else if chosen.is_empty() {
-        chosen.push((&LIMITS[4], None));
+        chosen.extend(LIMITS.iter().find(|limit| limit.letter == b'f').map(|limit| (limit, None)));
     }
     if let Some((_, value @ None)) = chosen.last_mut().filter(|_| !all) {
         *value = args.first().copied();

@@ -1,14 +1,15 @@
 //! `set` and `shopt`
 
 use super::Args;
-use crate::options::Family;
+use super::declare::list_everything;
 use crate::prelude::*;
+use state::options::Family;
 use text::show::Left;
 
 builtin! {
     /// Change options and the positional parameters, or list all variables.
     /// A + in place of the - turns an option off. After --, the rest are the parameters, even if there are none.
-    SET "set" "[--] [ARGUMENT]..." {
+    SET "set", "[--] [ARGUMENT]...", is [Special, CapturableInFunction] {
         "a", "", "allexport: export every variable that is assigned";
         "b", "", "notify: report finished jobs at once";
         "e", "", "errexit: exit when a command fails and its status is not tested";
@@ -29,45 +30,41 @@ builtin! {
         "H", "", "histexpand: expand ! from the history";
         "P", "", "physical: cd resolves symbolic links";
         "T", "", "functrace: functions and subshells inherit the DEBUG and RETURN traps";
-    } => set
-}
+    } => set;
 
-builtin! {
     /// Change or show the options that set does not cover.
     /// With names and without -s or -u, succeed if they are all on.
-    SHOPT "shopt" "[NAME]..." Builtin ShoptOptions {
+    SHOPT "shopt", "[NAME]..." Builtin ShoptOptions {
         of_set: bool = "o", "", "act on the options of set -o";
         print: bool = "p", "", "print as commands";
         quiet: bool = "q", "", "print nothing";
         on: bool = "s", "", "turn each NAME on, or list those that are on";
         off: bool = "u", "", "turn each NAME off, or list those that are off";
-    } => shopt
+    } => shopt;
 }
 
-impl Shell {
-    fn find_option(&mut self, family: Family, name: &[u8]) -> Result<Opt> {
-        let kind = if family == Family::Set { "" } else { "shell " };
-        family.find(name).map_or_else(|| fail!(self, "{}: invalid {}option name", name, kind), Ok)
-    }
+fn find_option(shell: &mut Shell, family: Family, name: &[u8]) -> Result<Opt> {
+    let kind = if family == Family::Set { "" } else { "shell " };
+    family.find(name).map_or_else(|| fail!(shell, "{}: invalid {}option name", name, kind), Ok)
+}
 
-    pub fn set_named_option(&mut self, family: Family, name: &[u8], is_on: bool) -> Result {
-        self.find_option(family, name).map(|option| self.set_option(option, is_on))
-    }
+pub fn set_named_option(shell: &mut Shell, family: Family, name: &[u8], is_on: bool) -> Result {
+    find_option(shell, family, name).map(|option| shell.set_option(option, is_on))
+}
 
-    fn print_option(&mut self, family: Family, name: &[u8], is_on: bool, as_command: bool) {
-        match family {
-            _ if !as_command => put!(&mut self.out, "{}\t{}\n", Left(name, 15), if is_on { "on" } else { "off" }),
-            Family::Set => put!(&mut self.out, "set {}o {}\n", if is_on { "-" } else { "+" }, name),
-            Family::Shopt => put!(&mut self.out, "shopt -{} {}\n", if is_on { "s" } else { "u" }, name),
-        }
+fn print_option(shell: &mut Shell, family: Family, name: &[u8], is_on: bool, as_command: bool) {
+    match family {
+        _ if !as_command => put!(&mut shell.out, "{}\t{}\n", Left(name, 15), if is_on { "on" } else { "off" }),
+        Family::Set => put!(&mut shell.out, "set {}o {}\n", if is_on { "-" } else { "+" }, name),
+        Family::Shopt => put!(&mut shell.out, "shopt -{} {}\n", if is_on { "s" } else { "u" }, name),
     }
+}
 
-    /// Prints the options whose states pass `test`.
-    pub fn list_options(&mut self, family: Family, as_commands: bool, test: &dyn Fn(bool) -> bool) {
-        for (option, name) in family.members() {
-            if test(self.is(option)) {
-                self.print_option(family, name, self.is(option), as_commands);
-            }
+/// Prints the options whose states pass `test`.
+pub fn list_options(shell: &mut Shell, family: Family, as_commands: bool, test: &dyn Fn(bool) -> bool) {
+    for (option, name) in family.members() {
+        if test(shell.is(option)) {
+            print_option(shell, family, name, shell.is(option), as_commands);
         }
     }
 }
@@ -99,8 +96,11 @@ fn check_letters(shell: &mut Shell, mut args: Args) -> Result {
 }
 
 fn set(shell: &mut Shell, mut args: Args) -> Result<Status> {
+    if !matches!(args, [b"--", ..]) {
+        shell.need_process()?;
+    }
     match args {
-        [] => shell.list_everything(),
+        [] => list_everything(shell),
         [b"--help", ..] => _ = shell.loose_operands(args)?,
         _ => check_letters(shell, args)?,
     }
@@ -118,18 +118,16 @@ fn set(shell: &mut Shell, mut args: Args) -> Result<Status> {
         for &letter in letters {
             match (settable(letter), args) {
                 (Some(option), _) => shell.set_option(option, is_on),
-                (None, [] | [[] | [b'-' | b'+', ..], ..]) => shell.list_options(Family::Set, !is_on, &|_| true),
+                (None, [] | [[] | [b'-' | b'+', ..], ..]) => list_options(shell, Family::Set, !is_on, &|_| true),
                 (None, [name, rest @ ..]) => {
-                    shell.set_named_option(Family::Set, name, is_on).map_err(|_| Unwind::Misused)?;
+                    set_named_option(shell, Family::Set, name, is_on).map_err(|_| Unwind::Misused)?;
                     args = rest;
                 }
             }
         }
     }
     if replaces_arguments || !args.is_empty() {
-        shell.arguments.clear();
-        args.iter().for_each(|argument| shell.arguments.push(argument));
-        shell.builtins.argument_changes += u64::from(shell.vars.function_scope() == 0);
+        shell.parameters.replace_positional(args, shell.vars.function_scope() > 0);
     }
     Ok(0)
 }
@@ -140,18 +138,18 @@ fn shopt(shell: &mut Shell, opts: &ShoptOptions, names: Args) -> Result<Status> 
         return fail!(shell, "cannot set and unset shell options simultaneously");
     }
     if names.is_empty() && !opts.quiet {
-        shell.list_options(family, opts.print, &|is_on| if is_on { !opts.off } else { !opts.on });
+        list_options(shell, family, opts.print, &|is_on| if is_on { !opts.off } else { !opts.on });
     }
     shell.for_each(names, &mut |shell, name| {
         if opts.on && name == b"extdebug" {
             shell.record_script_arguments();
         }
         if opts.on || opts.off {
-            return shell.set_named_option(family, name, opts.on);
+            return set_named_option(shell, family, name, opts.on);
         }
-        let is_on = shell.find_option(family, name).map(|option| shell.is(option))?;
+        let is_on = find_option(shell, family, name).map(|option| shell.is(option))?;
         if !opts.quiet {
-            shell.print_option(family, name, is_on, opts.print);
+            print_option(shell, family, name, is_on, opts.print);
         }
         if is_on { Ok(()) } else { Err(Unwind::Failed) }
     })

@@ -7,8 +7,6 @@ use text::Arg;
 use text::options::Declaration;
 use text::origin::Origin;
 
-pub const COMMANDS: [&str; 8] = ["[", "echo", "false", "kill", "printf", "pwd", "test", "true"];
-
 /// For the programs whose options are not the builtin's.
 static DECLARATIONS: [Declaration; 3] = [
     text::declaration! {
@@ -67,10 +65,10 @@ fn translate(name: &str, args: &[Arg]) -> Vec<Arg> {
     translated
 }
 
-/// Runs one of [`COMMANDS`] as a program. `args` start with its name.
+/// Runs one of [`COMMANDS`](super::COMMANDS) as a program. `args` start with its name.
 pub fn run_command(args: &[Arg], env: &[Arg], multicall: &'static Multicall) -> Status {
-    let mut shell = Shell::new(multicall);
-    shell.context.is_standalone = true;
+    let mut shell = Shell::new(args[0], multicall);
+    shell.context.make_standalone();
     shell.import_environment(env);
     shell.changed(known::LANG);
     let Some(builtin) = shell.builtin_named(text::path::base_name(args[0])) else { return 127 };
@@ -86,7 +84,7 @@ pub fn run_command(args: &[Arg], env: &[Arg], multicall: &'static Multicall) -> 
     match name {
         "pwd" => {
             shell.options.put(Opt::Physical, !is_posix);
-            shell.find_working_directory();
+            super::find_working_directory(&mut shell);
         }
         // Escapes are always decoded, and there are options only if the first is `-n`.
         "echo" if is_posix => {
@@ -103,5 +101,5 @@ pub fn run_command(args: &[Arg], env: &[Arg], multicall: &'static Multicall) -> 
         _ => {}
     }
     let _ = shell.run_builtin(builtin, &args);
-    if matches!(name, "test" | "[") { shell.status } else { shell.status.min(1) }
+    if matches!(name, "test" | "[") { shell.status.last() } else { shell.status.last().min(1) }
 }

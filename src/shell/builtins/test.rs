@@ -11,16 +11,14 @@ builtin! {
     /// -u -g -k mode bits, -O -G owned, -N changed since read, -t FD a terminal; A -nt B, A -ot B, A -ef B.
     /// Strings: -n, -z, A = B, A != B, A < B, A > B. Integers: -eq -ne -lt -le -gt -ge.
     /// The shell: -v NAME is set, -R NAME is a nameref, -o OPTION is on. Combine with !, -a, -o and parentheses.
-    TEST "test" "[EXPRESSION]" {} => test
-}
+    TEST "test", "[EXPRESSION]", is [Capturable, Program] {} => test;
 
-builtin! {
     /// Succeed if an expression is true. It is test, with a closing bracket.
-    BRACKET "[" "[EXPRESSION] ]" {} => |shell, args| match args {
+    BRACKET "[", "[EXPRESSION] ]", is [Capturable, Program] {} => |shell, args| match args {
         [expression @ .., b"]"] => test(shell, expression),
         [.., b"]\r"] => misuse!(shell, "missing `]', found `]\r'"),
         _ => misuse!(shell, "missing `]'"),
-    }
+    };
 }
 
 fn test(shell: &mut Shell, args: Args) -> Result<Status> {

@@ -2,7 +2,7 @@
 
 use super::Args;
 use crate::prelude::*;
-use crate::traps::{DEBUG, ERR, EXIT, Event, RETURN};
+use state::traps::Event;
 use sys::signal::Signal;
 use text::quote::Single;
 
@@ -10,18 +10,19 @@ builtin! {
     /// Run COMMAND when a signal arrives, or list the traps.
     /// An empty COMMAND ignores the signal, and - restores the default. Besides signals there are EXIT, ERR (after a
     /// command fails), DEBUG (before each command) and RETURN (after a function or a sourced file).
-    TRAP "trap" "[[COMMAND] SIGNAL...]" Builtin Options {
+    TRAP "trap", "[[COMMAND] SIGNAL...]" Builtin Options, is [Special] {
         list: bool = "l", "", "list the signals' names and numbers";
         print: bool = "p", "", "print the traps of each SIGNAL as commands";
         actions: bool = "P", "", "print just the COMMAND of each SIGNAL";
-    } => trap
+    } => trap;
 }
 
-const PSEUDO_SIGNALS: [(Event, &str); 4] = [(EXIT, "EXIT"), (DEBUG, "DEBUG"), (ERR, "ERR"), (RETURN, "RETURN")];
+const PSEUDO_SIGNALS: [(Event, &str); 4] =
+    [(Event::EXIT, "EXIT"), (Event::DEBUG, "DEBUG"), (Event::ERR, "ERR"), (Event::RETURN, "RETURN")];
 
 fn parse_event(text: &[u8]) -> Option<Event> {
     let pseudo = PSEUDO_SIGNALS.iter().find(|(_, name)| text.eq_ignore_ascii_case(name.as_bytes()));
-    pseudo.map(|&(event, _)| event).or_else(|| Signal::parse(text.trim_ascii()).map(|signal| signal.0))
+    pseudo.map(|&(event, _)| event).or_else(|| Signal::parse(text.trim_ascii()).map(Event::from))
 }
 
 fn event_named(shell: &mut Shell, text: &[u8]) -> Result<Event> {
@@ -29,10 +30,13 @@ fn event_named(shell: &mut Shell, text: &[u8]) -> Result<Event> {
 }
 
 fn print(shell: &mut Shell, event: Event, shows_default: bool) {
-    let name = match (PSEUDO_SIGNALS.iter().find(|&&(each, _)| each == event), Signal(event).name()) {
+    let name = match (
+        PSEUDO_SIGNALS.iter().find(|&&(each, _)| each == event),
+        event.signal().and_then(|signal| signal.name()),
+    ) {
         (Some((_, name)), _) => text!("{}", name),
         (_, Some(name)) => text!("{}{}", if shell.is(Opt::Posix) { "" } else { "SIG" }, name),
-        _ => text!("{}", u32::from(event)),
+        _ => text!("{}", u32::from(event.number())),
     };
     match shell.traps.listed(event) {
         Some(command) => put!(&mut shell.out, "trap -- {} {}\n", Single(&command), name),
@@ -62,7 +66,7 @@ fn trap(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
         _ if opts.list => return super::kill::list_signals(shell, false),
         _ if opts.actions => return print_actions(shell, opts, operands),
         [] => {
-            (EXIT..=RETURN).for_each(|event| print(shell, event, shows_default));
+            Event::all().for_each(|event| print(shell, event, shows_default));
             return Ok(0);
         }
         _ if opts.print => {

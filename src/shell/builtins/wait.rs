@@ -1,17 +1,17 @@
 //! `wait`
 
 use super::Args;
-use crate::jobs::{Job, Jobs};
 use crate::prelude::*;
+use state::jobs::{Job, Jobs};
 use sys::process::Pid;
 
 builtin! {
     /// Wait for processes or jobs, by default all of them, and take the status of the last.
-    WAIT "wait" "[PID | %JOB]..." Builtin Options {
+    WAIT "wait", "[PID | %JOB]..." Builtin Options, is [AssignsThrough] {
         to_the_end: bool = "f", "", "under job control, go on waiting when a job stops";
         any: bool = "n", "", "wait only for the next one to end";
         variable: Option<&'a [u8]> = "p", "=NAME", "assign the process id to NAME";
-    } => wait
+    } => wait;
 }
 
 /// The status, with the process that it came from unless a signal or an error cut the wait short.
@@ -49,14 +49,14 @@ fn wait(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
 
 fn process_named(shell: &mut Shell, operand: &[u8]) -> Result<Pid> {
     if operand.starts_with(b"%") {
-        return shell.job_named(operand).map(|index| shell.jobs.table[index].last_pid());
+        return shell.job_named(operand).map(|index| shell.jobs.table()[index].last_pid());
     }
     text::number::parse_unsigned(operand).map_or_else(|| fail!(shell, "`{}': not a pid or valid job spec", operand), Ok)
 }
 
 /// Takes the status of a job that has stopped or ended.
 fn collect(shell: &mut Shell, index: usize) -> Outcome {
-    let job = &shell.jobs.table[index];
+    let job = &shell.jobs.table()[index];
     let (status, pid) = (job.status(), job.last_pid());
     shell.notify();
     shell.jobs.retire(pid);
@@ -64,9 +64,9 @@ fn collect(shell: &mut Shell, index: usize) -> Outcome {
 }
 
 fn wait_for_all(shell: &mut Shell, is_settled: &dyn Fn(&Job) -> bool) -> Result<Status> {
-    let last = shell.jobs.last_background.unwrap_or(0);
+    let last = shell.jobs.last_background().unwrap_or(0);
     if let Some(signal) =
-        shell.wait_until(&mut |jobs| jobs.table.iter().rev().all(is_settled) && !jobs.is_helper(last))?
+        shell.wait_until(&mut |jobs| jobs.table().iter().rev().all(is_settled) && !jobs.is_substitution(last))?
     {
         return Ok(128 + signal.0);
     }
@@ -78,7 +78,7 @@ fn wait_for_all(shell: &mut Shell, is_settled: &dyn Fn(&Job) -> bool) -> Result<
 
 fn wait_for_one(shell: &mut Shell, pid: Pid, is_settled: &dyn Fn(&Job) -> bool) -> Result<Outcome> {
     let mut is_over =
-        |jobs: &Jobs| jobs.with_pid(pid).map_or(!jobs.is_helper(pid), |index| is_settled(&jobs.table[index]));
+        |jobs: &Jobs| jobs.with_pid(pid).map_or(!jobs.is_substitution(pid), |index| is_settled(&jobs.table()[index]));
     if let Some(signal) = shell.wait_until(&mut is_over)? {
         return Ok((128 + signal.0, None));
     }
@@ -96,15 +96,15 @@ fn wait_for_any(shell: &mut Shell, operands: Args) -> Result<Outcome> {
     let mut chosen = Vec::new();
     for operand in operands {
         match process_named(shell, operand).map(|pid| shell.jobs.with_pid(pid)) {
-            Ok(Some(index)) => chosen.push(shell.jobs.table[index].number),
+            Ok(Some(index)) => chosen.push(shell.jobs.table()[index].number()),
             Ok(None) => complain!(shell, "{}: no such job", operand),
             Err(_) => {}
         }
     }
-    let is_chosen = |job: &Job| operands.is_empty() || chosen.contains(&job.number);
-    let ended = |jobs: &Jobs| jobs.table.iter().position(|job| is_chosen(job) && job.has_ended());
+    let is_chosen = |job: &Job| operands.is_empty() || chosen.contains(&job.number());
+    let ended = |jobs: &Jobs| jobs.table().iter().position(|job| is_chosen(job) && job.has_ended());
     let signal = shell.wait_until(&mut |jobs| {
-        ended(jobs).is_some() || !jobs.table.iter().any(|job| is_chosen(job) && job.is_running())
+        ended(jobs).is_some() || !jobs.table().iter().any(|job| is_chosen(job) && job.is_running())
     })?;
     Ok(match (signal, ended(&shell.jobs)) {
         (Some(signal), _) => (128 + signal.0, None),

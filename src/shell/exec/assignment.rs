@@ -26,8 +26,8 @@ impl Shell {
             self.descriptors.restore(mark);
             is_redirected = crate::error::succeeded(result)?;
         }
-        self.last_argument.clear();
-        self.set_status(if is_redirected { self.substitutions.status.unwrap_or(0) } else { 1 });
+        self.parameters.clear_last_argument();
+        self.status.end_command(if is_redirected { self.status.of_assignments() } else { 1 });
         Ok(())
     }
 
@@ -67,7 +67,7 @@ impl Shell {
     fn assign_keyword(&mut self, tree: &Code, word: &Word) -> Result {
         let text = self.word_text(tree, word)?;
         let Some((reference, appends, value)) = Reference::assignment(&text) else { return Ok(()) };
-        let name = self.vars.intern(reference.name);
+        let name = self.names.intern(reference.name);
         let place = match reference.subscript {
             Some(subscript) => self.element_by_text(name, subscript, false)?,
             None => self.resolve(name)?,
@@ -79,7 +79,11 @@ impl Shell {
         let subscript = assignment.index.map(|index| &tree[tree[index].source]);
         if self.is(Opt::Xtrace) {
             let subscript = subscript.map(|subscript| text!("[{}]", subscript)).unwrap_or_default();
-            self.trace_assignment(&text!("{}{}", self.vars.text(assignment.name), subscript), assignment.appends, text);
+            self.trace_assignment(
+                &text!("{}{}", self.names.text(assignment.name), subscript),
+                assignment.appends,
+                text,
+            );
         }
         let place = match (assignment.index, subscript) {
             (_, Some(all @ (b"@" | b"*"))) => self.element_by_text(assignment.name, all, false)?,
@@ -98,7 +102,7 @@ impl Shell {
         }
         let place = self.resolve(assignment.name)?;
         if assignment.index.is_some() || !matches!(place.key, Key::None) {
-            return fail!(self, "{}: cannot assign list to array member", self.vars.text(place.name));
+            return fail!(self, "{}: cannot assign list to array member", self.names.text(place.name));
         }
         let compound = self.expand_compound(tree, elements, self.is_associative(place.name))?;
         self.assign_compound(place.name, compound, assignment.appends)

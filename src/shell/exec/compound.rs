@@ -10,23 +10,20 @@ impl Shell {
     #[inline(always)]
     fn repeat(&mut self, mut pass: impl FnMut(&mut Shell, &mut Status) -> Result<bool>) -> Result {
         self.context.loop_depth += 1;
-        let (mut status, mut sweeper) = (0, self.vars.sweeper());
+        let (mut status, mut sweeper) = (0, self.names.sweeper());
         let result = loop {
-            self.vars.sweep_if_due(&mut sweeper);
+            self.names.sweep_if_due(&mut sweeper, &self.vars, &mut self.commands);
             match pass(self, &mut status) {
                 Ok(true) => {}
                 Ok(false) => {
-                    self.status = status;
+                    self.status.set(status);
                     break Ok(());
                 }
-                Err(unwind @ (Unwind::Break | Unwind::Continue)) => {
-                    self.context.loops_to_leave = self.context.loops_to_leave.saturating_sub(1);
-                    if self.context.loops_to_leave > 0 {
-                        break Err(unwind);
-                    } else if unwind == Unwind::Break {
-                        break Ok(());
-                    }
-                    status = self.status;
+                Err(Unwind::Break { loops: loops @ 2.. }) => break Err(Unwind::Break { loops: loops - 1 }),
+                Err(Unwind::Continue { loops: loops @ 2.. }) => break Err(Unwind::Continue { loops: loops - 1 }),
+                Err(Unwind::Break { .. }) => break Ok(()),
+                Err(Unwind::Continue { .. }) => {
+                    status = self.status.last();
                     if let Err(unwind) = self.check_signals() {
                         break Err(unwind);
                     }
@@ -41,7 +38,7 @@ impl Shell {
     #[inline]
     fn run_body(&mut self, tree: &Code, body: Id<Command>, status: &mut Status) -> Result<bool> {
         self.run(tree, body, Position::Inner)?;
-        *status = self.status;
+        *status = self.status.last();
         Ok(!self.is(Opt::Noexec))
     }
 
@@ -49,7 +46,7 @@ impl Shell {
     pub(super) fn run_while(&mut self, tree: &Code, until: bool, condition: Id<Command>, body: Id<Command>) -> Result {
         self.repeat(|shell, status| match shell.holds(tree, condition) {
             // The status of a `continue` in the condition counts like any other.
-            Err(Unwind::Continue) if shell.context.loops_to_leave == 1 && (shell.status == 0) == until => Ok(false),
+            Err(Unwind::Continue { loops: 1 }) if (shell.status.last() == 0) == until => Ok(false),
             holds => Ok(holds? != until && shell.run_body(tree, body, status)?),
         })
     }
@@ -59,16 +56,16 @@ impl Shell {
         let variable = &tree[iteration.variable];
         if !syntax::is_name(variable) {
             report!(self, "`{}': not a valid identifier", variable);
-            self.status = if self.is(Opt::Posix) { 2 } else { 1 };
-            return if self.is(Opt::Posix) && !self.is(Opt::Interactive) { Err(Unwind::Exit) } else { Ok(None) };
+            self.status.set(if self.is(Opt::Posix) { 2 } else { 1 });
+            return if self.is(Opt::Posix) && !self.is(Opt::Interactive) { Err(Unwind::Exit(2)) } else { Ok(None) };
         }
         let mut items = self.scratch.fields();
         match iteration.words {
             Some(words) => self
                 .untested(|shell| tree[words].iter().try_for_each(|word| shell.expand_word(tree, word, &mut items)))?,
-            None => self.arguments.iter().for_each(|argument| items.push(argument)),
+            None => self.parameters.positional().iter().for_each(|argument| items.push(argument)),
         }
-        Ok(Some((self.vars.intern(variable), items)))
+        Ok(Some((self.names.intern(variable), items)))
     }
 
     /// Returns false, with a status, if the loop's variable could not be assigned.
@@ -90,12 +87,12 @@ impl Shell {
         let mut rest = items.iter();
         let result = self.repeat(|shell, status| {
             let Some(item) = rest.next() else { return Ok(false) };
-            if !shell.announce_header(tree, id)? {
+            if !shell.before_header(tree, id)? {
                 return Ok(true);
             }
             // A nameref is pointed at each item in turn.
-            let is_nameref = shell.vars.attributes(name).has(Attributes::NAMEREF);
-            let assigned = if is_nameref { shell.assign(&name.into(), item, false) } else { shell.set(name, item) };
+            let assigned =
+                if shell.is_nameref(name) { shell.assign(&name.into(), item, false) } else { shell.set(name, item) };
             Ok(shell.check_loop_variable(assigned, status)? && shell.run_body(tree, iteration.body, status)?)
         });
         drop(rest);
@@ -104,15 +101,15 @@ impl Shell {
     }
 
     #[inline]
-    fn announce_header(&mut self, tree: &Code, id: Id<Command>) -> Result<bool> {
-        if !self.is(Opt::Xtrace) && !self.context.is_observed {
+    fn before_header(&mut self, tree: &Code, id: Id<Command>) -> Result<bool> {
+        if !self.is(Opt::Xtrace) && !self.context.tracks_commands {
             return Ok(true);
         }
         self.line = tree[id].line;
         if self.is(Opt::Xtrace) {
             self.trace(syntax::print::header(tree, &tree[id].kind).trim_ascii_end());
         }
-        self.announce(tree, id)
+        self.before_command(tree, id)
     }
 
     #[inline(never)]
@@ -128,8 +125,8 @@ impl Shell {
             let mut value = None;
             for expression in [std::mem::replace(&mut before, step), condition] {
                 shell.line = line;
-                if shell.context.is_observed {
-                    shell.observe(tree, id, Some(expression))?;
+                if shell.context.tracks_commands {
+                    shell.debug_command(tree, id, Some(expression))?;
                 }
                 value = if tree[expression].parts.is_empty() {
                     Some(1)
@@ -168,8 +165,8 @@ impl Shell {
         arms: &[Arm],
         position: Position,
     ) -> Result {
-        if !self.announce_header(tree, id)? {
-            self.status = 0;
+        if !self.before_header(tree, id)? {
+            self.status.set(0);
             return Ok(());
         }
         let (subject, flags) = (self.untested(|shell| shell.word_text(tree, subject))?, self.match_flags());
@@ -190,7 +187,7 @@ impl Shell {
             }
         }
         if !has_run {
-            self.status = 0;
+            self.status.set(0);
         }
         self.scratch.recycle(subject);
         result
@@ -199,8 +196,8 @@ impl Shell {
     #[inline(never)]
     pub(super) fn run_select(&mut self, tree: &Code, id: Id<Command>, iteration: &Iteration) -> Result {
         self.need_process()?;
-        if !self.announce_header(tree, id)? {
-            self.status = 0;
+        if !self.before_header(tree, id)? {
+            self.status.set(0);
             return Ok(());
         }
         let Some((name, items)) = self.prepare(tree, iteration)? else { return Ok(()) };
@@ -212,7 +209,7 @@ impl Shell {
             let mut prompt = if shows_menu { shell.menu(&items) } else { Vec::new() };
             shell.setting("PS3").as_deref().unwrap_or(b"#? ").show(&mut prompt);
             shell.write_error(&prompt);
-            if shell.read_reply()? != 0 {
+            if crate::builtins::read_reply(shell)? != 0 {
                 let _ = Fd::STDOUT.write_all(b"\n");
                 *status = 1;
                 return Ok(false);

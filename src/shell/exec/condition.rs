@@ -1,7 +1,7 @@
 //! `[[ ]]`, and the tests that it shares with `test`.
 
-use crate::options::Family;
 use crate::prelude::*;
+use state::options::Family;
 use syntax::tree::{Arithmetic, Comparison, Part, Pattern, Simple, Test, Word};
 use sys::fs::{self, Access, FileType};
 use text::number::parse_signed;
@@ -43,16 +43,12 @@ impl Shell {
             b'n' => !operand.is_empty(),
             b'z' => operand.is_empty(),
             b'v' => self.is_set(operand, !self.is(Opt::AssocExpandOnce))?,
-            b'R' => self
-                .vars
-                .find(operand)
-                .and_then(|name| self.vars.get(name))
-                .is_some_and(|each| each.has(Attributes::NAMEREF) && each.is_assigned()),
+            b'R' => self.names.find(operand).is_some_and(|name| self.is_nameref(name) && !self.value(name).is_empty()),
             b'o' => Family::Set.find(operand).is_some_and(|option| self.is(option)),
             _ => {
                 // In a substitution, standard output should be a pipe.
                 if operator == b't' || operand.starts_with(b"/dev/") || operand.starts_with(b"/proc/") {
-                    self.spoil_capture();
+                    self.abort_capture();
                 }
                 match operator {
                     b't' => {
@@ -190,7 +186,7 @@ impl Shell {
         let ([_, left, _, right, _], Some(name)) = (&tree[simple.words], simple.name) else { return Ok(None) };
         let splits_numbers = |separators: &[u8]| separators.iter().any(|byte| matches!(byte, b'0'..=b'9' | b'-'));
         if self.is(Opt::Xtrace)
-            || self.vars.slot(name).function.is_some()
+            || self.commands.function(name).is_some()
             || self.builtin_for(name).is_none()
             || !matches!(self.vars.plain(known::IFS), Some(Value::Text(separators)) if !splits_numbers(separators))
         {

@@ -2,10 +2,10 @@
 
 use super::redirect::has_input;
 use super::{Position, Stage};
-use crate::builtins::Builtin;
+use crate::builtins::{Builtin, Trait};
 use crate::expand::move_up;
-use crate::jobs::Job;
 use crate::prelude::*;
+use state::jobs::Job;
 use syntax::print;
 use syntax::tree::{Command, Kind, Link, Word};
 use sys::signal::{Action, Signal};
@@ -33,7 +33,7 @@ impl Shell {
             }
             _ => self.run_pipeline(tree, std::slice::from_ref(link), true)?,
         }
-        self.status = 0;
+        self.status.set(0);
         self.check_signals()
     }
 
@@ -53,9 +53,9 @@ impl Shell {
             return started.map(drop);
         }
         let (Ok(Some(input)), [.., last]) = (&started, stages) else {
-            let (status, waited) = (self.status, self.wait_in_foreground(job, &texts));
-            started.inspect_err(|_| self.status = status).and(waited)?;
-            return self.conclude_last_stage(tree, stages);
+            let waited = self.wait_in_foreground(job, &texts);
+            started.and(waited)?;
+            return self.after_last_stage(tree, stages);
         };
         let mark = self.descriptors.mark();
         self.jobs.suspend_wait(job);
@@ -65,21 +65,21 @@ impl Shell {
             result = self.run_stage(tree, last.command, Position::Inner);
         }
         self.descriptors.restore(mark);
-        let (mut job, status) = (self.jobs.resume_wait(), self.status);
-        job.add_finished(status);
+        let (mut job, last) = (self.jobs.resume_wait(), self.status.last());
+        job.add_finished(self.status_after(result));
         let waited = self.wait_in_foreground(job, &texts);
         if result.is_err() {
-            self.status = status;
+            self.status.set(last);
         }
         result.and(waited)
     }
 
     /// bash acts on the failure of a last stage in parentheses by itself, and then again for the pipeline.
-    fn conclude_last_stage(&mut self, tree: &Code, stages: &[Link]) -> Result {
+    fn after_last_stage(&mut self, tree: &Code, stages: &[Link]) -> Result {
         match stages.last().map(|last| last.command) {
             Some(last) if self.traps.has_hooks() && matches!(tree[last].kind, Kind::Subshell(_)) => {
                 self.note_command(tree, last, None);
-                self.conclude(false)
+                self.after_command(false)
             }
             _ => Ok(()),
         }
@@ -104,7 +104,7 @@ impl Shell {
             let is_simple = matches!(tree[stage.command].kind, Kind::Simple(_));
             if is_simple && sink.is_none() {
                 self.line = tree[stage.command].line;
-                self.announce_stage(tree, stage.command, job, in_background)?;
+                self.before_stage(tree, stage.command, job, in_background)?;
             }
             let (next_input, output) = if is_last { None } else { Some(self.pipe()?) }.unzip();
             let streams = [input.as_ref(), output.as_ref().or(sink.as_ref().map(|(_, writer)| writer))];
@@ -118,15 +118,18 @@ impl Shell {
                 if in_background && stages.len() == 1 {
                     input = self.detached_input(tree, stage.command);
                 }
-                input.into_iter().for_each(|input| _ = input.move_to(Fd::STDIN));
-                output.into_iter().for_each(|output| _ = output.move_to(Fd::STDOUT));
+                for (file, target) in [(input, Fd::STDIN), (output, Fd::STDOUT)] {
+                    if let Some(file) = file {
+                        let _ = file.move_to(target);
+                    }
+                }
                 if !is_simple {
                     self.traps.leave_running_trap();
                 } else if !in_background {
                     // bash only counts a simple command as a subshell once it turns out to run shell code.
-                    self.specials.subshell_depth -= 1;
+                    self.context.subshell_depth -= 1;
                     self.context.stage = Stage::Piped;
-                } else if !self.jobs.has_own_group {
+                } else if !self.job_control.has_own_group() {
                     self.context.stage = Stage::Detached;
                 }
                 let result = self.run_stage(tree, stage.command, Position::Alone);
@@ -138,15 +141,15 @@ impl Shell {
     }
 
     /// The `DEBUG` trap may wait for commands of its own, and so reap the stages that have started.
-    fn announce_stage(&mut self, tree: &Code, id: Id<Command>, job: &mut Job, in_background: bool) -> Result {
-        if !self.context.is_observed {
+    fn before_stage(&mut self, tree: &Code, id: Id<Command>, job: &mut Job, in_background: bool) -> Result {
+        if !self.context.tracks_commands {
             return Ok(());
         }
         self.jobs.suspend_wait(std::mem::take(job));
-        let result = self.observe(tree, id, None);
+        let result = self.debug_command(tree, id, None);
         *job = self.jobs.resume_wait();
-        if job.group != 0 && !in_background {
-            self.give_terminal(job.group);
+        if job.group() != 0 && !in_background {
+            self.give_terminal(job.group());
         }
         result.map(drop)
     }
@@ -154,11 +157,11 @@ impl Shell {
     /// The simple command that this process was made for is a function, or the `builtin`.
     #[cold]
     pub(super) fn keep_stage(&mut self, builtin: Option<&Builtin>) {
-        if builtin.is_some_and(|builtin| builtin.name() == "command") {
+        if builtin.is_some_and(|builtin| builtin.is(Trait::Transparent)) {
             return;
         }
         match std::mem::take(&mut self.context.stage) {
-            Stage::Piped => self.specials.subshell_depth += 1,
+            Stage::Piped => self.context.subshell_depth += 1,
             Stage::Detached => self.traps.set_fallback(Signal::INT, Action::Default),
             Stage::None => {}
         }
@@ -175,7 +178,7 @@ impl Shell {
     /// What a background command reads: nothing, unless the script has given it input or job control can stop it from
     /// taking the terminal's.
     fn detached_input(&mut self, tree: &Code, id: Id<Command>) -> Option<File> {
-        let keeps_input = self.jobs.has_own_group || self.context.keeps_input || has_input(tree, id);
+        let keeps_input = self.job_control.has_own_group() || self.context.keeps_input || has_input(tree, id);
         if keeps_input { None } else { sys::fs::open(b"/dev/null").ok() }
     }
 
@@ -190,13 +193,15 @@ impl Shell {
         self.need_process()?;
         let mut job = Job::default();
         if position != Position::Alone && !self.fork_member(&mut job, false)? {
-            if self.context.is_observed {
+            if self.context.tracks_commands {
                 self.note_command(tree, id, None);
             }
             return self.wait_in_foreground(job, &|| print::command(tree, id));
         }
         self.jobs.forget_inherited();
-        self.context.loop_depth *= u32::from(self.options.level <= 44);
+        if !self.options.level().keeps_loops_in_subshells() {
+            self.context.loop_depth = 0;
+        }
         self.traps.leave_running_trap();
         self.context.keeps_input = has_input(tree, id) || position == Position::Alone && self.context.keeps_input;
         let result = self.redirect(tree, tree[id].redirects, true).and_then(|()| self.run(tree, body, Position::Last));
@@ -216,7 +221,7 @@ impl Shell {
             Some(name) => self.word_text(tree, &tree[name])?,
             None => b"COPROC".to_vec(),
         };
-        self.status = 1;
+        self.status.set(1);
         if !syntax::is_name(&name) {
             report!(self, "`{}': not a valid identifier", name);
             return Ok(());
@@ -232,15 +237,15 @@ impl Shell {
             self.exit_subshell(result)
         }
         self.add_background_job(job, &print::command(tree, id));
-        let pid = self.jobs.last_background.unwrap_or_default();
+        let pid = self.jobs.last_background().unwrap_or_default();
         // bash takes the two numbers between for the child's ends.
         let (from_child, _between, to_child) =
             (move_up(from_child), (move_up(output), move_up(input)), move_up(to_child));
         let ends = [from_child.keep(), to_child.keep()];
-        let (array, pid_name) = (self.vars.intern(&name), self.vars.intern(&text!("{}_PID", name)));
-        self.add_coprocess(pid, ends, [array, pid_name]);
+        let (array, pid_name) = (self.names.intern(&name), self.names.intern(&text!("{}_PID", name)));
+        self.coprocesses.add(pid, ends, [array, pid_name], &self.names);
         let numbers = Fields::of(&[&text!("{}", ends[0].0), &text!("{}", ends[1].0)]);
         let result = self.set_list(array, numbers).and_then(|()| self.set_integer(pid_name, pid.into()));
-        crate::error::succeeded(result).map(|is_set| self.status = (!is_set).into())
+        crate::error::succeeded(result).map(|is_set| self.status.set((!is_set).into()))
     }
 }

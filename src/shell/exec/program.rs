@@ -1,34 +1,11 @@
 //! Finding and starting programs.
 
-use super::{Position, Stage};
-use crate::jobs::Job;
+use super::{Origin, Position, Stage};
 use crate::prelude::*;
-use syntax::tree::Command;
+use state::jobs::Job;
 use sys::fs;
 use sys::program::{self, Multicall, Strings};
 use sys::signal::{Action, Signal};
-
-/// The command that names a program.
-#[derive(Clone, Copy)]
-pub struct Origin<'a> {
-    pub tree: &'a Code,
-    pub id: Id<Command>,
-    /// The innermost scope holds the assignments before its name.
-    pub has_assignments: bool,
-}
-
-#[derive(Default)]
-pub struct Hashed {
-    pub path: Vec<u8>,
-    pub hits: u32,
-}
-
-impl Hashed {
-    /// As `type` and `hash -t` show it.
-    pub fn shown(&self) -> Vec<u8> {
-        text::path::join(if matches!(self.path[..], [b'/', ..] | [b'.', b'/', ..]) { b"" } else { b"." }, &self.path)
-    }
-}
 
 impl Shell {
     /// The paths that `name` would have in the directories of `PATH`, or of `search_path`.
@@ -56,14 +33,14 @@ impl Shell {
             return Some(name.to_vec());
         }
         let hashes = self.is(Opt::Hashall);
-        if let Some(hashed) = self.hashed.get(name).filter(|_| hashes && search_path.is_none()) {
+        if let Some(hashed) = self.commands.hashed().get(name).filter(|_| hashes && search_path.is_none()) {
             let is_checked = self.is(Opt::Checkhash) || self.is(Opt::Posix) || hashed.path.starts_with(b"./");
             if !is_checked || program::is_executable(&hashed.path) {
-                let hashed = self.hashed.entry(name);
-                hashed.hits += 1;
-                return Some(hashed.path.clone());
+                let path = hashed.path.clone();
+                self.commands.count_hit(name);
+                return Some(path);
             }
-            self.hashed.remove(name);
+            self.commands.forget_path(name);
         }
         let candidates = self.candidates(name, search_path);
         let Some(path) = candidates.iter().find(|path| program::is_executable(path)) else {
@@ -71,7 +48,8 @@ impl Shell {
             return if self.provides(name) { None } else { candidates.into_iter().find(is_file) };
         };
         if hashes {
-            *self.hashed.entry(name) = Hashed { path: path.clone(), hits: 1 };
+            self.commands.remember_path(name, path);
+            self.commands.count_hit(name);
         }
         Some(path.clone())
     }
@@ -85,7 +63,7 @@ impl Shell {
             && self.missing_command_handler().is_none()
     }
 
-    fn missing_command_handler(&self) -> Option<Rc<super::Function>> {
+    fn missing_command_handler(&self) -> Option<Rc<state::commands::Function>> {
         self.function_named(b"command_not_found_handle")
     }
 
@@ -102,7 +80,7 @@ impl Shell {
         if path.contains(&b'/') || self.is(Opt::Restricted) && self.search_path(path).is_none() {
             self.check_unrestricted(path)?;
         }
-        *self.hashed.entry(name) = Hashed { path: path.to_vec(), hits: 0 };
+        self.commands.remember_path(name, path);
         Ok(())
     }
 
@@ -118,14 +96,14 @@ impl Shell {
         let name = words[0];
         if self.is(Opt::Restricted) && name.contains(&b'/') {
             report!(self, "{}: restricted: cannot specify `/' in command names", name);
-            self.set_status(1);
+            self.status.end_command(1);
             return Ok(());
         }
         if name.starts_with(b"%") && position != Position::Alone {
             let Some(fg) = self.builtin_named(b"fg") else { return Ok(()) };
             return self.run_builtin(fg, words);
         }
-        if self.is(Opt::Interactive) && words.len() == 1 && self.resume_named_job(name)? {
+        if self.is(Opt::Interactive) && words.len() == 1 && crate::builtins::resume_named_job(self, name)? {
             return Ok(());
         }
         let path = self.find_program(name, search_path);
@@ -134,12 +112,13 @@ impl Shell {
             && (path.is_none() || name.contains(&b'/'))
             && fs::status(name).is_ok_and(|status| status.is_directory())
         {
-            return self.change_to_named_directory(name);
+            self.write_error(&text!("cd -- {}\n", name));
+            return self.run_builtin(&crate::builtins::CD, &[b"--", name]);
         }
         let redirected = origin.filter(|origin| !origin.tree[origin.id].redirects.is_empty());
         if path.is_none() && !self.provides(name) && redirected.is_none() && self.missing_command_handler().is_none() {
             let status = self.report_missing(name);
-            self.set_status(status);
+            self.status.end_command(status);
             return Ok(());
         }
 
@@ -149,17 +128,19 @@ impl Shell {
         }
         // PID 1 stays, to reap orphans and because the kernel would drop the signals that the program does not catch.
         if !is_last || self.is_init() {
-            self.traps.is_at_last_command = is_last;
+            self.traps.set_at_last_command(is_last);
             let mut job = Job::default();
             let spawned = path.as_deref().and_then(|path| self.spawn_redirected(path, words, redirected));
-            spawned.into_iter().for_each(|pid| job.add(pid));
+            if let Some(pid) = spawned {
+                job.add(pid);
+            }
             if spawned.is_some() || !self.fork_member(&mut job, false)? {
                 let describe = || {
                     origin.map_or_else(|| words.join(&b' '), |origin| syntax::print::command(origin.tree, origin.id))
                 };
                 return self.wait_in_foreground(job, &describe);
             }
-            self.specials.subshell_depth -= 1;
+            self.context.subshell_depth -= 1;
         }
         let result = self.become_program(words, path.as_deref(), redirected);
         self.exit_subshell(result)
@@ -183,12 +164,14 @@ impl Shell {
                 [Signal::INT, Signal::QUIT].into_iter().for_each(|signal| _ = signal.set_action(Action::Ignore));
             }
             let env = self.environment(path.unwrap_or(name));
-            self.status = self.replace_process(name, path, words, env);
+            let status = self.replace_process(name, path, words, env);
+            self.status.set(status);
         } else if let Some(handler) = self.missing_command_handler() {
             self.context.stage = Stage::None;
             self.call(handler, &mut Fields::of(&[&[&b""[..]], words].concat()))?;
         } else {
-            self.status = self.report_missing(name);
+            let status = self.report_missing(name);
+            self.status.set(status);
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Redirections. One that fails yields [`Unwind::Failed`].
 
-use super::descriptors::FIRST_PRIVATE;
 use crate::prelude::*;
+use state::descriptors::FIRST_PRIVATE;
 use syntax::tree::{Command, Kind, Redirect, Redirection, Subject};
 use sys::fs::{self, OFlags};
 use sys::program::Setup;
@@ -133,7 +133,7 @@ impl Shell {
         };
         self.need_process()?;
         if let Source::Opened(file, _) = self.source_in_command(tree, redirect)? {
-            self.descriptors.output = Some(file);
+            self.descriptors.set_output(Some(file));
         }
         Ok(())
     }
@@ -168,7 +168,9 @@ impl Shell {
             }
             Source::Closed => {
                 self.descriptors.claim(target, is_undone)?;
-                self.note_closed(target);
+                if let Some((array, index)) = self.coprocesses.note_closed(target) {
+                    self.vars.put_element(array, index as i64, b"-1");
+                }
                 target.close();
                 Ok(())
             }
@@ -211,7 +213,7 @@ impl Shell {
                     Redirection::HereDocument(id) => self.expand_document(tree, tree[id].parts, &mut text),
                     _ => self.expand_word_to_text(tree, &redirect.target, &mut text).map(|()| text.push(b'\n')),
                 };
-                expanded.map_err(|unwind| if unwind == Unwind::Abandon { Unwind::Failed } else { unwind })?;
+                expanded.map_err(|unwind| if let Unwind::Abandon(_) = unwind { Unwind::Failed } else { unwind })?;
                 document(&text)
                     .map(|file| Source::Opened(file, false))
                     .or_else(|error| fail!(self, "cannot create here-document: {}", error))
@@ -290,7 +292,7 @@ impl Shell {
 
     fn open(&mut self, path: &[u8], flags: OFlags) -> Result<File> {
         if let Some((host, service)) = network_address(path) {
-            return sys::net::connect(host, service, path[5] == b'u')
+            return sys::net::connect(host, service, path.starts_with(b"/dev/udp/"))
                 .or_else(|error| fail!(self, "{}: {}", path, error));
         }
         loop {
@@ -313,7 +315,7 @@ impl Shell {
                     Ok(_) => {}
                 }
             },
-            Ok(_) | Err(Unwind::Failed | Unwind::Abandon) => Ok(1),
+            Ok(_) | Err(Unwind::Failed | Unwind::Abandon(_)) => Ok(1),
             Err(unwind) => Err(unwind),
         }
     }

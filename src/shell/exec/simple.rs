@@ -1,7 +1,8 @@
 //! Simple commands: expanding their words, and finding what to run.
 
-use super::{Origin, Position};
-use crate::builtins::Builtin;
+use super::site::ArrayArgument;
+use super::{Origin, Position, Site};
+use crate::builtins::Trait;
 use crate::prelude::*;
 use crate::vars::Compound;
 use syntax::Reference;
@@ -17,19 +18,19 @@ impl Shell {
         position: Position,
     ) -> Result {
         self.line = command.line;
-        if self.context.is_observed && !self.announce_simple(tree, id, position)? {
-            self.status = 0;
+        if self.context.tracks_commands && !self.before_simple(tree, id, position)? {
+            self.status.set(0);
             return Ok(());
         }
-        self.substitutions.status = None;
+        self.status.begin_command();
         if simple.words.is_empty() {
             return self.run_assignments(tree, command, simple, &[]);
         }
         if let Some(operator) = simple.comparison
             && let Some(holds) = self.compare_directly(tree, simple, operator)?
         {
-            self.last_argument.set(b"]");
-            self.set_status((!holds).into());
+            self.parameters.set_last_argument(b"]");
+            self.status.end_command((!holds).into());
             return Ok(());
         }
         let mut words = self.scratch.fields();
@@ -40,7 +41,7 @@ impl Shell {
 
     /// For a command with a process of its own, the parent has run the `DEBUG` trap.
     #[inline(never)]
-    fn announce_simple(&mut self, tree: &Code, id: Id<Command>, position: Position) -> Result<bool> {
+    fn before_simple(&mut self, tree: &Code, id: Id<Command>, position: Position) -> Result<bool> {
         self.note_command(tree, id, None);
         if position == Position::Alone { Ok(true) } else { self.run_debug_trap() }
     }
@@ -64,10 +65,11 @@ impl Shell {
         if words.is_empty() {
             return self.run_assignments(tree, command, simple, &[]);
         }
+        let site = Site { position, arrays: &[] };
         if simple.assignments.is_empty() && command.redirects.is_empty() && !self.is(Opt::Xtrace) {
-            return self.dispatch(simple.name, words, Origin { tree, id, has_assignments: false }, position);
+            return self.dispatch(simple.name, words, Origin { tree, id, has_assignments: false }, site);
         }
-        self.run_in_environment(tree, id, simple, &[], words, position)
+        self.run_in_environment(tree, id, simple, &[], words, site)
     }
 
     /// Runs a command whose arguments may be array literals, elements or, after `set -k`, assignments.
@@ -96,15 +98,37 @@ impl Shell {
         if words.is_empty() {
             return self.run_assignments(tree, &tree[id], simple, &keywords);
         }
-        arrays.iter_mut().for_each(|(position, _)| *position = words.len() - *position);
-        let ends_in_array = arrays.last().is_some_and(|(distance, _)| *distance == 1);
-        self.builtins.arrays = arrays;
-        let result = self.run_in_environment(tree, id, simple, &keywords, words, position);
-        self.builtins.arrays.clear();
-        if let Some(last) = words.last().filter(|_| ends_in_array) {
-            self.last_argument.set(&last[..syntax::name_len(last)]);
+        let argument =
+            |(index, items)| ArrayArgument { words_after: words.len() - 1 - index, items: Some(items).into() };
+        let arrays: Vec<_> = arrays.into_iter().map(argument).collect();
+        let site = Site { position, arrays: &arrays };
+        if site.has_arrays() && self.function_named(words.get(0).unwrap_or_default()).is_some() {
+            self.declare_arrays_for_function(words, site)?;
+        }
+        let result = self.run_in_environment(tree, id, simple, &keywords, words, site);
+        if let Some(last) = words.last().filter(|_| site.array(0).is_some()) {
+            self.parameters.set_last_argument(&last[..syntax::name_len(last)]);
         }
         result
+    }
+
+    /// A function has the name of `declare` or its kin. The builtin still makes the arrays, and the function gets their
+    /// names.
+    #[cold]
+    fn declare_arrays_for_function(&mut self, words: &mut Fields, site: Site) -> Result {
+        let given = std::mem::take(words);
+        let builtin = given.get(0).and_then(|name| self.builtin_named(name));
+        let options: Vec<&[u8]> = given.iter().skip(1).take_while(|word| word.starts_with(b"-")).collect();
+        for (word, words_after) in given.iter().zip((0..given.len()).rev()) {
+            let Some((items, builtin)) = site.take_array(words_after).zip(builtin) else {
+                words.push(word);
+                continue;
+            };
+            let arrays = &[ArrayArgument { words_after: 0, items: Some(items).into() }];
+            self.run_builtin_at(builtin, &[&options[..], &[word]].concat(), &Site { arrays, ..Site::default() })?;
+            words.push(&word[..syntax::name_len(word)]);
+        }
+        Ok(())
     }
 
     /// The key of an element that is written out is only expanded once, so this quotes it against the builtin.
@@ -125,7 +149,7 @@ impl Shell {
         Ok(())
     }
 
-    /// `name=(...)` after `declare` and its kin. The builtin gets `name=`, and finds the items in the shell.
+    /// `name=(...)` after `declare` and its kin. The builtin gets `name=`, and finds the items at its [`Site`].
     fn expand_array_argument(
         &mut self,
         tree: &Code,
@@ -135,7 +159,7 @@ impl Shell {
         words: &mut Fields,
     ) -> Result<Compound> {
         let has_option = |letter| words.iter().any(|word| word.starts_with(b"-") && word.contains(&letter));
-        let name = self.vars.intern(reference.name);
+        let name = self.names.intern(reference.name);
         let makes_local = !matches!(words.get(0), Some(b"export" | b"readonly")) && !has_option(b'g');
         let is_shadowed = makes_local && self.vars.get(name).is_some_and(|old| old.scope < self.vars.function_scope());
         let target = self.resolve_to_read(name)?.name;
@@ -153,34 +177,27 @@ impl Shell {
 
     /// Runs the function, builtin or program that `words` name. `name` is the first word, if that was a literal.
     #[inline]
-    pub(super) fn dispatch(
-        &mut self,
-        name: Option<Name>,
-        words: &mut Fields,
-        origin: Origin,
-        position: Position,
-    ) -> Result {
+    pub(super) fn dispatch(&mut self, name: Option<Name>, words: &mut Fields, origin: Origin, site: Site) -> Result {
         let name = name.or_else(|| self.intern_command(words.get(0)?));
-        let function = name.and_then(|name| self.vars.slot(name).function.clone());
+        let function = name.and_then(|name| self.commands.function(name).cloned());
         let builtin =
             name.filter(|_| function.is_none() || self.is(Opt::Posix)).and_then(|name| self.builtin_for(name));
-        if position == Position::Alone && (function.is_some() || builtin.is_some()) {
+        if site.position == Position::Alone && (function.is_some() || builtin.is_some()) {
             self.keep_stage(builtin);
         }
         let result = match (function, builtin) {
-            (Some(function), builtin) if !builtin.is_some_and(Builtin::is_special) => self.call(function, words),
-            (_, Some(builtin)) => {
-                self.builtins.position = position;
-                words.lend(|words| self.run_builtin(builtin, &words[1..]))
+            (Some(function), builtin) if !builtin.is_some_and(|builtin| builtin.is(Trait::Special)) => {
+                self.call(function, words)
             }
-            _ => words.lend(|words| self.run_program(words, None, Some(origin), position)),
+            (_, Some(builtin)) => words.with_slice(|words| self.run_builtin_at(builtin, &words[1..], &site)),
+            _ => words.with_slice(|words| self.run_program(words, None, Some(origin), site.position)),
         };
-        self.last_argument.set(words.last().unwrap_or_default());
+        self.parameters.set_last_argument(words.last().unwrap_or_default());
         result
     }
 
     /// The slot of a command whose name was only known at run time. Programs do not get one.
     pub(super) fn intern_command(&mut self, name: &[u8]) -> Option<Name> {
-        self.vars.find(name).or_else(|| self.builtin_named(name).map(|_| self.vars.intern(name)))
+        self.names.find(name).or_else(|| self.builtin_named(name).map(|_| self.names.intern(name)))
     }
 }

@@ -2,8 +2,8 @@
 
 use super::redirect::PIPE_SIZE;
 use super::{Origin, Position};
-use crate::jobs::Job;
 use crate::prelude::*;
+use state::jobs::Job;
 use syntax::tree::{Command, Kind, Simple};
 use sys::process::Pid;
 use sys::program::{self, Setup, Strings};
@@ -99,12 +99,12 @@ impl Shell {
             self.adjust_level(-1);
         }
         let env = self.environment(&path);
-        Ok((path, words.lend(Strings::of), env))
+        Ok((path, words.with_slice(Strings::of), env))
     }
 
     /// The program that a name stands for, if any. The table of paths stays as it is.
     fn locate(&mut self, name: &[u8]) -> Option<Vec<u8>> {
-        match self.hashed.get(name) {
+        match self.commands.hashed().get(name) {
             _ if self.function_named(name).is_some() || self.builtin_named(name).is_some() => None,
             _ if name.starts_with(b"%") => None,
             _ if name.contains(&b'/') => Some(name.to_vec()),

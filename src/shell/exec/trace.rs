@@ -21,17 +21,17 @@ impl Shell {
         let prompt = self.expand_prompt(&prompt, false);
         self.options.put(Opt::Xtrace, true);
         let repeated = prompt[..self.charset.first_len(&prompt)].repeat(self.context.trace_depth as usize);
-        let _ = self.descriptors.trace.unwrap_or(Fd::STDERR).write_all(&text!("{}{}{}\n", repeated, prompt, line));
+        let _ = self.descriptors.trace().write_all(&text!("{}{}{}\n", repeated, prompt, line));
     }
 
-    pub(super) fn trace_words(&mut self, words: &Fields) {
+    pub(super) fn trace_words(&mut self, words: &Fields, site: super::Site) {
         if !self.is(Opt::Xtrace) {
             return;
         }
         let mut line = Vec::new();
         for (index, word) in words.iter().enumerate() {
             // An array literal has been traced by itself.
-            let is_array = self.builtins.arrays.iter().any(|(position, _)| *position == words.len() - index);
+            let is_array = site.array(words.len() - 1 - index).is_some();
             quote(if is_array { &word[..syntax::name_len(word)] } else { word }, self.charset, &mut line);
             line.push(b' ');
         }
@@ -54,10 +54,8 @@ impl Shell {
     pub fn read_trace_descriptor(&mut self) {
         let value = self.text_of(known::BASH_XTRACEFD).unwrap_or_default();
         match text::number::parse_unsigned(&value).map(Fd).filter(|fd| fd.is_open()) {
-            Some(fd) => self.descriptors.trace = Some(fd),
-            None if value.is_empty() => {
-                self.descriptors.trace.take().filter(|&fd| fd > Fd::STDERR).into_iter().for_each(Fd::close)
-            }
+            Some(fd) => self.descriptors.set_trace(fd),
+            None if value.is_empty() => self.descriptors.close_trace(),
             None => report!(self, "BASH_XTRACEFD: {}: invalid value for trace file descriptor", value),
         }
     }

@@ -3,13 +3,10 @@
 use super::Quoting;
 use crate::input::{Input, Reading};
 use crate::prelude::*;
-use crate::vars::Str;
+use state::string::Str;
 use syntax::arithmetic::{self, Binary, Expression, Index, MOST_HOLES};
 use syntax::tree::{Arithmetic, Operator, Parameter, Part, Source};
 use text::number::{Digits, parse_canonical};
-
-/// How deep variables may refer to expressions in other variables.
-const DEEPEST: u32 = 1024;
 
 /// One evaluation.
 struct Evaluation<'a> {
@@ -67,7 +64,7 @@ impl Shell {
     pub fn integer_part(&self, tree: &Tree, part: &Part) -> Option<i64> {
         match *part {
             Part::Variable(name) => self.vars.plain(name)?.integer(),
-            Part::Position(position) => parse_canonical(self.positional(position)?),
+            Part::Position(position) => parse_canonical(self.parameters.get(position)?),
             Part::Literal(text) | Part::Quoted(text) => parse_canonical(&tree[text]),
             Part::DoubleQuoted(inner) => match &tree[inner] {
                 [only] => self.integer_part(tree, only),
@@ -77,8 +74,8 @@ impl Shell {
                 Parameter {
                     source: Source::Special(special), is_indirect: false, operator: Operator::None, ..
                 } => match special {
-                    b'#' => Some(self.arguments.len() as i64),
-                    b'?' => Some(self.status.into()),
+                    b'#' => Some(self.parameters.positional().len() as i64),
+                    b'?' => Some(self.status.last().into()),
                     _ => None,
                 },
                 _ => None,
@@ -92,18 +89,17 @@ impl Shell {
         if let Some(value) = parse_canonical(source).or(source.is_empty().then_some(0)) {
             return Ok(value);
         }
-        if self.context.arithmetic_depth >= DEEPEST || text::stack::exhausted() {
+        if text::stack::exhausted() || !self.context.enter_arithmetic() {
             return self.arithmetic_error(source, &"expression recursion level exceeded", source);
         }
-        self.context.arithmetic_depth += 1;
         let value = self.parse_and_evaluate(source);
-        self.context.arithmetic_depth -= 1;
+        self.context.leave_arithmetic();
         value
     }
 
     fn parse_and_evaluate(&mut self, source: &[u8]) -> Result<i64> {
         if syntax::is_name(source) {
-            let name = self.vars.intern(source);
+            let name = self.names.intern(source);
             return self.variable_value(name);
         }
         let mut tree = self.scratch.tree();
@@ -239,7 +235,7 @@ impl Shell {
             Index::Parsed(all) => self.element_by_text(name, &evaluation.tree[evaluation.tree[all].source], true)?,
             Index::Raw(text) => {
                 let subscript = &evaluation.tree[text];
-                let expands = self.context.builtin != "let" || !self.is(Opt::AssocExpandOnce);
+                let expands = self.context.builtin() != "let" || !self.is(Opt::AssocExpandOnce);
                 let has_quotes = subscript.iter().any(|byte| b"'\"`".contains(byte));
                 if expands && has_quotes && syntax::subscript_len(&text!("[{}]", subscript)).is_none() {
                     self.arithmetic_error(evaluation.source, &"bad array subscript", subscript)?;

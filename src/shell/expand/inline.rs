@@ -2,7 +2,7 @@
 
 use crate::exec::Position;
 use crate::prelude::*;
-use crate::vars::ScopeKind;
+use state::variables::ScopeKind;
 use syntax::tree::Command;
 
 impl Shell {
@@ -15,30 +15,23 @@ impl Shell {
         out: &mut Vec<u8>,
     ) -> Result {
         self.need_process()?;
-        let (outer, line) = (self.context, self.line);
-        (self.context.is_in_inline, self.context.builtin) = (true, "");
-        self.context.suspends_errexit |= !self.is(Opt::InheritErrexit);
-        self.context.trace_depth += 1;
-        let arrays = std::mem::take(&mut self.builtins.arrays);
+        let line = self.line;
+        let outer = self.context.enter_inline(self.is(Opt::InheritErrexit));
         self.vars.push_scope(ScopeKind::Function);
 
         let result =
             if yields_reply { self.collect_reply(tree, body, out) } else { self.collect_output(tree, body, out) };
 
         self.pop_scope();
-        self.builtins.arrays = arrays;
-        let exits_outside_call = self.context.exits_outside_call;
-        let crate::exec::Context { is_observed, loops_to_leave, .. } = self.context;
-        self.context = crate::exec::Context { is_observed, exits_outside_call, loops_to_leave, ..outer };
-        (self.line, self.substitutions.status) = (line, Some(self.status));
+        self.context.leave(outer);
+        self.line = line;
+        self.status.end_substitution(self.status.last());
         result
     }
 
     fn run_inline(&mut self, tree: &Code, body: Id<Command>) -> Result {
-        match self.run(tree, body, Position::Inner) {
-            Err(Unwind::Return) => Ok(()),
-            result => result,
-        }
+        let result = self.run(tree, body, Position::Inner);
+        self.catch_return(result)
     }
 
     fn collect_reply(&mut self, tree: &Code, body: Id<Command>, out: &mut Vec<u8>) -> Result {

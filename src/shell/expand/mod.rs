@@ -55,9 +55,7 @@ impl Shell {
         match word.shape {
             Shape::General => return self.expand_to_fields(tree, word.parts, fields),
             // A nameref may stand for all the elements of an array.
-            Shape::QuotedVariable(name)
-                if self.vars.attributes(name).has(Attributes::NAMEREF) && tree[word.source].starts_with(b"\"") =>
-            {
+            Shape::QuotedVariable(name) if self.is_nameref(name) && tree[word.source].starts_with(b"\"") => {
                 return self.expand_to_fields(tree, word.parts, fields);
             }
             Shape::Braces { assigns } => return self.expand_braces(tree, word, assigns, fields),
@@ -73,7 +71,7 @@ impl Shell {
         match word.shape {
             Shape::Literal(text) => out.extend_from_slice(&tree[text]),
             Shape::QuotedVariable(name) => self.append_variable(name, out)?,
-            Shape::QuotedPosition(position) if let Some(value) = self.positional(position) => {
+            Shape::QuotedPosition(position) if let Some(value) = self.parameters.get(position) => {
                 out.extend_from_slice(value)
             }
             _ => self.expand_text(tree, word.parts, out)?,
@@ -146,11 +144,11 @@ impl Shell {
             }
             Part::DoubleQuoted(inner) => return self.expand_double_quoted(tree, inner, out),
             Part::Parameter(id) => return self.expand_parameter(tree, &tree[id], quoting, out),
-            Part::Variable(name) if self.vars.attributes(name).has(Attributes::NAMEREF) => {
+            Part::Variable(name) if self.is_nameref(name) => {
                 return self.expand_nameref(name, quoting, out);
             }
             Part::Variable(name) => self.append_variable(name, out.bytes)?,
-            Part::Position(position) => match self.positional(position) {
+            Part::Position(position) => match self.parameters.get(position) {
                 Some(value) => out.bytes.extend_from_slice(value),
                 None => self.check_bound(&text!("${}", position))?,
             },
@@ -220,13 +218,8 @@ impl Shell {
         Ok(())
     }
 
-    #[inline]
-    pub fn positional(&self, position: u32) -> Option<&[u8]> {
-        if position == 0 { Some(&self.name) } else { self.arguments.get(position as usize - 1) }
-    }
-
     fn check_variable_bound(&mut self, name: Name) -> Result {
-        if self.is(Opt::Nounset) { self.check_bound(&text!("{}", self.vars.text(name))) } else { Ok(()) }
+        if self.is(Opt::Nounset) { self.check_bound(&text!("{}", self.names.text(name))) } else { Ok(()) }
     }
 
     /// Ends the script if using something that is unset is an error.
@@ -239,7 +232,7 @@ impl Shell {
     }
 
     /// The directory that `~name` stands for.
-    pub fn tilde(&mut self, name: &[u8]) -> Option<Vec<u8>> {
+    fn tilde(&mut self, name: &[u8]) -> Option<Vec<u8>> {
         use sys::accounts::User;
         match name {
             b"" => self
@@ -247,8 +240,8 @@ impl Shell {
                 .or_else(|| Some(User::with_id(sys::process::user()).map_or(b"/".to_vec(), |user| user.home))),
             b"+" => self.text_of(known::PWD),
             b"-" => self.text_of(known::OLDPWD),
-            _ => match self.stack_position(name) {
-                Some(position) => self.directory_stack().into_iter().nth(position?),
+            _ => match self.directories.position(name) {
+                Some(position) => self.directories.stack().into_iter().nth(position?),
                 None => User::named(name).map(|user| user.home),
             },
         }

@@ -4,7 +4,8 @@ use super::Quoting;
 use super::parameter::Subject;
 use super::pieces::{Kind, Pieces, pieces};
 use crate::prelude::*;
-use crate::vars::{Bytes, Landmarks};
+use state::characters::Characters;
+use state::string::Bytes;
 use syntax::tree::{Arithmetic, Operator, Part, Reach};
 use text::charset::{push_char, to_lower, to_upper};
 use text::escape::Dialect;
@@ -95,7 +96,7 @@ impl Shell {
             {
                 // An array has attributes even if it has no element 0.
                 let has_elements = matches!(subject, Subject::Place(Place { name, key: Key::None })
-                    if self.value(*name).len() > 0);
+                    if !self.value(*name).is_empty());
                 return Ok(subject.list_kind().is_some() || has_elements || self.scalar(subject).is_some());
             }
             _ => {}
@@ -151,10 +152,9 @@ impl Shell {
                 let glob =
                     compiled.as_ref().filter(|compiled| !compiled.text.is_empty()).map(|compiled| &compiled.glob);
                 each(&mut |text, out| change_case(kind, all, glob, charset, text, out));
-                pattern
-                    .into_iter()
-                    .zip(compiled)
-                    .for_each(|(pattern, compiled)| tree[pattern].compiled.set(Some(compiled)));
+                if let Some(pattern) = pattern {
+                    tree[pattern].compiled.set(compiled);
+                }
             }
             Operator::Transform(letter) => each(&mut |text, out| match letter {
                 b'U' | b'u' | b'L' => {
@@ -213,7 +213,9 @@ impl Shell {
         };
         let subject = scalar.as_ref().unwrap_or(subject);
         if subject.list_kind().is_none() && self.scalar(subject).is_none() {
-            list_kind.into_iter().for_each(|kind| self.emit_list(Fields::default(), kind, quoting, out));
+            if let Some(kind) = list_kind {
+                self.emit_list(Fields::default(), kind, quoting, out);
+            }
             return Ok(list_kind.is_some());
         }
         let offset = self.expand_arithmetic(tree, bounds.0)?;
@@ -223,11 +225,11 @@ impl Shell {
                 self.slice_list(subject, offset, length).map(|items| self.emit_list(items, kind, quoting, out))
             }
             None => {
-                let (charset, mut landmarks) = (self.charset, std::mem::take(&mut self.landmarks));
+                let (charset, mut characters) = (self.charset, std::mem::take(&mut self.characters));
                 let Some(text) = self.scalar(subject) else { return Ok(true) };
-                let part = substring(&text, &mut landmarks, charset, offset, length);
+                let part = substring(&text, &mut characters, charset, offset, length);
                 let is_valid = part.map(|part| out.push(part, quoting.result()));
-                self.landmarks = landmarks;
+                self.characters = characters;
                 is_valid
             }
         };
@@ -250,7 +252,7 @@ impl Shell {
                 Value::Indexed(array) => array.end(),
                 value => value.len() as i64 + 1,
             },
-            _ => self.arguments.len() as i64 + 1,
+            _ => self.parameters.positional().len() as i64 + 1,
         };
         let first = if offset < 0 { offset + end } else { offset };
         let is_array = matches!(subject, Subject::Place(_));
@@ -273,7 +275,7 @@ impl Shell {
                     .for_each(|item| items.push(item)),
             },
             _ => (first as u32..)
-                .map_while(|position| self.positional(position))
+                .map_while(|position| self.parameters.get(position))
                 .take(most)
                 .for_each(|item| items.push(item)),
         }
@@ -286,7 +288,7 @@ impl Shell {
         let mut items = Fields::default();
         let Subject::Place(place) = subject else {
             let Some(kind) = kind.filter(|_| letter == b'A') else { return false };
-            for argument in self.arguments.iter() {
+            for argument in self.parameters.positional().iter() {
                 if items.is_empty() {
                     items = Fields::of(&[b"set", b"--"]);
                 }
@@ -295,7 +297,7 @@ impl Shell {
             self.emit_list(items, kind, quoting, out);
             return true;
         };
-        let (name, value) = (self.vars.text(place.name).to_vec(), self.read(place).map(|value| value.to_vec()));
+        let (name, value) = (self.names.text(place.name).to_vec(), self.read(place).map(|value| value.to_vec()));
         let Some(variable) = self.variable(place.name) else { return false };
         let (letters, is_whole_array) = (variable.letters(), kind.is_some() && variable.value.is_array());
         match letter {
@@ -317,7 +319,7 @@ impl Shell {
                 }
             }
             _ if !is_whole_array => return false,
-            b'K' if variable.value.len() == 0 => {}
+            b'K' if variable.value.is_empty() => {}
             b'K' => {
                 variable.show_pairs(false, charset, &mut items.bytes);
                 items.end_field();
@@ -347,19 +349,19 @@ type Bounds = (Id<Arithmetic>, Option<Id<Arithmetic>>);
 /// `None` if a negative length reaches back past the offset.
 fn substring<'a>(
     text: &'a Bytes,
-    landmarks: &mut Landmarks,
+    characters: &mut Characters,
     charset: Charset,
     offset: i64,
     length: Option<i64>,
 ) -> Option<&'a [u8]> {
     let size = |count: i64| usize::try_from(count).unwrap_or(usize::MAX);
     let count =
-        if offset < 0 || length.is_some_and(i64::is_negative) { landmarks.count(text, charset) as i64 } else { 0 };
+        if offset < 0 || length.is_some_and(i64::is_negative) { characters.count(text, charset) as i64 } else { 0 };
     let first = if offset < 0 { offset + count } else { offset };
     if first < 0 {
         return Some(&[]);
     }
-    let rest = &text[landmarks.prefix_len(text, charset, size(first))..];
+    let rest = &text[characters.prefix_len(text, charset, size(first))..];
     let length = match length {
         None => return Some(rest),
         Some(..0) if first > count => 0,

@@ -4,7 +4,7 @@ use super::Quoting;
 use super::operators::trim;
 use super::pieces::{Kind, Pieces, Purpose};
 use crate::prelude::*;
-use crate::vars::Bytes;
+use state::string::Bytes;
 use syntax::Reference;
 use syntax::tree::{Operator, Parameter, Part, Source, Subscript};
 use text::glob::Flags;
@@ -40,7 +40,8 @@ impl Shell {
             }
             [Part::Position(position)] => {
                 let separators = self.separators();
-                self.positional(position)
+                self.parameters
+                    .get(position)
                     .filter(|value| separators.keep_whole(value))
                     .map(|value| fields.push(value))
                     .is_some()
@@ -50,7 +51,7 @@ impl Shell {
                 let Parameter { source, subscript, is_indirect: false, operator, .. } = tree[id] else { return false };
                 match (source, subscript, operator) {
                     (Source::Special(b'@'), _, Operator::None) => {
-                        self.arguments.iter().for_each(|item| fields.push(item))
+                        self.parameters.positional().iter().for_each(|item| fields.push(item))
                     }
                     (Source::Variable(name), Some(Subscript::All(b'@')), Operator::None | Operator::Keys) => {
                         let Some(value) = self.vars.plain(name) else { return false };
@@ -85,7 +86,7 @@ impl Shell {
         };
         let value: &[u8] = match parameter.source {
             Source::Variable(name) if let Value::Text(text) = self.vars.plain(name)? => text,
-            Source::Position(position) => self.positional(position)?,
+            Source::Position(position) => self.parameters.get(position)?,
             _ => return None,
         };
         let (pattern, flags) = (&tree[pattern], Flags { ignore_case: false, ..self.match_flags() });
@@ -115,7 +116,7 @@ impl Shell {
         if let Operator::Names(kind) = parameter.operator {
             let names = self.set_variables(label);
             let mut items = Fields::default();
-            names.iter().for_each(|&name| items.push(self.vars.text(name)));
+            names.iter().for_each(|&name| items.push(self.names.text(name)));
             self.emit_list(items, kind, quoting, out);
             return Ok(());
         }
@@ -171,10 +172,8 @@ impl Shell {
         let subject = match (parameter.source, parameter.subscript) {
             (Source::Position(position), _) => Subject::Position(position),
             (Source::Special(special), _) => self.special(special),
-            (Source::Variable(name), None)
-                if parameter.is_indirect && self.vars.attributes(name).has(Attributes::NAMEREF) =>
-            {
-                return self.referred_name(name);
+            (Source::Variable(name), None) if parameter.is_indirect && self.is_nameref(name) => {
+                return self.referred_name(name).map(Subject::Text);
             }
             (Source::Variable(name), None) => Subject::Place(self.resolve_to_read(name)?),
             (Source::Variable(name), Some(Subscript::All(kind))) => {
@@ -198,22 +197,7 @@ impl Shell {
     }
 
     fn special(&self, special: u8) -> Subject {
-        if special == b'-' { Subject::Text(self.option_letters()) } else { Subject::Special(special) }
-    }
-
-    /// `${!nameref}` is the name that it leads to.
-    fn referred_name(&mut self, mut name: Name) -> Result<Subject> {
-        self.resolve(name).map_err(|unwind| self.escalate(unwind))?;
-        loop {
-            let Some(target) = self.value(name).scalar().map(|target| target.to_vec()) else {
-                report!(self, "{}: invalid indirect expansion", self.vars.text(name));
-                return Err(self.abandon());
-            };
-            match self.vars.find(&target).filter(|&next| self.vars.attributes(next).has(Attributes::NAMEREF)) {
-                Some(next) if self.value(next).len() > 0 && syntax::is_name(&target) => name = next,
-                _ => return Ok(Subject::Text(target)),
-            }
-        }
+        if special == b'-' { Subject::Text(self.options.letters()) } else { Subject::Special(special) }
     }
 
     /// The parameter that the value of `pointer` names.
@@ -230,7 +214,7 @@ impl Shell {
                 _ => Subject::Place(known::NOTHING.into()),
             },
             (_, Some(Reference { name, subscript: subscript @ (None | Some([_, ..])) })) => {
-                let name = self.vars.intern(name);
+                let name = self.names.intern(name);
                 Subject::Place(match subscript {
                     Some(subscript) => self.element_by_text(name, subscript, true)?,
                     None => self.resolve_to_read(name)?,
@@ -254,15 +238,13 @@ impl Shell {
     pub(super) fn scalar<'a>(&'a mut self, subject: &'a Subject) -> Option<Bytes<'a>> {
         let number = match subject {
             Subject::Place(place) => return self.read(place),
-            Subject::Position(0) => return Some(Bytes::Text(&self.name)),
-            Subject::Position(position) => {
-                return self.positional(*position).map(|text| Bytes::Ticketed(text, &self.arguments.ticket));
-            }
+            Subject::Position(0) => return Some(Bytes::Text(self.parameters.zero())),
+            Subject::Position(position) => return self.parameters.positional().value(*position as usize - 1),
             Subject::Text(text) => return Some(Bytes::Text(text)),
-            Subject::Special(b'#') => self.arguments.len() as i64,
-            Subject::Special(b'?') => self.status.into(),
-            Subject::Special(b'$') => self.pid.into(),
-            Subject::Special(_) => self.jobs.last_background?.into(),
+            Subject::Special(b'#') => self.parameters.positional().len() as i64,
+            Subject::Special(b'?') => self.status.last().into(),
+            Subject::Special(b'$') => self.parameters.pid().into(),
+            Subject::Special(_) => self.jobs.last_background()?.into(),
         };
         Some(Bytes::Digits(Digits::signed(number)))
     }
@@ -272,13 +254,13 @@ impl Shell {
         let mut items = self.scratch.fields();
         match subject {
             Subject::Place(place) => self.value(place.name).for_each(keys, &mut |item| items.push(item)),
-            _ => self.arguments.iter().for_each(|item| items.push(item)),
+            _ => self.parameters.positional().iter().for_each(|item| items.push(item)),
         }
         items
     }
 
     fn count(&mut self, list: &Subject) -> usize {
-        if let Subject::Place(place) = list { self.value(place.name).len() } else { self.arguments.len() }
+        if let Subject::Place(place) = list { self.value(place.name).len() } else { self.parameters.positional().len() }
     }
 
     fn length(&mut self, subject: &Subject) -> Result<Option<usize>> {
@@ -287,11 +269,11 @@ impl Shell {
             Subject::Place(place) if subject.list_kind().is_some() => {
                 self.variable(place.name).filter(|variable| variable.is_assigned()).map(|variable| variable.value.len())
             }
-            _ if subject.list_kind().is_some() => Some(self.arguments.len()),
+            _ if subject.list_kind().is_some() => Some(self.parameters.positional().len()),
             _ => {
-                let mut landmarks = std::mem::take(&mut self.landmarks);
-                let count = self.scalar(subject).map(|value| landmarks.count(&value, charset));
-                self.landmarks = landmarks;
+                let mut characters = std::mem::take(&mut self.characters);
+                let count = self.scalar(subject).map(|value| characters.count(&value, charset));
+                self.characters = characters;
                 count
             }
         })
@@ -371,9 +353,10 @@ impl Shell {
                 let mut value = Vec::new();
                 self.expand_text(tree, operand, &mut value)?;
                 if let Err(unwind) = self.assign(place, &value, false) {
-                    let unwind = self.escalate(unwind);
-                    self.status = if unwind == Unwind::Abandon { 2 } else { self.status };
-                    return Err(unwind);
+                    return Err(match self.escalate(unwind) {
+                        Unwind::Abandon(_) => Unwind::Abandon(2),
+                        unwind => unwind,
+                    });
                 }
                 self.emit(subject, quoting, out);
                 out.note_list(true);

@@ -95,7 +95,7 @@ impl Shell {
 
     /// The source of the regular expression that a word stands for.
     pub fn regex_source(&mut self, tree: &Code, word: &Word) -> Result<Vec<u8>> {
-        if self.options.level <= 31 || self.is(Opt::Ash) {
+        if !self.options.level().quotes_regexes() || self.is(Opt::Ash) {
             return self.word_text(tree, word);
         }
         self.expand_escaping(tree, word.parts, |text, out| match in_bracket_expression(out) {
@@ -136,13 +136,13 @@ impl Shell {
         }
         let mut groups = self.scratch.fields();
         self.scratch.groups.iter().for_each(|group| groups.push(&text[group.clone().unwrap_or_default()]));
-        let swapped = self.vars.swap_with_global(known::BASH_REMATCH, None);
-        // A capture can only give back the binding that is visible when it ends.
-        let result = swapped.map_or(Ok(()), |_| self.need_process());
-        let result = result.and_then(|()| self.set_list(known::BASH_REMATCH, groups));
-        if swapped.is_some() {
-            self.vars.swap_with_global(known::BASH_REMATCH, swapped);
-        }
+        let result = self.with_global(known::BASH_REMATCH, &mut |shell, was_hidden| {
+            // A capture can only give back the binding that is visible when it ends.
+            if was_hidden {
+                shell.need_process()?;
+            }
+            shell.set_list(known::BASH_REMATCH, std::mem::take(&mut groups))
+        });
         crate::error::succeeded(result).map(|_| Some(matches))
     }
 }

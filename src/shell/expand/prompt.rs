@@ -40,9 +40,9 @@ impl Shell {
         if !expands {
             return decoded;
         }
-        let saved = (self.status, self.substitutions.status);
+        let saved = self.save_status();
         let expanded = self.expand_string(&decoded).unwrap_or(decoded);
-        (self.status, self.substitutions.status) = saved;
+        self.restore_status(saved);
         expanded
     }
 
@@ -75,7 +75,7 @@ impl Shell {
             b'H' => sys::process::host_name(),
             b'j' => text!("{}", self.jobs.unfinished()),
             b'l' => Fd::STDIN.terminal_name().map_or(b"tty".to_vec(), |path| text::path::base_name(&path).to_vec()),
-            b's' => text::path::base_name(&self.name).to_vec(),
+            b's' => text::path::base_name(self.parameters.zero()).to_vec(),
             b'u' => match sys::accounts::User::with_id(sys::process::user()) {
                 Some(user) => user.name,
                 None if sys::process::user() == 0 => b"root".to_vec(),
@@ -85,7 +85,7 @@ impl Shell {
             b'V' => b"5.2.15".to_vec(),
             b'w' | b'W' => visible(&self.prompt_directory(letter == b'W')),
             b'!' => text!("{}", self.history_number().max(1)),
-            b'#' => text!("{}", self.session.command_number),
+            b'#' => text!("{}", self.session.command_number()),
             _ => return None,
         };
         *rest = after;
@@ -99,7 +99,7 @@ impl Shell {
     }
 
     fn prompt_directory(&mut self, only_last: bool) -> Vec<u8> {
-        let directory = self.text_of(known::PWD).unwrap_or_else(|| self.builtins.directories.current.clone());
+        let directory = self.text_of(known::PWD).unwrap_or_else(|| self.directories.current().to_vec());
         let short = self.abbreviate_home(&directory);
         if only_last {
             return text::path::base_name(&short).to_vec();

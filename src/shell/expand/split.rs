@@ -2,7 +2,7 @@
 
 use super::pieces::{Kind, Mark, pieces};
 use crate::prelude::*;
-use crate::vars::Str;
+use state::string::Str;
 
 /// The characters of `IFS`.
 #[derive(Default)]
@@ -142,7 +142,9 @@ impl Shell {
             }
         }
         self.end_field(&mut field)?;
-        field.pattern.into_iter().for_each(|pattern| self.scratch.recycle(pattern));
+        if let Some(pattern) = field.pattern {
+            self.scratch.recycle(pattern);
+        }
         Ok(())
     }
 
@@ -165,7 +167,9 @@ impl Shell {
             }
             _ => field.fields.end_field(),
         }
-        field.pattern.iter_mut().for_each(Vec::clear);
+        if let Some(pattern) = &mut field.pattern {
+            pattern.clear();
+        }
         field.start = field.fields.bytes.len();
         Ok(())
     }

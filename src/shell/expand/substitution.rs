@@ -1,8 +1,8 @@
 //! Command and process substitution.
 
 use crate::exec::{Ending, Position};
-use crate::jobs::Job;
 use crate::prelude::*;
+use state::jobs::Job;
 use syntax::Dialect;
 use syntax::tree::{Body, Command, Kind, Reading, Redirect, Redirection, Subject, Substitution};
 
@@ -14,17 +14,27 @@ pub struct Substitutions {
     /// How many captures are running.
     pub(super) capturing: u32,
     /// One of those did something that needs a process, where it could not unwind.
-    pub(super) is_spoiled: bool,
-    /// The status of the last one in the current command.
-    pub status: Option<Status>,
+    pub(super) is_aborted: bool,
     /// The pipes of process substitutions, which stay open until the command that named them ends.
-    pub pipes: Vec<File>,
+    pipes: Vec<File>,
 }
 
 impl Substitutions {
     #[inline]
     pub fn is_capturing(&self) -> bool {
         self.capturing > 0
+    }
+
+    #[inline(always)]
+    pub fn open_pipes(&self) -> usize {
+        self.pipes.len()
+    }
+
+    #[inline(always)]
+    pub fn close_pipes_after(&mut self, count: usize) {
+        if self.pipes.len() > count {
+            self.pipes.truncate(count);
+        }
     }
 }
 
@@ -79,7 +89,7 @@ impl Shell {
             Ok((tree, body)) if let Some(status) = self.capture_here(tree, *body, substitution, out)? => status,
             _ => self.capture_from_child(&commands, out)?,
         };
-        (self.status, self.substitutions.status) = (status, Some(status));
+        self.status.end_substitution(status);
         self.trim_output(out, start);
         Ok(())
     }
@@ -102,25 +112,24 @@ impl Shell {
         let started =
             commands.as_ref().map_or(Ok(()), |(tree, body)| self.start_directly(tree, *body, &mut ends, &mut job));
         let Some((reader, writer)) = ends else { return Err(Unwind::Failed) };
-        if started.is_ok() && job.processes.is_empty() {
-            let Some(child) = self.fork_helper()? else {
+        if started.is_ok() && job.processes().is_empty() {
+            let Some(child) = self.fork_substitution()? else {
                 drop(reader);
                 let _ = writer.move_to(Fd::STDOUT);
-                self.enter_substitution();
+                self.enter_substitution(true);
                 let result = self.run_commands_of_child(commands);
-                self.exit_subshell(if result == Err(Unwind::Abandon) { Err(Unwind::Failed) } else { result })
+                self.exit_subshell(if let Err(Unwind::Abandon(_)) = result { Err(Unwind::Failed) } else { result })
             };
             job.add(child);
         }
         drop(writer);
         while let Ok(1..) | Err(Errno::EINTR) = reader.append_interruptibly(out, (out.capacity() - out.len()).max(4096))
         {
-            self.heed_fatal_signal(&job);
+            self.handle_fatal_signal(&job);
         }
         drop(reader);
-        let status = self.status;
-        let waited = self.wait_for_helper(job);
-        started.inspect_err(|_| self.status = status).and(waited)
+        let waited = self.wait_for_substitution(job);
+        started.and(waited)
     }
 
     /// Starts a body that is one program or one pipeline with no subshell around it, and leaves any other alone.
@@ -135,8 +144,7 @@ impl Shell {
             return Ok(());
         }
         let (context, line, errexit) = (self.context, self.line, self.is(Opt::Errexit));
-        self.specials.subshell_depth += 1;
-        self.enter_substitution();
+        self.enter_substitution(false);
         let result = match tree[body].kind {
             Kind::Pipeline(stages) => self.start_stages(tree, &tree[stages], Ending::Substituted(ends), job).map(drop),
             _ => {
@@ -145,16 +153,14 @@ impl Shell {
                 Ok(())
             }
         };
-        self.specials.subshell_depth -= 1;
         self.options.put(Opt::Errexit, errexit);
-        (self.context, self.line) = (context, line);
+        self.context = context;
+        self.line = line;
         result
     }
 
-    fn enter_substitution(&mut self) {
-        self.context.is_in_substitution = true;
-        self.context.is_in_tested_substitution = self.context.ignores_errors;
-        self.context.trace_depth += 1;
+    fn enter_substitution(&mut self, has_forked: bool) {
+        self.context.enter_substitution(has_forked);
         if !self.is(Opt::InheritErrexit) {
             self.options.put(Opt::Errexit, false);
         }
@@ -175,8 +181,7 @@ impl Shell {
             return Ok(None);
         }
         let status = self.capture(out, &mut |shell| {
-            shell.specials.subshell_depth += 1;
-            shell.enter_substitution();
+            shell.enter_substitution(false);
             shell.run(tree, body, Position::Inner)
         });
         if status.is_none() && !sys::signal::any_pending() {
@@ -189,7 +194,8 @@ impl Shell {
 
     fn copy_file_to_output(&mut self, tree: &Code, redirect: &Redirect) -> Result {
         let mut content = Vec::new();
-        self.status = self.read_whole_file(tree, redirect, &mut content)?;
+        let status = self.read_whole_file(tree, redirect, &mut content)?;
+        self.status.set(status);
         Fd::STDOUT.write_all(&content).or_else(|error| fail!(self, "write error: {}", error))
     }
 
@@ -205,12 +211,11 @@ impl Shell {
         let commands = self.commands_of(tree, substitution);
         self.watch_children();
         let (ours, theirs, target) = if writes { (writer, reader, Fd::STDIN) } else { (reader, writer, Fd::STDOUT) };
-        let Some(child) = self.fork_helper()? else {
+        let Some(child) = self.fork_substitution()? else {
             drop(ours);
             self.substitutions.pipes.clear();
             let _ = theirs.move_to(target);
-            self.context.trace_depth += 1;
-            self.context.is_in_tested_substitution = self.context.ignores_errors;
+            self.context.enter_process_substitution();
             let result = match &commands {
                 Ok((tree, body)) if let Some(redirect) = lone_input(tree, *body) => {
                     self.copy_file_to_output(tree, redirect)
@@ -220,7 +225,7 @@ impl Shell {
             self.exit_subshell(result)
         };
         drop(theirs);
-        self.jobs.add_helper(child);
+        self.jobs.add_substitution(child);
         let ours = move_up(ours);
         let _ = ours.set_close_on_exec(false);
         let has_only_proc = sys::fs::link_status(b"/dev/fd").is_err() && sys::fs::status(b"/proc/self/fd").is_ok();

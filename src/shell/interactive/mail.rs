@@ -27,7 +27,7 @@ impl Shell {
                 None => files.push((path.clone(), status())),
                 Some((_, seen)) if is_due => {
                     if let (old, Some(new)) = (std::mem::replace(seen, status()), status()) {
-                        self.announce_mail(&path, message.get(1..), old.as_ref(), &new);
+                        self.report_mail(&path, message.get(1..), old.as_ref(), &new);
                     }
                 }
                 Some(_) => {}
@@ -38,7 +38,7 @@ impl Shell {
         }
     }
 
-    fn announce_mail(&mut self, path: &[u8], message: Option<&[u8]>, old: Option<&FileStatus>, new: &FileStatus) {
+    fn report_mail(&mut self, path: &[u8], message: Option<&[u8]>, old: Option<&FileStatus>, new: &FileStatus) {
         let is_unread = new.modified >= new.accessed;
         let message = match old {
             _ if new.size > old.map_or(0, |old| old.size) => {
@@ -49,8 +49,8 @@ impl Shell {
             }
             _ => return,
         };
-        let _ = self.aside(&mut |shell| {
-            shell.last_argument.set(path);
+        let _ = self.keeping_status(&mut |shell| {
+            shell.parameters.set_last_argument(path);
             let message = shell.expand_string(message)?;
             let _ = Fd::STDOUT.write_all(&text!("{}\n", message));
             Ok(())

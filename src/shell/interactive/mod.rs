@@ -16,11 +16,11 @@ use sys::signal::{Action, Blocked, Signal};
 #[derive(Default)]
 pub struct Session {
     /// `\#` in a prompt.
-    pub command_number: u32,
+    command_number: u32,
     /// The number of the last command that told of the jobs. The one after it may exit in spite of them.
-    pub jobs_shown_at: Option<u32>,
+    jobs_shown_at: Option<u32>,
     /// Why the command that was being typed has been given up.
-    pub cancellation: Option<Unwind>,
+    cancellation: Option<Unwind>,
     /// Options that are not to be turned on by default, because the command line has turned them off.
     declined: Vec<Opt>,
     /// Lines that were entered together, and that the parser has yet to ask for.
@@ -29,10 +29,32 @@ pub struct Session {
     ends_typed: i64,
     mail: mail::Mail,
     #[cfg(feature = "interactive")]
-    pub editing: editing::State,
+    editing: editing::State,
 }
 
 impl Session {
+    pub fn command_number(&self) -> u32 {
+        self.command_number
+    }
+
+    /// The main input has yielded a complete command.
+    pub fn count_command(&mut self) {
+        self.command_number += 1;
+    }
+
+    /// Returns whether this command or the one before has told of the jobs already.
+    pub fn note_jobs_shown(&mut self) -> bool {
+        self.jobs_shown_at.replace(self.command_number).is_some_and(|shown| shown + 1 >= self.command_number)
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancellation.is_some()
+    }
+
+    pub fn take_cancellation(&mut self) -> Option<Unwind> {
+        self.cancellation.take()
+    }
+
     pub fn decline(&mut self, option: Opt) {
         if !self.declined.contains(&option) {
             self.declined.push(option);
@@ -53,7 +75,7 @@ impl Shell {
         for (name, value) in [("PS1", "\\s-\\v\\$ "), ("PS2", "> "), ("MAILCHECK", "60")] {
             self.set_default(name, value.as_bytes());
         }
-        self.traps.overrides_ignored = true;
+        self.traps.override_ignored();
         [Signal::INT, Signal::HUP].into_iter().for_each(|signal| self.traps.guard(signal));
         [Signal::TERM, Signal::QUIT]
             .into_iter()
@@ -70,7 +92,7 @@ impl Shell {
             .for_each(|signal| _ = signal.set_action(Action::Default));
         self.options.put(Opt::Monitor, true);
         self.set_job_control(true);
-        if self.descriptors.terminal.is_none() {
+        if self.descriptors.terminal().is_none() {
             self.options.put(Opt::Monitor, false);
             report!(self, "no job control in this shell");
             // So that `kill 0` spares whatever started the shell.
@@ -80,7 +102,7 @@ impl Shell {
 
     #[inline(never)]
     fn set_default(&mut self, name: &'static str, value: &[u8]) {
-        let name = self.vars.intern_static(name.as_bytes());
+        let name = self.names.intern_static(name.as_bytes());
         if self.vars.get(name).is_none() {
             self.vars.put(name, Value::from(value));
         }
@@ -94,7 +116,7 @@ impl Shell {
 
     fn set_window_size(&mut self, rows: usize, columns: usize) {
         for (name, size) in [("LINES", rows), ("COLUMNS", columns)] {
-            let name = self.vars.intern_static(name.as_bytes());
+            let name = self.names.intern_static(name.as_bytes());
             if !self.vars.attributes(name).has(Attributes::READONLY) {
                 self.vars.put(name, Value::Integer(size as i64));
             }
@@ -110,7 +132,7 @@ impl Shell {
             if self.is(Opt::LoginShell) && self.is(Opt::Huponexit) {
                 self.jobs.hang_up();
             }
-            for job in self.jobs.table.iter().filter(|job| job.is_stopped()) {
+            for job in self.jobs.table().iter().filter(|job| job.is_stopped()) {
                 let _ = job.signal(Signal::TERM).and_then(|()| job.signal(Signal::CONT));
             }
         }
@@ -125,10 +147,16 @@ impl Shell {
         }
         self.session.command_number = 1;
         loop {
-            match self.take_turn(&mut input, &mut progress) {
-                Err(Unwind::Exit) => return Err(Unwind::Exit),
-                Err(Unwind::Interrupt) => self.session.queued.clear(),
-                _ => {}
+            let result = self.read_and_run(&mut input, &mut progress);
+            match result {
+                Ok(()) => {}
+                Err(Unwind::Exit(_)) => return result,
+                Err(unwind) => {
+                    if let Unwind::Interrupt(_) = unwind {
+                        self.session.queued.clear();
+                    }
+                    self.status.end_command(self.status_after(result));
+                }
             }
             if self.is(Opt::Onecmd) {
                 return Ok(());
@@ -137,9 +165,12 @@ impl Shell {
     }
 
     /// Reads a command and runs it.
-    fn take_turn(&mut self, input: &mut Input, progress: &mut Progress) -> Result {
-        if self.session.queued.is_empty() && !progress.has_unread() && self.prepare_prompt() == Err(Unwind::Exit) {
-            return Err(Unwind::Exit);
+    fn read_and_run(&mut self, input: &mut Input, progress: &mut Progress) -> Result {
+        if self.session.queued.is_empty() && !progress.has_unread() {
+            match self.prepare_prompt() {
+                exit @ Err(Unwind::Exit(_)) => return exit,
+                result => self.catch(result),
+            }
         }
         let command = self.next_command(input, progress);
         // On a terminal, more can follow the end of the input.
@@ -147,21 +178,18 @@ impl Shell {
             *progress = Progress::after_line(progress.line);
         }
         let result = match command {
-            Ok(None) => self.heed_end_of_input(),
+            Ok(None) => self.handle_end_of_input(),
             Ok(Some((tree, root))) if matches!(tree[root].kind, Kind::List(links) if links.is_empty()) => return Ok(()),
             Ok(Some((tree, root))) => {
-                let announcement = self.prompt("PS0", false);
-                self.write_error(&announcement);
-                self.context.keeps_input = false;
+                let prompt = self.prompt("PS0", false);
+                self.write_error(&prompt);
+                self.context.begin_main_command();
                 self.run(&tree, root, Position::Inner)
             }
-            Err(unwind) => {
-                self.set_status(self.status);
-                return Err(unwind);
-            }
+            Err(unwind) => return Err(unwind),
         };
-        self.session.command_number += 1;
-        result.and_then(|()| self.check_signals()).inspect_err(|_| self.set_status(self.status))
+        self.session.count_command();
+        result.and_then(|()| self.check_signals())
     }
 
     fn prepare_prompt(&mut self) -> Result {
@@ -173,9 +201,9 @@ impl Shell {
             self.note_window_size();
         }
         self.check_mail();
-        let name = self.vars.intern_static(b"PROMPT_COMMAND");
+        let name = self.names.intern_static(b"PROMPT_COMMAND");
         for command in self.value(name).items(false).iter() {
-            self.aside(&mut |shell| shell.run_text(command, "PROMPT_COMMAND"))?;
+            self.keeping_status(&mut |shell| shell.run_text(command, "PROMPT_COMMAND"))?;
         }
         self.reap();
         self.notify();
@@ -184,16 +212,18 @@ impl Shell {
 
     /// Runs something that the user has not typed, and that must leave `$?` and the like alone.
     #[inline(never)]
-    fn aside(&mut self, action: &mut dyn FnMut(&mut Shell) -> Result) -> Result {
-        let saved = (self.status, self.pipe_status.clone(), self.last_argument.clone());
+    fn keeping_status(&mut self, action: &mut dyn FnMut(&mut Shell) -> Result) -> Result {
+        let (saved, last_argument) = (self.save_status(), self.parameters.last_argument().clone());
         let result = action(self);
-        if result != Err(Unwind::Exit) {
-            (self.status, self.pipe_status, self.last_argument) = saved;
+        if let Err(Unwind::Exit(_)) = result {
+            return result;
         }
-        result.or_else(|unwind| if matches!(unwind, Unwind::Exit | Unwind::Interrupt) { Err(unwind) } else { Ok(()) })
+        self.restore_status(saved);
+        self.parameters.set_last_argument(&last_argument);
+        if let Err(Unwind::Interrupt(_)) = result { result } else { Ok(()) }
     }
 
-    fn heed_end_of_input(&mut self) -> Result {
+    fn handle_end_of_input(&mut self) -> Result {
         self.session.ends_typed += 1;
         if self.is(Opt::Ignoreeof) && self.session.ends_typed <= self.number_of(known::IGNOREEOF).unwrap_or(10) {
             let command = if self.is(Opt::LoginShell) { "logout" } else { "exit" };
@@ -205,7 +235,7 @@ impl Shell {
 
     fn prompt(&mut self, name: &str, marks_invisible: bool) -> Vec<u8> {
         let mut prompt = self.setting(name).unwrap_or_default();
-        let _ = self.aside(&mut |shell| {
+        let _ = self.keeping_status(&mut |shell| {
             prompt = shell.expand_prompt(&prompt, marks_invisible);
             Ok(())
         });
@@ -243,12 +273,15 @@ impl Shell {
             .filter(|&seconds| seconds > 0)
             .map(|seconds| sys::clock::monotonic() + Duration::from_secs(seconds.into()));
         match self.read_typed(if continues { "PS2" } else { "PS1" }, deadline)? {
-            Typed::Lines(lines) => (self.session.queued, self.session.ends_typed) = (text!("{}\n", lines), 0),
+            Typed::Lines(lines) => {
+                self.session.queued = text!("{}\n", lines);
+                self.session.ends_typed = 0;
+            }
             Typed::End => {}
             Typed::TimedOut => {
                 self.write_error(b"\x07timed out waiting for input: auto-logout\n");
                 self.run_logout_files();
-                return Err(Unwind::Exit);
+                return Err(Unwind::Exit(self.status.last()));
             }
         }
         Ok(())
@@ -260,10 +293,5 @@ impl Shell {
         }
         let queued = &mut self.session.queued;
         line.extend(queued.drain(..text::bytes::find_byte(queued, b'\n').map_or(0, |at| at + 1)));
-    }
-
-    /// The main input has yielded a complete command.
-    pub fn note_line_read(&mut self) {
-        self.session.command_number += 1;
     }
 }

@@ -15,6 +15,14 @@ pub struct Control {
     previous_group: Option<Pid>,
     /// The terminal's modes after the last job that ended normally.
     modes: Option<Termios>,
+    pub(super) has_own_group: bool,
+}
+
+impl Control {
+    /// Whether this process was started under job control, in its job's process group.
+    pub fn has_own_group(&self) -> bool {
+        self.has_own_group
+    }
 }
 
 impl Shell {
@@ -39,13 +47,13 @@ impl Shell {
             STOPPING.into_iter().for_each(|signal| self.traps.set_fallback(signal, Action::CatchQuietly));
             let previous = process::group();
             if previous != process::id() && process::set_group(0, 0).is_ok() {
-                self.jobs.control.previous_group = Some(previous);
+                self.job_control.previous_group = Some(previous);
             }
             let _ = terminal.set_foreground_group(process::group());
         }
         if terminal.foreground_group() == Ok(process::group()) {
-            self.jobs.control.modes = terminal.modes().ok();
-            self.descriptors.terminal = Some(terminal);
+            self.job_control.modes = terminal.modes().ok();
+            self.descriptors.set_terminal(Some(terminal));
         }
     }
 
@@ -53,7 +61,7 @@ impl Shell {
     pub fn suspend(&mut self) -> sys::Result<()> {
         loop {
             Signal::STOP.send(0)?;
-            let owner = self.descriptors.terminal.as_ref().and_then(|terminal| terminal.foreground_group().ok());
+            let owner = self.descriptors.terminal().and_then(|terminal| terminal.foreground_group().ok());
             if owner.is_none_or(|owner| owner == process::group()) || self.traps.fatal_signal().is_some() {
                 return Ok(());
             }
@@ -63,7 +71,7 @@ impl Shell {
     /// Gives the terminal back to whoever had it first.
     pub fn release_terminal(&mut self) {
         if let (Some(terminal), Some(group)) =
-            (self.descriptors.terminal.take(), self.jobs.control.previous_group.take())
+            (self.descriptors.set_terminal(None), self.job_control.previous_group.take())
         {
             let _ = terminal.set_foreground_group(group).and_then(|()| process::set_group(0, group));
         }
@@ -81,34 +89,34 @@ impl Shell {
     }
 
     pub fn give_terminal(&self, group: Pid) {
-        self.descriptors.terminal.iter().for_each(|terminal| _ = terminal.set_foreground_group(group));
+        if let Some(terminal) = self.descriptors.terminal() {
+            let _ = terminal.set_foreground_group(group);
+        }
     }
 
     /// Takes the terminal back from a job. Its modes only stay if it `has_exited` of its own accord.
     pub(super) fn take_terminal(&mut self, has_exited: bool) {
         self.give_terminal(process::group());
-        let Some(terminal) = &self.descriptors.terminal else { return };
-        match &self.jobs.control.modes {
+        let Some(terminal) = self.descriptors.terminal() else { return };
+        match &self.job_control.modes {
             Some(modes) if !has_exited => _ = terminal.set_modes(modes),
-            _ => self.jobs.control.modes = terminal.modes().ok(),
+            _ => self.job_control.modes = terminal.modes().ok(),
         }
     }
 
     /// Continues a job, and with `in_foreground` waits for it.
     pub fn resume_job(&mut self, index: usize, in_foreground: bool) -> Result {
-        let mut job = self.jobs.table.remove(index);
+        let mut job = self.jobs.remove(index);
         if in_foreground {
-            self.give_terminal(job.group);
+            self.give_terminal(job.group());
         }
-        job.processes.iter_mut().filter(|process| !process.has_ended()).for_each(|process| process.change = None);
-        let _ = job.signal(Signal::CONT);
+        job.resume();
         if in_foreground {
-            let text = job.text.clone();
+            let text = job.text().to_vec();
             return self.wait_in_foreground(job, &|| text.clone());
         }
-        self.jobs.last_background = Some(job.last_pid());
-        self.jobs.insert(job);
-        self.status = 0;
+        self.jobs.add_background(job);
+        self.status.set(0);
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! Telling the user about jobs.
 
-use super::Job;
 use crate::prelude::*;
+use state::jobs::Job;
 use sys::process::Change;
 use sys::signal::Signal;
 use text::show::{Left, Right};
@@ -32,8 +32,8 @@ impl Shell {
     }
 
     fn describe_processes(&self, job: &Job, out: &mut Vec<u8>) {
-        let first = job.processes.first().and_then(|process| process.change);
-        for (index, (process, command)) in job.processes.iter().zip(text::bytes::split(&job.text, 0)).enumerate() {
+        let first = job.processes().first().and_then(|process| process.change);
+        for (index, (process, command)) in job.processes().iter().zip(text::bytes::split(job.text(), 0)).enumerate() {
             let (pid, state) = (Right(process.pid, 5), self.describe_state(process.change, Format::Long));
             match index {
                 0 => put!(out, "{} {}{}", pid, state, command),
@@ -45,9 +45,9 @@ impl Shell {
 
     /// The job's entry as `jobs` prints it. `marked` has the indices of the current job and the previous one.
     pub fn describe_job(&self, index: usize, format: Format, marked: [Option<usize>; 2]) -> Vec<u8> {
-        let job = &self.jobs.table[index];
+        let job = &self.jobs.table()[index];
         let mark = marked.iter().position(|&each| each == Some(index)).map_or(b' ', |rank| b"+-"[rank]);
-        let mut line = text!("[{}]{} ", job.number, mark);
+        let mut line = text!("[{}]{} ", job.number(), mark);
         match format {
             Format::Long => self.describe_processes(job, &mut line),
             Format::Short => put!(
@@ -62,30 +62,47 @@ impl Shell {
 
     /// Where a job was started, after `gap`. Nothing if the shell is still there.
     pub fn describe_directory(&self, job: &Job, gap: &str) -> Vec<u8> {
-        match job.directory == self.builtins.directories.current {
+        match job.directory() == self.directories.current() {
             true => Vec::new(),
-            false => text!("{}(wd: {})", gap, self.abbreviate_home(&job.directory)),
+            false => text!("{}(wd: {})", gap, self.abbreviate_home(job.directory())),
         }
     }
 
-    pub fn marked_jobs(&self) -> [Option<usize>; 2] {
-        [self.jobs.current(false), self.jobs.current(true)]
+    /// The index of the job that text such as `%1` or `%?make` names.
+    pub fn job_named(&mut self, spec: &[u8]) -> Result<usize> {
+        let jobs = &self.jobs;
+        let name = spec.strip_prefix(b"%").unwrap_or(spec);
+        let found = match (name, text::number::parse_unsigned::<usize>(name)) {
+            (b"" | b"%" | b"+", _) => jobs.current(false),
+            (b"-", _) => jobs.current(true),
+            (_, Some(number)) => jobs.table().iter().position(|job| job.number() == number),
+            _ => {
+                let matches = |job: &Job| match name {
+                    [b'?', part @ ..] => text::bytes::find(job.text(), part).is_some(),
+                    _ => job.text().starts_with(name),
+                };
+                if jobs.table().iter().filter(|job| matches(job)).count() > 1 {
+                    return fail!(self, "{}: ambiguous job spec", name.strip_prefix(b"?").unwrap_or(name));
+                }
+                jobs.table().iter().position(matches)
+            }
+        };
+        found.map_or_else(|| fail!(self, "{}: no such job", if spec.is_empty() { b"current" } else { spec }), Ok)
     }
 
     /// Fails if leaving would harm jobs that the user has not just been told about.
     pub fn warn_of_jobs(&mut self) -> Result {
-        let now = self.session.command_number;
         self.reap();
-        let (jobs, lists) = (&self.jobs.table, self.is(Opt::Checkjobs));
+        let (jobs, lists) = (self.jobs.table(), self.is(Opt::Checkjobs));
         let state = match () {
-            _ if self.session.jobs_shown_at.replace(now).is_some_and(|shown| shown + 1 >= now) => return Ok(()),
+            _ if self.session.note_jobs_shown() => return Ok(()),
             _ if jobs.iter().any(Job::is_stopped) => "stopped",
             _ if lists && jobs.iter().any(Job::is_running) => "running",
             _ => return Ok(()),
         };
         self.write_error(&text!("There are {} jobs.\n", state));
-        for index in (0..self.jobs.table.len()).filter(|_| lists) {
-            let line = self.describe_job(index, Format::Short, self.marked_jobs());
+        for index in (0..self.jobs.table().len()).filter(|_| lists) {
+            let line = self.describe_job(index, Format::Short, self.jobs.marked());
             self.out.extend_from_slice(&line);
         }
         Err(Unwind::Failed)
@@ -95,8 +112,8 @@ impl Shell {
     pub(super) fn report_death(&mut self, job: &Job, was_foreground: bool) {
         let Some(Change::Killed { signal, dumped_core }) = job.outcome() else { return };
         if matches!(signal, Signal::INT | Signal::PIPE)
-            || self.context.is_in_substitution
-            || self.traps.is_at_last_command
+            || self.context.is_in_substitution()
+            || self.traps.is_at_last_command()
         {
             return;
         }
@@ -112,25 +129,23 @@ impl Shell {
     /// Reports the jobs that have changed, and drops those that have ended. A script only hears of violent ends,
     /// and keeps the other jobs for `wait` and `jobs`.
     pub fn notify(&mut self) {
-        self.dispose_of_coprocesses();
-        if !std::mem::take(&mut self.jobs.has_news) && !self.is(Opt::Interactive) {
+        self.coprocesses.drop_ended(&mut |name| self.vars.remove(name));
+        if !self.jobs.take_news() && !self.is(Opt::Interactive) {
             return;
         }
-        for index in 0..self.jobs.table.len() {
-            let job = &self.jobs.table[index];
-            if job.is_reported || self.jobs.is_inherited || job.is_running() {
+        for index in 0..self.jobs.table().len() {
+            let job = &self.jobs.table()[index];
+            if job.is_reported() || self.jobs.is_inherited() || job.is_running() {
                 continue;
             } else if self.is(Opt::Interactive) || job.is_stopped() {
-                self.write_error(&self.describe_job(index, Format::Short, self.marked_jobs()));
+                self.write_error(&self.describe_job(index, Format::Short, self.jobs.marked()));
             } else if matches!(job.outcome(), Some(Change::Killed { .. })) {
-                let job = std::mem::take(&mut self.jobs.table[index]);
-                self.report_death(&job, false);
-                self.jobs.table[index] = job;
+                self.report_death(&job.clone(), false);
             } else {
                 continue;
             }
-            self.jobs.table[index].is_reported = true;
+            self.jobs.mark_reported(index);
         }
-        self.jobs.remove_where(&|job| job.is_reported && job.has_ended());
+        self.jobs.remove_where(&|job| job.is_reported() && job.has_ended());
     }
 }

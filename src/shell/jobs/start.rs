@@ -1,7 +1,7 @@
 //! Forking subshells.
 
-use super::Job;
 use crate::prelude::*;
+use state::jobs::Job;
 use std::time::Duration;
 use sys::process::{self, Pid};
 use sys::signal::{self, Action, Blocked, Signal};
@@ -42,36 +42,27 @@ impl Shell {
             drop(blocked);
             let Some(&delay) = delays.next().filter(|_| error == Errno::EAGAIN) else {
                 report!(self, "fork: {}", error);
-                self.status = 254;
-                return Err(if self.is(Opt::Interactive) { Unwind::Interrupt } else { Unwind::Exit });
+                return Err(if self.is(Opt::Interactive) { Unwind::Interrupt(254) } else { Unwind::Exit(254) });
             };
             let _ = sys::clock::sleep(Duration::from_millis(delay));
             self.reap();
         }
     }
 
+    /// All that a subshell does not inherit.
     fn enter_subshell(&mut self) {
-        self.context.is_subshell = true;
-        self.context.is_in_redirected_call = false;
-        self.context.stage = Default::default();
-        self.specials.subshell_depth += 1;
-        self.specials.random = None;
         self.options.put(Opt::Interactive, false);
         self.options.put(Opt::Monitor, false);
         self.out.clear();
+        self.context.enter_subshell();
+        self.vars.enter_subshell();
         self.traps.enter_subshell(&self.options);
         self.descriptors.enter_subshell();
-        self.descriptors.terminal = None;
-        let jobs = &mut self.jobs;
-        jobs.is_inherited = true;
-        jobs.foreground.clear();
-        jobs.helpers.clear();
-        jobs.remembered.clear();
-        jobs.newly_reaped = 0;
+        self.jobs.enter_subshell();
     }
 
     /// Forks a subshell that belongs to no job, for a substitution.
-    pub fn fork_helper(&mut self) -> Result<Option<Pid>> {
+    pub fn fork_substitution(&mut self) -> Result<Option<Pid>> {
         let has_control = self.is(Opt::Monitor);
         self.fork(false, &mut |shell| {
             // Nothing would continue it, and the shell would wait for ever.
@@ -83,27 +74,35 @@ impl Shell {
 
     /// Forks the next process of `job`. Returns true in the child.
     pub fn fork_member(&mut self, job: &mut Job, in_background: bool) -> Result<bool> {
-        let (has_control, group) = (self.is(Opt::Monitor), job.group);
+        let (has_control, group) = (self.is(Opt::Monitor), job.group());
         if in_background {
             self.watch_children();
         }
         // While the fork waits for room, it reaps.
         self.jobs.suspend_wait(std::mem::take(job));
         let child = self.fork(in_background && !has_control, &mut |shell| {
-            shell.jobs.has_own_group = has_control;
+            shell.job_control.has_own_group = has_control;
             if has_control {
                 shell.join_group(process::id(), group, in_background);
             }
             // A coprocess must see the end of its input when the shell closes that.
-            shell.jobs.coprocesses.drain(..).flat_map(|each| each.ends).for_each(Fd::close);
+            shell.coprocesses.close_all();
         });
         *job = self.jobs.resume_wait();
         let Some(child) = child? else { return Ok(true) };
         if has_control {
-            job.group = self.join_group(child, group, in_background);
+            job.set_group(self.join_group(child, group, in_background));
         }
         job.add(child);
         Ok(false)
+    }
+
+    pub fn pipe(&mut self) -> Result<(File, File)> {
+        self.need_process()?;
+        sys::pipe().map_err(|error| {
+            report!(self, "cannot make pipe: {}", error);
+            Unwind::Abandon(1)
+        })
     }
 
     /// Makes sure that children which end while nothing waits for them do not stay zombies.
@@ -112,16 +111,15 @@ impl Shell {
     }
 
     pub fn add_background_job(&mut self, mut job: Job, text: &[u8]) {
-        if job.processes.is_empty() {
+        if job.processes().is_empty() {
             return;
         }
-        (job.text, job.fails_by_any) = (text.to_vec(), self.is(Opt::Pipefail));
-        job.directory = self.builtins.directories.current.clone();
+        job.describe(text.to_vec(), self.directories.current());
+        job.set_pipefail(self.is(Opt::Pipefail));
         let pid = job.last_pid();
-        self.jobs.last_background = Some(pid);
-        let index = self.jobs.insert(job);
+        let index = self.jobs.add_background(job);
         if self.is(Opt::Interactive) {
-            self.write_error(&text!("[{}] {}\n", self.jobs.table[index].number, pid));
+            self.write_error(&text!("[{}] {}\n", self.jobs.table()[index].number(), pid));
         }
     }
 }

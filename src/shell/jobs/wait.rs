@@ -1,8 +1,8 @@
 //! The reaper, and the ways of waiting.
 
-use super::Job;
 use crate::prelude::*;
-use sys::process::{self, Change, Pid, Wait};
+use state::jobs::Job;
+use sys::process::{self, Change, Wait};
 use sys::signal::{self, Blocked, Signal};
 
 impl Shell {
@@ -11,27 +11,10 @@ impl Shell {
         let Some((pid, change)) = process::wait(Wait { child: None, no_block, stops: self.is(Opt::Monitor) })? else {
             return Ok(false);
         };
-        let jobs = &mut self.jobs;
-        let is_known = jobs.foreground.iter_mut().any(|job| job.record(pid, change));
-        if !is_known
-            && !jobs.is_inherited
-            && let Some(index) = jobs.candidates(pid).rfind(|&index| jobs.table[index].record(pid, change))
-        {
-            let job = &mut jobs.table[index];
-            jobs.has_news |= !matches!(job.outcome(), Some(Change::Exited(_)));
-            if job.is_stopped() {
-                jobs.clock += 1;
-                job.stamp = jobs.clock;
-            }
-        }
-        if matches!(change, Change::Exited(_) | Change::Killed { .. }) {
-            if let Some(index) = jobs.helpers.iter().position(|&helper| helper == pid) {
-                jobs.helpers.swap_remove(index);
-                jobs.remember(pid, change.status());
-            }
-            jobs.coprocesses.iter_mut().filter(|each| each.pid == pid).for_each(|each| each.pid = 0);
+        if self.jobs.record(pid, change) {
+            self.coprocesses.note_ended(pid);
             if self.traps.is_trapped(Signal::CHLD) {
-                jobs.newly_reaped += 1;
+                self.jobs.add_due_trap();
                 Signal::CHLD.mark_pending();
             }
         }
@@ -48,13 +31,13 @@ impl Shell {
 
     /// Waits until `job` has stopped or ended.
     fn await_job(&mut self, job: Job) -> Job {
-        self.jobs.foreground.push(job);
-        while self.jobs.foreground.last().is_some_and(Job::is_running) {
+        self.jobs.suspend_wait(job);
+        while self.jobs.is_waiting() {
             // PID 1 has nobody to end it by force, so it cannot risk missing a signal just before it sleeps.
-            let blocked = self.traps.forwards.then(Blocked::all);
+            let blocked = self.traps.forwards().then(Blocked::all);
             if signal::any_pending() {
                 let job = self.jobs.resume_wait();
-                self.heed_fatal_signal(&job);
+                self.handle_fatal_signal(&job);
                 self.jobs.suspend_wait(job);
             }
             match (self.reap_one(blocked.is_some()), blocked) {
@@ -70,10 +53,10 @@ impl Shell {
         }
         let job = self.jobs.resume_wait();
         let is_interrupted =
-            job.processes.iter().any(|each| matches!(each.change, Some(Change::Killed { signal: Signal::INT, .. })));
-        if is_interrupted && (job.group != 0 && self.is(Opt::Interactive)) {
+            job.processes().iter().any(|each| matches!(each.change, Some(Change::Killed { signal: Signal::INT, .. })));
+        if is_interrupted && (job.group() != 0 && self.is(Opt::Interactive)) {
             Signal::INT.mark_pending();
-        } else if !is_interrupted && !self.traps.is_trapped(Signal::INT) && !self.traps.forwards {
+        } else if !is_interrupted && !self.traps.is_trapped(Signal::INT) && !self.traps.forwards() {
             Signal::INT.take();
         }
         job
@@ -84,14 +67,14 @@ impl Shell {
             blocked.wait();
         } else if let Some((signal, is_from_terminal)) = blocked.receive() {
             let job = self.jobs.resume_wait();
-            self.pass_on(signal, is_from_terminal, &job);
+            self.forward_signal(signal, is_from_terminal, &job);
             self.jobs.suspend_wait(job);
         }
     }
 
     /// Waits for a command substitution.
-    pub fn wait_for_helper(&mut self, mut job: Job) -> Result<Status> {
-        job.fails_by_any = self.is(Opt::Pipefail);
+    pub fn wait_for_substitution(&mut self, mut job: Job) -> Result<Status> {
+        job.set_pipefail(self.is(Opt::Pipefail));
         let status = self.await_job(job).status();
         if self.traps.fatal_signal().is_some() {
             self.check_signals()?;
@@ -101,44 +84,40 @@ impl Shell {
 
     /// Waits for a job and takes its status. `describe` gives its commands, separated by NUL, if they are needed.
     pub fn wait_in_foreground(&mut self, mut job: Job, describe: &dyn Fn() -> Vec<u8>) -> Result {
-        job.fails_by_any = self.is(Opt::Pipefail);
+        job.set_pipefail(self.is(Opt::Pipefail));
         let mut job = self.await_job(job);
-        self.status = job.status();
-        self.pipe_status.clear();
-        self.pipe_status.extend(job.processes.iter().map(|process| process.change.map_or(0, Change::status)));
+        let stages = job.processes().iter().map(|process| process.change.map_or(0, Change::status));
+        self.status.end_pipeline(job.status(), stages);
         let outcome = job.outcome();
-        if job.group != 0 {
+        if job.group() != 0 {
             self.take_terminal(matches!(outcome, Some(Change::Exited(_))));
         }
         if !matches!(outcome, None | Some(Change::Exited(_))) {
-            job.text = describe();
+            job.describe(describe(), self.directories.current());
             if job.is_stopped() {
-                if job.number == 0 {
-                    job.directory = self.builtins.directories.current.clone();
-                }
                 self.jobs.insert(job);
                 self.write_error(b"\n");
                 // Or the next pass would start another job, and Ctrl-Z would never lead back to the prompt.
-                if self.is(Opt::Interactive) && self.context.loop_depth > 0 {
-                    self.context.loops_to_leave = self.context.loop_depth;
-                    return Err(Unwind::Break);
+                if self.is(Opt::Interactive) && self.context.loop_depth() > 0 {
+                    return Err(Unwind::break_all(self.context.loop_depth()));
                 }
             } else {
                 self.report_death(&job, true);
             }
         }
         // A script that never names these variables is spared the system call.
-        if self.is(Opt::Checkwinsize) && [&b"LINES"[..], b"COLUMNS"].iter().any(|name| self.vars.find(name).is_some()) {
+        if self.is(Opt::Checkwinsize) && [&b"LINES"[..], b"COLUMNS"].iter().any(|name| self.names.find(name).is_some())
+        {
             self.note_window_size();
         }
-        if !self.jobs.table.is_empty() {
+        if !self.jobs.table().is_empty() {
             self.notify();
         }
         Ok(())
     }
 
     /// Sleeps until `is_over` holds or no child is left. Returns the signal if one with a trap comes first.
-    pub fn wait_until(&mut self, is_over: &mut dyn FnMut(&super::Jobs) -> bool) -> Result<Option<Signal>> {
+    pub fn wait_until(&mut self, is_over: &mut dyn FnMut(&state::jobs::Jobs) -> bool) -> Result<Option<Signal>> {
         self.watch_children();
         loop {
             let blocked = Blocked::all();
@@ -159,36 +138,5 @@ impl Shell {
                 blocked.wait();
             }
         }
-    }
-
-    /// Closes the pipes of the coprocesses that have ended, and unsets their variables.
-    pub(super) fn dispose_of_coprocesses(&mut self) {
-        while let Some(index) = self.jobs.coprocesses.iter().position(|each| each.pid == 0) {
-            let ended = self.jobs.coprocesses.swap_remove(index);
-            ended.ends.into_iter().for_each(Fd::close);
-            if self.jobs.coprocesses.iter().all(|other| other.names != ended.names) {
-                ended.names.into_iter().for_each(|name| self.vars.remove(name, true));
-            }
-        }
-    }
-}
-
-impl super::Jobs {
-    pub fn is_helper(&self, pid: Pid) -> bool {
-        self.helpers.contains(&pid)
-    }
-
-    /// The status of a child that has left the table. With `forgets`, it cannot be asked for again.
-    pub fn recall(&mut self, pid: Pid, forgets: bool) -> Option<Status> {
-        let index = self.find_remembered(pid).ok()?;
-        let status = self.remembered[index].status;
-        if forgets {
-            self.remembered.remove(index);
-        }
-        Some(status)
-    }
-
-    pub fn forget_statuses(&mut self) {
-        self.remembered.clear();
     }
 }

@@ -8,10 +8,10 @@ use crate::prelude::*;
 impl Shell {
     /// This comes before the start-up files, which ask `BASH_VERSION` whether they may use bash's syntax.
     pub(super) fn drop_bash_variables(&mut self) {
-        self.disregard(&["BASH", "BASH_VERSION", "BASH_VERSINFO", "GROUPS"]);
-        for name in [known::UID, known::EUID, self.vars.intern_static(b"PPID")] {
+        self.drop_variables(&["BASH", "BASH_VERSION", "BASH_VERSINFO", "GROUPS"]);
+        for name in [known::UID, known::EUID, self.names.intern_static(b"PPID")] {
             self.variable(name);
-            self.vars.declare(name).attributes.remove(Attributes::READONLY | Attributes::INTEGER);
+            self.vars.remove_attributes(name, Attributes::READONLY | Attributes::INTEGER);
         }
     }
 

@@ -1,8 +1,9 @@
 //! The shell's own command line.
 
-use crate::options::Family;
+use crate::builtins::{list_options, set_named_option};
 use crate::prelude::*;
 use crate::vars::{VERSION, machine_type};
+use state::options::Family;
 use text::Arg;
 
 const USAGE: &str = "\
@@ -110,9 +111,9 @@ impl Shell {
             (b'o' | b'O', _) => {
                 let family = if letter == b'o' { Family::Set } else { Family::Shopt };
                 match invocation.operands.split_off_first() {
-                    Some(name) => self.set_named_option(family, name, is_on).map_err(|_| Unwind::Misused)?,
+                    Some(name) => set_named_option(self, family, name, is_on).map_err(|_| Unwind::Misused)?,
                     None => {
-                        self.list_options(family, !is_on, &|_| true);
+                        list_options(self, family, !is_on, &|_| true);
                         let _ = self.flush();
                     }
                 }
@@ -131,6 +132,6 @@ impl Shell {
 
     fn print_and_exit<T>(&mut self, text: &[u8]) -> Result<T> {
         Fd::STDOUT.write_all(text).or_else(|error| fail!(self, "write error: {}", error))?;
-        Err(Unwind::Exit)
+        Err(Unwind::Exit(0))
     }
 }

@@ -3,11 +3,13 @@
 mod ash;
 mod invocation;
 
-use crate::exec::{Callee, Frame, Position};
+use crate::exec::Position;
 use crate::input::{Input, LineEnds, Source};
-use crate::options::Family;
 use crate::prelude::*;
 use invocation::{Invocation, Listing};
+use state::calls::Callee;
+use state::descriptors::FIRST_PRIVATE;
+use state::options::Family;
 use syntax::Progress;
 use sys::process;
 use sys::program::Multicall;
@@ -23,22 +25,18 @@ const DEBUGGER: &[u8] = b"/usr/share/bashdb/bashdb-main.inc";
 
 /// Runs the shell to its end. `args` start with its name.
 pub fn main(args: &[Arg], env: &[Arg], multicall: &'static Multicall) -> ! {
-    let mut shell = Shell::new(multicall);
-    shell.specials.invoked_as = args.first().copied().unwrap_or(b"pith");
-    shell.name = shell.specials.invoked_as.to_vec();
+    let mut shell = Shell::new(args.first().copied().unwrap_or(b"pith"), multicall);
     let functions = shell.import_environment(env);
     shell.define_specials();
-    match shell.start(args.get(1..).unwrap_or_default(), &functions) {
-        Err(Unwind::Misused) => shell.status = 2,
-        Err(Unwind::Failed) => shell.status = 1,
-        _ => _ = shell.check_signals(),
-    }
-    shell.exit()
+    let result = shell.start(args.get(1..).unwrap_or_default(), &functions);
+    shell.catch(result);
+    let result = shell.check_signals();
+    shell.exit(shell.status_after(result))
 }
 
 impl Shell {
     fn start(&mut self, args: &[Arg], functions: &[(Arg, Arg)]) -> Result {
-        let started_as = self.specials.invoked_as;
+        let started_as = self.parameters.invoked_as();
         let name = text::path::base_name(started_as);
         let name = name.strip_prefix(b"-").unwrap_or(name);
         self.options.put(Opt::LoginShell, started_as.starts_with(b"-"));
@@ -55,10 +53,10 @@ impl Shell {
             self.drop_privileges();
         }
         let script = self.choose_input(&invocation)?;
-        self.settle_in(!is_restricted && !self.is(Opt::Privileged), functions);
+        self.inherit(!is_restricted && !self.is(Opt::Privileged), functions);
         // An `sh` passes its prompt on to the shells that it starts, as an initramfs expects.
         if !self.is(Opt::Interactive) && !is_sh {
-            self.disregard(&["PS1", "PS2"]);
+            self.drop_variables(&["PS1", "PS2"]);
         }
         if self.is(Opt::Ash) {
             self.drop_bash_variables();
@@ -98,16 +96,18 @@ impl Shell {
         let first = if takes_first { operands.split_off_first().copied() } else { None };
         if self.is(Opt::CommandString) {
             let Some(command) = first else { return misuse!(self, "-c: option requires an argument") };
-            let name = self.vars.intern_static(b"BASH_EXECUTION_STRING");
+            let name = self.names.intern_static(b"BASH_EXECUTION_STRING");
             self.vars.put(name, Value::constant(command));
-            operands.split_off_first().into_iter().for_each(|name| self.name = name.to_vec());
+            if let Some(name) = operands.split_off_first() {
+                self.parameters.set_zero(name);
+            }
         } else if first.is_none() {
             self.options.put(Opt::StandardInput, true);
             if invocation.listing.is_none() && Fd::STDIN.is_terminal() && Fd::STDERR.is_terminal() {
                 self.options.put(Opt::Interactive, true);
             }
         }
-        self.arguments = Fields::of(operands);
+        self.parameters.swap_positional(&mut Fields::of(operands));
         if self.is(Opt::Extdebug) {
             self.record_script_arguments();
         }
@@ -115,11 +115,11 @@ impl Shell {
     }
 
     /// Takes over what the environment passes on. Unless it `is_trusted`, that excludes code and options.
-    fn settle_in(&mut self, is_trusted: bool, functions: &[(Arg, Arg)]) {
+    fn inherit(&mut self, is_trusted: bool, functions: &[(Arg, Arg)]) {
         self.adjust_level(1);
-        self.find_working_directory();
-        if self.last_argument.is_empty() {
-            self.last_argument.set(self.specials.invoked_as);
+        crate::builtins::find_working_directory(self);
+        if self.parameters.last_argument().is_empty() {
+            self.parameters.set_last_argument(self.parameters.invoked_as());
         }
         for (name, family) in [(known::SHELLOPTS, Family::Set), (known::BASHOPTS, Family::Shopt)] {
             if let Some(Value::Text(list)) =
@@ -139,14 +139,15 @@ impl Shell {
             }
         }
         if self.is(Opt::Privileged) {
-            self.disregard(&["CDPATH", "GLOBIGNORE"]);
+            self.drop_variables(&["CDPATH", "GLOBIGNORE"]);
         }
-        self.context.always_forks = self.vars.find(b"PITH_ALWAYS_FORK").is_some();
-        crate::traps::Traps::survive(sys::signal::Signal::QUIT);
-        if self.pid == 1 {
+        self.context.set_always_forks(self.names.find(b"PITH_ALWAYS_FORK").is_some());
+        state::traps::Traps::survive(sys::signal::Signal::QUIT);
+        if self.parameters.pid() == 1 {
             self.watch_children();
-            self.traps.forwards = !self.is(Opt::Interactive);
-            self.traps.guard_if_forwarding();
+            if !self.is(Opt::Interactive) {
+                self.traps.start_forwarding();
+            }
         }
         if self.is(Opt::Interactive) {
             self.options.put(Opt::Noexec, false);
@@ -155,9 +156,11 @@ impl Shell {
     }
 
     /// Drops variables that were imported.
-    fn disregard(&mut self, names: &[&str]) {
+    fn drop_variables(&mut self, names: &[&str]) {
         for name in names {
-            self.vars.find(name.as_bytes()).into_iter().for_each(|name| self.vars.remove(name, true));
+            if let Some(name) = self.names.find(name.as_bytes()) {
+                self.vars.remove(name);
+            }
         }
     }
 
@@ -173,7 +176,7 @@ impl Shell {
         }
         let is_plain = !is_sh && !is_posix;
         let is_remote = self.is(Opt::CommandString)
-            && self.vars.find(b"SSH_CLIENT").is_some()
+            && self.names.find(b"SSH_CLIENT").is_some()
             && self.number_of(known::SHLVL) == Some(1);
         if is_plain && !is_login && !invocation.skips_rc && (self.is(Opt::Interactive) || is_remote) {
             self.run_startup_file(b"/etc/bash.bashrc")?;
@@ -204,7 +207,7 @@ impl Shell {
     }
 
     pub fn run_logout_files(&mut self) {
-        if self.is(Opt::LoginShell) && !self.context.is_subshell {
+        if self.is(Opt::LoginShell) && !self.context.is_subshell() {
             self.options.put(Opt::LoginShell, false);
             let _ =
                 self.run_startup_file(b"~/.bash_logout").and_then(|_| self.run_startup_file(b"/etc/bash.bash_logout"));
@@ -213,13 +216,15 @@ impl Shell {
     }
 
     /// Returns whether the file exists.
-    pub fn run_startup_file(&mut self, path: &[u8]) -> Result<bool> {
+    fn run_startup_file(&mut self, path: &[u8]) -> Result<bool> {
         let path = self.expand_tilde(path);
         match self.read_script(&path) {
             Err(Errno::ENOENT | Errno::ENOTDIR) => return Ok(false),
             Err(error) => report!(self, "{}: {}", path, error),
-            Ok(content) if self.run_sourced(&path, &content, false) == Err(Unwind::Exit) => return Err(Unwind::Exit),
-            Ok(_) => {}
+            Ok(content) => match self.run_sourced(&path, &content, false) {
+                Err(exit @ Unwind::Exit(_)) => return Err(exit),
+                result => self.catch(result),
+            },
         }
         Ok(true)
     }
@@ -234,7 +239,8 @@ impl Shell {
                 .into_iter()
                 .find(|path| sys::fs::status(path).is_ok_and(|status| status.is_regular()))
         {
-            (file, path) = (sys::fs::open(&found), found);
+            file = sys::fs::open(&found);
+            path = found;
         }
         let mut start = Vec::new();
         let file = file.and_then(|file| {
@@ -248,16 +254,15 @@ impl Shell {
         match file {
             Ok(_) if sys::program::looks_binary(&start) => report!(self, "{}: cannot execute binary file", name),
             Ok(file) => {
-                self.descriptors.script =
-                    Some(file.duplicate(SCRIPT_FD).or_else(|_| file.duplicate(10)).unwrap_or(file));
-                self.name = name.to_vec();
-                self.frames.push(Frame::new(Callee::Script(path.into()), 0));
+                self.descriptors
+                    .set_script(file.duplicate(SCRIPT_FD).or_else(|_| file.duplicate(FIRST_PRIVATE)).unwrap_or(file));
+                self.parameters.set_zero(name);
+                self.calls.push(Callee::Script(path.into()), 0, None);
                 return Ok(Source::Script(start, 0));
             }
             Err(error) => report!(self, "{}: {}", name, error),
         }
-        self.status = if sys::fs::status(&path).is_err_and(|error| error == Errno::ENOENT) { 127 } else { 126 };
-        Err(Unwind::Exit)
+        Err(Unwind::Exit(if sys::fs::status(&path).is_err_and(|error| error == Errno::ENOENT) { 127 } else { 126 }))
     }
 
     /// Prints the input, or its translatable strings, instead of running it.
@@ -271,7 +276,13 @@ impl Shell {
                 match listing {
                     Listing::Strings => put!(&mut self.out, "{}\n", string),
                     Listing::Catalogue => {
-                        put!(&mut self.out, "#: {}:{}\nmsgid {}\nmsgstr \"\"\n", self.name, progress.line, string)
+                        put!(
+                            &mut self.out,
+                            "#: {}:{}\nmsgid {}\nmsgstr \"\"\n",
+                            self.parameters.zero(),
+                            progress.line,
+                            string
+                        )
                     }
                     Listing::Commands => {}
                 }

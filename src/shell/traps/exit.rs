@@ -1,90 +1,65 @@
 //! The ways in which the shell ends, and what the `EXIT` trap sees in each.
 
-use super::EXIT;
 use crate::prelude::*;
+use state::traps::Event;
 use sys::signal::Signal;
 
 impl Shell {
     /// Runs the `EXIT` trap, and lets the signal end the shell.
     pub(super) fn die(&mut self, signal: Signal) -> ! {
-        signal.take();
-        self.traps.forwarded = None;
+        self.traps.take_fatal(signal);
         self.out.clear();
         if signal == Signal::HUP && self.is(Opt::Interactive) {
             self.jobs.hang_up();
         }
-        self.wind_up();
+        self.prepare_to_exit(self.status.last());
         signal.die()
     }
 
-    /// Runs the `EXIT` trap, which never runs twice.
-    pub fn run_exit_trap(&mut self) {
-        if self.traps.get(EXIT).is_none_or(|trap| trap.is_running) {
-            return;
-        }
-        let status = self.status;
-        if self.run_trap(EXIT) != Err(Unwind::Exit) {
-            self.status = status;
-        }
-        self.traps.get_mut(EXIT).command = None;
+    /// Runs the `EXIT` trap, which never runs twice. Returns the status to leave with.
+    pub fn run_exit_trap(&mut self, status: Status) -> Status {
+        self.status.set(status);
+        if let Err(Unwind::Exit(chosen)) = self.run_trap(Event::EXIT) { chosen } else { status }
     }
 
-    fn wind_up(&mut self) {
-        self.run_exit_trap();
-        if !self.context.is_subshell {
+    fn prepare_to_exit(&mut self, status: Status) -> Status {
+        let status = self.run_exit_trap(status);
+        if !self.context.is_subshell() {
             self.end_session();
         }
+        status
     }
 
-    /// Ends the process with `$?`, after the `EXIT` trap.
-    pub fn exit(&mut self) -> ! {
-        self.wind_up();
+    /// Ends the process, after the `EXIT` trap.
+    pub fn exit(&mut self, status: Status) -> ! {
+        let status = self.prepare_to_exit(status);
         if let Some(signal) = self.traps.fatal_signal().filter(|&signal| signal != Signal::INT) {
             signal.die();
         }
-        sys::process::exit(self.status)
+        sys::process::exit(status)
     }
 
-    fn awaits_exit(&self) -> bool {
-        let is_trapped = self.traps.get(EXIT).is_some_and(|trap| trap.action().is_some() && !trap.is_running);
-        is_trapped && !self.substitutions.is_capturing()
+    pub fn awaits_exit(&self) -> bool {
+        self.traps.due(Event::EXIT).is_some() && !self.substitutions.is_capturing()
     }
 
     /// Ends the shell so that the `EXIT` trap sees the calls, local variables and redirections that are in force.
-    pub fn exit_in_place(&mut self) -> Unwind {
+    pub fn exit_in_place(&mut self, status: Status) -> Unwind {
         if !self.awaits_exit() {
-            return Unwind::Exit;
+            return Unwind::Exit(status);
         }
-        self.context.builtin = "";
-        self.exit()
+        self.context.replace_builtin("");
+        self.exit(status)
     }
 
     /// Outside functions, bash undoes the redirections of a `-c` command before it ends.
     pub fn unwinds_before_exit(&self) -> bool {
-        self.is(Opt::CommandString) && !self.context.is_subshell && self.frames.is_empty()
-    }
-
-    /// Ends the shell for `set -e`. The `EXIT` trap sees local variables only in a subshell. After a simple command, it
-    /// runs outside the innermost call that has redirections.
-    pub fn exit_on_failure(&mut self, is_simple: bool) -> Unwind {
-        self.context.exits_outside_call = is_simple && self.context.is_in_redirected_call;
-        if self.context.exits_outside_call || self.unwinds_before_exit() || !self.awaits_exit() {
-            return Unwind::Exit;
-        }
-        while !self.context.is_subshell && self.vars.depth() > 0 {
-            self.pop_scope();
-        }
-        self.exit_in_place()
+        self.is(Opt::CommandString) && !self.context.is_subshell() && self.calls.is_empty()
     }
 
     /// Ends a subshell, however its command ended.
     pub fn exit_subshell(&mut self, result: Result) -> ! {
-        if result == Err(Unwind::Failed) {
-            self.status = 1;
-        }
-        if result.is_ok() {
-            let _ = self.check_signals();
-        }
-        self.exit()
+        let result = result.and_then(|()| self.check_signals());
+        self.exit(self.status_after(result))
     }
 }

@@ -1,25 +1,12 @@
-//! Reading and assigning variables by the shell's rules: namerefs, subscripts and attributes.
+//! Reading and assigning variables by the shell's rules for subscripts and attributes.
 
-use super::{Bytes, ScopeKind, Str, Variable};
 use crate::prelude::*;
+use state::string::{Bytes, Str};
+use state::variables::Variable;
 use syntax::Reference;
 use syntax::tree::Arithmetic;
 use text::charset::{push_char, to_lower, to_upper};
 use text::number::{Digits, parse_canonical};
-
-/// How many namerefs may lead to one another.
-const MOST_HOPS: usize = 8;
-
-#[derive(Clone, Default)]
-pub enum Key {
-    #[default]
-    None,
-    /// Negative only if it counted back past the start of the array.
-    Index(i64),
-    Text(Str),
-    /// `@` or `*`.
-    All(u8),
-}
 
 /// A variable or one of its elements, after namerefs have been followed and subscripts evaluated.
 #[derive(Clone, Default)]
@@ -40,58 +27,6 @@ fn parse_reference(text: &[u8], expands: bool) -> Option<Reference<'_>> {
 }
 
 impl Shell {
-    /// Follows namerefs. A circle of them fails, with a warning.
-    #[inline]
-    pub fn resolve(&mut self, name: Name) -> Result<Place> {
-        if self.vars.attributes(name).has(Attributes::NAMEREF) { self.follow(name) } else { Ok(name.into()) }
-    }
-
-    fn follow(&mut self, start: Name) -> Result<Place> {
-        let (name, subscript) = self.follow_names(start)?;
-        let Some(subscript) = subscript else { return Ok(name.into()) };
-        let array = match self.follow_names(name)? {
-            (array, None) => array,
-            // It leads to an element of itself, which does not exist while it is a nameref.
-            (array, Some(_)) if array == name => name,
-            _ => known::NOTHING,
-        };
-        self.check_stack()?;
-        self.element_of(array, &subscript, true)
-    }
-
-    /// The name that namerefs lead to, with the subscript that the last of them has.
-    fn follow_names(&mut self, start: Name) -> Result<(Name, Option<Str>)> {
-        let mut name = start;
-        for _ in 0..=MOST_HOPS {
-            let nameref = self.vars.get(name).filter(|variable| variable.has(Attributes::NAMEREF));
-            let Some(Variable { value: Value::Text(target), .. }) = nameref else { return Ok((name, None)) };
-            let target = target.clone();
-            let Some(reference) = Reference::parse(&target) else { return Ok((name, None)) };
-            name = self.vars.intern(reference.name);
-            if let Some(subscript) = reference.subscript {
-                return Ok((name, Some(subscript.into())));
-            }
-        }
-        report!(self, "warning: {}: circular name reference", self.vars.text(start));
-        Err(Unwind::Failed)
-    }
-
-    /// As [`Shell::resolve`], for reading: a circle of namerefs is unset.
-    pub fn resolve_to_read(&mut self, name: Name) -> Result<Place> {
-        match self.resolve(name) {
-            Err(Unwind::Failed) => Ok(known::NOTHING.into()),
-            result => result,
-        }
-    }
-
-    /// As [`Shell::resolve`], where only a whole variable will do.
-    pub fn resolve_whole(&mut self, name: Name) -> Result<Name> {
-        match self.follow_names(name)? {
-            (name, None) => Ok(name),
-            (name, Some(subscript)) => self.not_an_identifier(&text!("{}[{}]", self.vars.text(name), subscript)),
-        }
-    }
-
     pub fn is_associative(&self, name: Name) -> bool {
         self.vars.get(name).is_some_and(|variable| variable.value.is_associative())
     }
@@ -116,7 +51,7 @@ impl Shell {
         self.element_of(name, subscript, expands)
     }
 
-    fn element_of(&mut self, name: Name, subscript: &[u8], expands: bool) -> Result<Place> {
+    pub(super) fn element_of(&mut self, name: Name, subscript: &[u8], expands: bool) -> Result<Place> {
         if let [all @ (b'@' | b'*')] = *subscript
             && (expands || !self.is_associative(name))
         {
@@ -136,14 +71,6 @@ impl Shell {
         Ok(self.indexed(name, index))
     }
 
-    /// Follows namerefs to something that is about to get a subscript.
-    fn resolve_array(&mut self, name: Name) -> Result<Name> {
-        if !self.vars.attributes(name).has(Attributes::NAMEREF) {
-            return Ok(name);
-        }
-        Ok(if let Ok((name, None)) = self.follow_names(name) { name } else { known::NOTHING })
-    }
-
     /// Where a place cannot stand for a list, `@` and `*` are ordinary keys of an associative array.
     pub fn as_one_element(&self, place: Place) -> Place {
         match place.key {
@@ -160,7 +87,7 @@ impl Shell {
     }
 
     /// One past the highest index.
-    pub fn end_of(&mut self, name: Name) -> i64 {
+    fn end_of(&mut self, name: Name) -> i64 {
         match self.value(name) {
             Value::Indexed(array) => array.end(),
             _ => 0,
@@ -175,12 +102,12 @@ impl Shell {
     /// `expands` says that a key in the text has yet to be expanded.
     fn place_of(&mut self, text: &[u8], expands: bool) -> Result<Place> {
         if syntax::is_name(text) {
-            let name = self.vars.intern(text);
+            let name = self.names.intern(text);
             return self.resolve(name);
         }
         match parse_reference(text, expands) {
             Some(Reference { name, subscript: Some(subscript @ [_, ..]) }) => {
-                let name = self.vars.intern(name);
+                let name = self.names.intern(name);
                 self.element_by_text(name, subscript, expands)
             }
             _ => self.not_an_identifier(text),
@@ -234,18 +161,13 @@ impl Shell {
 
     /// As [`Shell::text_of`], for a variable that is consulted too rarely to have a constant.
     pub fn setting(&mut self, name: &str) -> Option<Vec<u8>> {
-        self.text_of(self.vars.find(name.as_bytes())?)
+        self.text_of(self.names.find(name.as_bytes())?)
     }
 
     /// The value of a variable to which assigning means no more than storing, and perhaps `tolerated`.
     #[inline(always)]
     pub fn plain_mut(&mut self, name: Name, tolerated: Attributes) -> Option<&mut Value> {
-        let is_special = known::is_watched(name) || self.is(Opt::Allexport);
-        let floor = self.vars.floor;
-        let variable = self.vars.get_mut(name)?;
-        let is_plain =
-            variable.attributes.without(tolerated | Attributes::EXPORT | Attributes::TEMPORARY) == Attributes::NONE;
-        (is_plain && !is_special && variable.scope >= floor).then_some(&mut variable.value)
+        if self.is(Opt::Allexport) { None } else { self.vars.scopes.plain_mut(name, tolerated) }
     }
 
     /// `name=text`
@@ -273,7 +195,7 @@ impl Shell {
     pub fn check_writable(&mut self, name: Name) -> Result {
         let (attributes, scope) =
             self.vars.get(name).map_or((Attributes::NONE, 0), |each| (each.attributes, each.scope));
-        if scope < self.vars.floor && !self.vars.lend(name) {
+        if self.vars.is_outside_capture(scope) && !self.vars.scopes.save_for_capture(name) {
             return Err(Unwind::NeedsProcess);
         }
         if name == known::NOTHING {
@@ -288,8 +210,8 @@ impl Shell {
 
     /// Under `set -e` this ends the shell, even if the command is being tested.
     #[cold]
-    pub fn refuse_readonly(&mut self, name: Name) -> Unwind {
-        report!(self, "{}: readonly variable", self.vars.text(name));
+    pub(super) fn refuse_readonly(&mut self, name: Name) -> Unwind {
+        report!(self, "{}: readonly variable", self.names.text(name));
         if self.exits_on_error() { self.abandon() } else { Unwind::Failed }
     }
 
@@ -310,30 +232,23 @@ impl Shell {
             return Err(self.bad_subscript(place));
         }
         let attributes = self.vars.attributes(place.name);
-        if attributes.has(Attributes::NAMEREF) && !matches!(place.key, Key::None) && self.value(place.name).len() > 0 {
+        if attributes.has(Attributes::NAMEREF) && !matches!(place.key, Key::None) && !self.value(place.name).is_empty()
+        {
             self.discard_nameref(place.name);
             return self.store(place, text, appends);
         }
         if attributes.has(Attributes::INTEGER | Attributes::CASE | Attributes::INDIRECT) {
             let text = self.convert(place, attributes, text, appends)?;
-            self.vars.declare(place.name).value.text_mut(&place.key).set(&text);
+            self.vars.scopes.declare(place.name).value.text_mut(&place.key).set(&text);
         } else {
-            let old = self.vars.declare(place.name).value.text_mut(&place.key);
+            let old = self.vars.scopes.declare(place.name).value.text_mut(&place.key);
             if appends { old.append(text) } else { old.set(text) }
         }
         Ok(())
     }
 
-    /// Makes an ordinary variable of a nameref that is about to become an array.
-    pub fn discard_nameref(&mut self, name: Name) {
-        report!(self, "warning: {}: removing nameref attribute", self.vars.text(name));
-        let variable = self.vars.declare(name);
-        variable.attributes.remove(Attributes::NAMEREF);
-        variable.value = Value::Unset;
-    }
-
     pub fn bad_subscript(&mut self, place: &Place) -> Unwind {
-        report!(self, "{}: bad array subscript", self.vars.text(place.name));
+        report!(self, "{}: bad array subscript", self.names.text(place.name));
         Unwind::Failed
     }
 
@@ -344,13 +259,12 @@ impl Shell {
         let mut whole = old.unwrap_or_default();
         if attributes.has(Attributes::INTEGER) && !attributes.has(Attributes::NAMEREF) {
             let sum = self.evaluate(&whole).and_then(|old| Ok(old.wrapping_add(self.evaluate(text)?)));
-            let status = self.status;
-            let sum = sum.map_err(|unwind| self.escalate_arithmetic(unwind));
-            // Here bash keeps the status of an earlier failure.
-            if sum == Err(Unwind::Abandon) && status != 0 {
-                self.status = status;
-            }
-            return Ok(Str::from(&*Digits::signed(sum?)));
+            return match sum.map_err(|unwind| self.escalate_arithmetic(unwind)) {
+                Ok(sum) => Ok(Str::from(&*Digits::signed(sum))),
+                // Here bash keeps the status of an earlier failure.
+                Err(Unwind::Abandon(_)) => Err(Unwind::Abandon(self.status.last().max(1))),
+                Err(unwind) => Err(unwind),
+            };
         }
         whole.append(text);
         if attributes.has(Attributes::NAMEREF) {
@@ -370,9 +284,9 @@ impl Shell {
     }
 
     /// Does what follows from any assignment.
-    pub fn assigned(&mut self, name: Name) {
+    pub(super) fn assigned(&mut self, name: Name) {
         let exports = self.is(Opt::Allexport);
-        let variable = self.vars.declare(name);
+        let variable = self.vars.scopes.declare(name);
         variable.attributes.remove(Attributes::UNASSIGNED | Attributes::LAZY | Attributes::UNTOUCHED);
         if exports && !variable.value.is_array() {
             variable.attributes.insert(Attributes::EXPORT);
@@ -381,17 +295,23 @@ impl Shell {
     }
 
     /// Unsets `name` itself, even if it is a nameref.
-    pub fn unset(&mut self, name: Name) -> Result {
+    fn unset(&mut self, name: Name) -> Result {
         let Some(&Variable { attributes, scope, .. }) = self.vars.get(name) else { return Ok(()) };
         if attributes.has(Attributes::READONLY) {
-            return fail!(self, "{}: cannot unset: readonly variable", self.vars.text(name));
+            return fail!(self, "{}: cannot unset: readonly variable", self.names.text(name));
         }
-        if attributes.has(Attributes::DYNAMIC) && (known::BASH_SOURCE.0..=known::BASH_ARGV.0).contains(&name.0) {
-            return fail!(self, "{}: cannot unset", self.vars.text(name));
+        let describes_calls =
+            matches!(name, known::BASH_SOURCE | known::BASH_LINENO | known::BASH_ARGC | known::BASH_ARGV);
+        if attributes.has(Attributes::DYNAMIC) && describes_calls {
+            return fail!(self, "{}: cannot unset", self.names.text(name));
         }
         let is_local = scope > 0 && !attributes.has(Attributes::TEMPORARY);
         let stays_local = is_local && (scope >= self.vars.function_scope() || self.is(Opt::LocalvarUnset));
-        self.vars.remove(name, !stays_local);
+        if stays_local {
+            self.vars.clear(name);
+        } else {
+            self.vars.remove(name);
+        }
         self.changed(name);
         Ok(())
     }
@@ -406,17 +326,17 @@ impl Shell {
         if self.vars.attributes(name).has(Attributes::READONLY)
             || matches!(place.key, Key::None)
             || !is_array && matches!(place.key, Key::Index(0))
-            || is_array && clears_all && self.options.level <= 51
+            || is_array && clears_all && self.options.level().takes_at_for_whole_array()
         {
             return self.unset(name);
         }
-        match (&mut self.vars.declare(name).value, &place.key) {
+        match (&mut self.vars.scopes.declare(name).value, &place.key) {
             (Value::Indexed(array), Key::Index(index @ 0..)) => array.remove(*index),
             (Value::Indexed(array), Key::All(_)) => array.clear(),
             (Value::Associative(table), Key::Text(key)) => _ = table.remove(key),
             (Value::Associative(table), Key::All(key)) => _ = table.remove(&[*key]),
             _ if is_array => return Err(self.bad_subscript(place)),
-            _ => return fail!(self, "{}: not an array variable", self.vars.text(name)),
+            _ => return fail!(self, "{}: not an array variable", self.names.text(name)),
         }
         Ok(())
     }
@@ -424,106 +344,22 @@ impl Shell {
     /// Whether the place is set, as `test -v` asks. `expands` says that a key in the text has yet to be expanded.
     pub fn is_set(&mut self, text: &[u8], expands: bool) -> Result<bool> {
         if let Some(position) = parse_canonical(text) {
-            return Ok((0..=self.arguments.len() as i64).contains(&position));
+            return Ok((0..=self.parameters.positional().len() as i64).contains(&position));
         }
         let Some(reference) = parse_reference(text, expands) else { return Ok(false) };
-        if self.vars.find(reference.name).is_none() || reference.subscript.is_some_and(<[u8]>::is_empty) {
+        if self.names.find(reference.name).is_none() || reference.subscript.is_some_and(<[u8]>::is_empty) {
             return Ok(false);
         }
         let place = match self.place_of(text, expands) {
             Err(Unwind::Failed) => return Ok(false),
-            Ok(place) if self.options.level > 51 => self.as_one_element(place),
+            Ok(place) if !self.options.level().takes_at_for_whole_array() => self.as_one_element(place),
             place => place?,
         };
         match place.key {
-            Key::All(_) => return Ok(self.value(place.name).len() > 0),
+            Key::All(_) => return Ok(!self.value(place.name).is_empty()),
             Key::Index(..0) if self.value(place.name).is_array() => _ = self.bad_subscript(&place),
             _ => {}
         }
         Ok(self.read(&place).is_some())
-    }
-
-    /// `local name` or `local name=value`, where nothing about the name is special. Returns false for anything else.
-    pub fn make_plain_local(&mut self, operand: &[u8]) -> bool {
-        let (name, value) = match operand.split_at(syntax::name_len(operand)) {
-            (name @ [_, ..], []) => (name, Value::Unset),
-            (name @ [_, ..], [b'=', value @ ..]) => (name, Value::from(value)),
-            _ => return false,
-        };
-        let (name, scope) = (self.vars.intern(name), self.vars.function_scope());
-        let is_plain = self.vars.get(name).is_none_or(|old| old.attributes == Attributes::NONE && old.scope < scope)
-            && !known::is_watched(name)
-            && !self.is(Opt::Allexport)
-            && !self.is(Opt::LocalvarInherit);
-        if is_plain {
-            self.vars.shadow(name, Variable { value, attributes: Attributes::NONE, scope });
-        }
-        is_plain
-    }
-
-    /// Gives the running function a variable of its own, unless it has one.
-    pub fn make_local(&mut self, name: Name, inherits: bool) -> Result {
-        let scope = self.vars.function_scope();
-        let mut local = Variable { scope, ..Variable::default() };
-        if let Some(old) = self.vars.get(name) {
-            let (old_scope, kind) = (old.scope, self.vars.kind_of(old.scope));
-            let is_temporary = old.has(Attributes::TEMPORARY);
-            if old_scope == scope || old_scope > scope && kind != Some(ScopeKind::BeforeCommand) {
-                self.vars.declare(name).attributes.remove(Attributes::TEMPORARY);
-                return Ok(());
-            }
-            if old.has(Attributes::READONLY) && old_scope == 0 {
-                return fail!(self, "{}: readonly variable", self.vars.text(name));
-            }
-            if is_temporary || inherits || self.is(Opt::LocalvarInherit) {
-                local = Variable { scope, ..old.clone() };
-                local.attributes.remove(Attributes::INDIRECT | Attributes::TEMPORARY);
-            } else if old.has(Attributes::EXPORT) {
-                local.attributes.insert(Attributes::EXPORT);
-            }
-            // An assignment before `local`, or before the function's name, turns into the local variable.
-            if old_scope > scope || old_scope + 1 == scope && kind == Some(ScopeKind::BeforeFunction) {
-                if old_scope < self.vars.floor {
-                    return Err(Unwind::NeedsProcess);
-                }
-                self.vars.remove(name, true);
-                if self.vars.get(name).is_some_and(|beneath| beneath.scope >= scope) {
-                    return self.make_local(name, inherits);
-                }
-            }
-        }
-        self.vars.shadow(name, local);
-        if name == known::OPTIND {
-            self.builtins.getopts.enter_function(scope);
-        }
-        Ok(())
-    }
-
-    /// Lets a variable that was assigned before a command's name outlast the command.
-    pub fn keep_temporary(&mut self, name: Name) {
-        let Some(temporary) = self.vars.get(name).filter(|each| each.has(Attributes::TEMPORARY)) else {
-            return;
-        };
-        let Variable { value, attributes, .. } = temporary.clone();
-        if self.spoil_capture() {
-            return;
-        }
-        self.vars.remove(name, true);
-        let kept = self.vars.declare(name);
-        kept.attributes.insert(attributes.without(Attributes::TEMPORARY));
-        match value.scalar() {
-            Some(text) if !value.is_array() => kept.value.text_mut(&Key::None).set(&text),
-            _ => kept.value = value,
-        }
-        self.assigned(name);
-    }
-
-    #[inline]
-    pub fn pop_scope(&mut self) {
-        let mut changed = self.vars.pop_scope();
-        while changed != 0 {
-            self.restored(Name(changed.trailing_zeros()));
-            changed &= changed - 1;
-        }
     }
 }

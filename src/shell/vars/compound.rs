@@ -72,10 +72,10 @@ impl Shell {
     pub fn assign_compound(&mut self, name: Name, compound: Compound, appends: bool) -> Result {
         self.check_writable(name)?;
         self.variable(name);
-        if self.vars.attributes(name).has(Attributes::NAMEREF) {
+        if self.is_nameref(name) {
             self.discard_nameref(name);
         }
-        let variable = self.vars.declare(name);
+        let variable = self.vars.scopes.declare(name);
         variable.value.make_array(false);
 
         let result = match &mut variable.value {
@@ -111,10 +111,10 @@ impl Shell {
 
     fn fill_associative(&mut self, name: Name, compound: &Compound, appends: bool) -> Result {
         let mut old = None;
-        if let Value::Associative(table) = &mut self.vars.declare(name).value
+        if let Value::Associative(table) = &mut self.vars.scopes.declare(name).value
             && !appends
         {
-            old = Some(std::mem::replace(&mut **table, crate::table::Table::new(1024)));
+            old = Some(std::mem::replace(&mut **table, state::table::Table::new(1024)));
         }
         let is_pairs = compound.keys.first().is_none_or(|first| first.item > 0);
         let mut entries = compound.entries();
@@ -126,7 +126,7 @@ impl Shell {
                     report!(
                         self,
                         "{}: {}: must use subscript when assigning associative array",
-                        self.vars.text(name),
+                        self.names.text(name),
                         value
                     );
                     continue;
@@ -145,7 +145,7 @@ impl Shell {
     pub fn set_list(&mut self, name: Name, items: Fields) -> Result {
         let name = self.resolve_whole(name)?;
         if self.is_associative(name) {
-            return fail!(self, "{}: not an indexed array", self.vars.text(name));
+            return fail!(self, "{}: not an indexed array", self.names.text(name));
         }
         self.assign_compound(name, items.into(), false)
     }

@@ -20,9 +20,10 @@ impl Shell {
                 self.vars.foreign.push(entry);
             } else if name != b"PS4" || sys::process::effective_user() != 0 {
                 // PS4 can run commands, so root does not take it from the environment.
-                let name = self.vars.intern_static(name);
-                let variable = self.vars.declare(name);
-                (variable.value, variable.attributes) = (Value::constant(value), Attributes::EXPORT);
+                let name = self.names.intern_static(name);
+                let variable = self.vars.scopes.declare(name);
+                variable.value = Value::constant(value);
+                variable.attributes = Attributes::EXPORT;
             }
         }
         functions
@@ -31,13 +32,12 @@ impl Shell {
     /// What a program gets. `path` becomes its `_`.
     pub fn environment(&mut self, path: &[u8]) -> Strings {
         let mut env = Strings(Vec::with_capacity(4096));
-        for name in self.vars.names() {
-            let slot = self.vars.slot(name);
-            if let Some(function) = slot.function.as_ref().filter(|function| function.has(Attributes::EXPORT)) {
+        for name in self.names.all() {
+            if let Some(function) = self.commands.function(name).filter(|function| function.has(Attributes::EXPORT)) {
                 let definition = syntax::print::function(&function.tree, function.body, true, false);
-                put!(&mut env.0, "{}{}{}={}\0", FUNCTION_PREFIX, slot.text, FUNCTION_SUFFIX, definition);
+                put!(&mut env.0, "{}{}{}={}\0", FUNCTION_PREFIX, function.name, FUNCTION_SUFFIX, definition);
             }
-            let exported = match &slot.variable {
+            let exported = match self.vars.get(name) {
                 _ if name == known::UNDERSCORE => None,
                 Some(variable) if variable.has(Attributes::EXPORT) && variable.has(Attributes::COMPUTED) => {
                     self.variable(name);
@@ -48,7 +48,7 @@ impl Shell {
                 _ => None,
             };
             if let Some(value) = exported.filter(|each| !each.value.is_array()).and_then(|each| each.value.scalar()) {
-                env.0.extend_from_slice(self.vars.text(name));
+                env.0.extend_from_slice(self.names.text(name));
                 env.0.push(b'=');
                 env.push(&value);
             }
@@ -67,13 +67,13 @@ impl Shell {
             report!(self, "warning: shell level ({}) too high, resetting to 1", level);
         }
         self.vars.put(known::SHLVL, Value::Integer(if level >= 1000 { 1 } else { level }));
-        self.vars.declare(known::SHLVL).attributes.insert(Attributes::EXPORT);
+        self.vars.add_attributes(known::SHLVL, Attributes::EXPORT);
     }
 
     /// The time zone that programs would use.
     pub fn zone(&mut self) -> text::time::Zone {
         let [directory, zone] = ["TZDIR", "TZ"].map(|name| {
-            let name = self.vars.find(name.as_bytes());
+            let name = self.names.find(name.as_bytes());
             self.text_of(name.filter(|&name| self.vars.attributes(name).has(Attributes::EXPORT))?)
         });
         sys::zone::load_from(directory.as_deref(), zone.as_deref())

@@ -1,21 +1,109 @@
-//! Variables. `store` holds them, `access` reads and assigns them by the shell's rules, and `special` gives some of
-//! them a life of their own.
+//! Variables by the shell's rules: namerefs, subscripts, attributes, and those that have a life of their own.
+//!
+//! Every module can read them, but only this one can reach a stored variable to change it. The others assign through
+//! [`Shell::assign`] and its kin, or use the few methods here for variables that are the shell's own business.
 
 mod access;
-mod array;
-mod calls;
 mod compound;
+mod declare;
 mod environment;
-mod landmarks;
 mod listing;
+mod nameref;
+mod scoped;
 mod special;
-mod store;
-mod value;
+mod watched;
 
-pub use access::{Key, Place};
-pub use array::Array;
+pub use access::Place;
 pub use compound::Compound;
-pub use landmarks::{Landmarks, Ticket};
-pub use special::{Specials, VERSION, known, machine_type};
-pub use store::{Hold, ScopeKind, Variables};
-pub use value::{Attributes, Bytes, Str, Value, Variable};
+pub use declare::{Reach, Request, declare_operand};
+pub use special::{VERSION, machine_type};
+
+use crate::prelude::*;
+use state::variables::{CaptureMark, ScopeKind, Scopes};
+use sys::clock::Time;
+
+#[derive(Default)]
+pub struct Variables {
+    scopes: Scopes,
+    /// Entries of the environment whose names are not identifiers.
+    foreign: Vec<text::Arg>,
+    /// `None` until `RANDOM` has been seeded.
+    random: Option<Random>,
+    /// When `SECONDS` was 0.
+    seconds_origin: i64,
+    started: Time,
+}
+
+#[derive(Clone, Copy)]
+struct Random {
+    state: u32,
+    last: i64,
+}
+
+/// What a capture has to put back.
+pub struct BeforeCapture(CaptureMark, Option<Random>);
+
+impl std::ops::Deref for Variables {
+    type Target = Scopes;
+
+    #[inline(always)]
+    fn deref(&self) -> &Scopes {
+        &self.scopes
+    }
+}
+
+impl Variables {
+    /// When the shell started.
+    pub fn started(&self) -> Time {
+        self.started
+    }
+
+    /// Stores a value with no regard for attributes.
+    pub fn put(&mut self, name: Name, value: Value) {
+        self.scopes.put(name, value);
+    }
+
+    /// Drops the visible binding with no regard for attributes.
+    pub fn remove(&mut self, name: Name) {
+        self.scopes.remove(name);
+    }
+
+    /// The same, but a local variable stays local.
+    pub fn clear(&mut self, name: Name) {
+        self.scopes.clear(name);
+    }
+
+    pub fn add_attributes(&mut self, name: Name, attributes: Attributes) {
+        self.scopes.declare(name).attributes.insert(attributes);
+    }
+
+    pub fn remove_attributes(&mut self, name: Name, attributes: Attributes) {
+        self.scopes.declare(name).attributes.remove(attributes);
+    }
+
+    /// Changes an element of what is still an indexed array.
+    pub fn put_element(&mut self, name: Name, index: i64, text: &[u8]) {
+        if let Some(Value::Indexed(array)) = self.scopes.get_mut(name).map(|variable| &mut variable.value) {
+            array.entry(index).set(text);
+        }
+    }
+
+    /// [`Shell::pop_scope`] ends it.
+    #[inline]
+    pub fn push_scope(&mut self, kind: ScopeKind) {
+        self.scopes.push_scope(kind);
+    }
+
+    pub fn begin_capture(&mut self) -> BeforeCapture {
+        BeforeCapture(self.scopes.begin_capture(), self.random)
+    }
+
+    pub fn end_capture(&mut self, before: BeforeCapture) {
+        self.scopes.end_capture(before.0);
+        self.random = before.1;
+    }
+
+    pub fn enter_subshell(&mut self) {
+        self.random = None;
+    }
+}

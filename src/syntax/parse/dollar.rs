@@ -217,7 +217,8 @@ impl Parser<'_> {
             (word.parts, word.shape) = (self.tree.add_all(&parts), Shape::General);
         }
         let pattern = self.add_pattern(word);
-        let mode = if is_quoted && self.dialect.follows(42) { Mode::QuotedOperand } else { Mode::Operand };
+        let mode =
+            if is_quoted && !self.dialect.level.unquotes_replacements() { Mode::QuotedOperand } else { Mode::Operand };
         let replacement = if self.eat(b'/') { self.parts_in(mode)? } else { Run::default() };
         Ok(Operator::Replace { reach, pattern, replacement })
     }

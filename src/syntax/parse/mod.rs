@@ -56,18 +56,13 @@ pub struct Dialect {
     pub keeps_translations: bool,
     /// The body of a function may be a simple command, as in ash.
     pub simple_functions: bool,
-    /// The older bash to follow, such as 42 for 4.2.
-    pub compatibility: Option<u8>,
+    pub level: crate::Level,
 }
 
 impl Dialect {
-    fn follows(&self, version: u8) -> bool {
-        self.compatibility.is_some_and(|level| level <= version)
-    }
-
     /// POSIX mode, for the rules that it gained in bash 4.2.
     fn is_strict(&self) -> bool {
-        self.posix && !self.follows(41)
+        self.posix && self.level.has_strict_posix_grammar()
     }
 }
 

@@ -29,6 +29,7 @@ pub enum Order {
 }
 
 /// A command's name, options and help. The lists are packed into strings because pointers would outweigh them.
+#[derive(Clone, Copy)]
 pub struct Declaration {
     pub name: &'static str,
     /// For each option its letters, and a comma.

@@ -1,8 +1,10 @@
 //! `declare -f`: printing functions, and changing their attributes.
 
-use super::{Args, Request};
-use crate::exec::Function;
+use crate::builtins::Args;
+use crate::builtins::command::print_function;
 use crate::prelude::*;
+use crate::vars::Request;
+use state::commands::Function;
 use syntax::Reference;
 
 pub(super) fn declare_functions(
@@ -24,7 +26,7 @@ pub(super) fn declare_functions(
     let print = |shell: &mut Shell, function: &Function| {
         let letters: Vec<u8> = function.attributes.get().letters().collect();
         if !only_names {
-            shell.print_function(function);
+            print_function(shell, function);
         }
         if only_names || !letters.is_empty() {
             put!(&mut shell.out, "declare -f{} {}\n", letters, function.name);
@@ -51,7 +53,7 @@ pub(super) fn declare_functions(
             _ if request.adds | request.removes != Attributes::NONE => {
                 function.attributes.set((function.attributes.get() | request.adds).without(request.removes));
             }
-            _ if !only_names => shell.print_function(&function),
+            _ if !only_names => print_function(shell, &function),
             _ if shell.is(Opt::Extdebug) => put!(&mut shell.out, "{} {} {}\n", name, function.line, &function.file[..]),
             _ => put!(&mut shell.out, "{}\n", name),
         }

@@ -6,7 +6,7 @@ use editor::{Action, Command, Keymap, Report, Settings};
 
 builtin! {
     /// Bind keys or set the line editor's variables, with lines as in ~/.inputrc.
-    BIND "bind" "['\"KEYS\": FUNCTION' | 'set NAME VALUE']..." Builtin Options {
+    BIND "bind", "['\"KEYS\": FUNCTION' | 'set NAME VALUE']..." Builtin Options {
         file: Option<&'a [u8]> = "f", "=FILE", "read such lines from FILE";
         names: bool = "l", "", "list the functions";
         keymap: Option<&'a [u8]> = "m", "=KEYMAP", "act on emacs, emacs-meta, emacs-ctlx, vi-insert or vi-command";
@@ -21,11 +21,11 @@ builtin! {
         variables_in_words: bool = "V", "", "list them in words";
         program: Vec<&'a [u8]> = "x", "=KEYS:COMMAND", "run COMMAND, which can change READLINE_LINE and READLINE_POINT";
         programs: bool = "X", "", "list those bindings";
-    } => bind
+    } => bind;
 }
 
 fn settings(shell: &mut Shell) -> &mut Settings {
-    &mut shell.session.editing.settings
+    shell.session.settings()
 }
 
 fn bind(shell: &mut Shell, opts: &Options, lines: Args) -> Result<Status> {
@@ -56,7 +56,7 @@ fn list(shell: &mut Shell, opts: &Options) {
         (Report::Programs, opts.programs, false),
     ] {
         for (_, form) in [(as_input, true), (in_words, false)].into_iter().filter(|each| each.0) {
-            shell.session.editing.settings.report(report, form, &mut shell.out);
+            shell.session.settings().report(report, form, &mut shell.out);
         }
     }
 }
@@ -72,7 +72,7 @@ fn change(shell: &mut Shell, opts: &Options, lines: Args) -> Result<Status> {
     }
     if let Some(name) = opts.query {
         let command = command_named(shell, name)?;
-        if !shell.session.editing.settings.describe_keys(command, name, "can be invoked via", &mut shell.out) {
+        if !shell.session.settings().describe_keys(command, name, "can be invoked via", &mut shell.out) {
             shell.out.pop();
             put!(&mut shell.out, ".\n");
             status = 1;

@@ -4,13 +4,13 @@ use super::Args;
 use crate::interactive::editing::completion::actions::{self, Kind};
 use crate::interactive::editing::completion::spec::{self, Call, Setting, Spec};
 use crate::prelude::*;
-use crate::table::Table;
+use state::table::Table;
 use text::bytes::{find_byte, index_among, words};
 use text::quote::{Quoted, Single, Style};
 
 builtin! {
     /// Say how the arguments of commands are completed, or print that.
-    COMPLETE "complete" "[NAME]..." {
+    COMPLETE "complete", "[NAME]..." {
         "abcdefgjksuv", "", "aliases, builtins, commands, directories, exports, files, groups, jobs, keywords, services, users, variables";
         "A", "=ACTION", "the names of a kind, such as function, hostname or signal";
         "G", "=PATTERN", "the files that match";
@@ -24,18 +24,14 @@ builtin! {
         "DEI", "", "instead of a NAME: any other command, an empty line, the first word";
         "p", "", "print";
         "r", "", "remove";
-    } => complete
-}
+    } => complete;
 
-builtin! {
     /// Print the completions of a word. The options are those of complete.
     /// With -V ARRAY, assign them to ARRAY instead.
-    COMPGEN "compgen" "[OPTION]... [WORD]" {} => compgen
-}
+    COMPGEN "compgen", "[OPTION]... [WORD]" {} => compgen;
 
-builtin! {
     /// Change or print the -o options of commands, or of the completion that is under way.
-    COMPOPT "compopt" "[-o OPTION | +o OPTION]... [-DEI] [NAME]..." {} => compopt
+    COMPOPT "compopt", "[-o OPTION | +o OPTION]... [-DEI] [NAME]..." {} => compopt;
 }
 
 const SPECIAL_NAMES: [(u8, &[u8]); 3] = [(b'D', spec::DEFAULT), (b'E', spec::EMPTY), (b'I', spec::INITIAL)];
@@ -107,7 +103,7 @@ fn parse<'a>(shell: &mut Shell, mut args: &[&'a [u8]], letters: &[u8]) -> Result
 }
 
 fn specs(shell: &mut Shell) -> &mut Table<Rc<Spec>> {
-    &mut shell.session.editing.completion.specs
+    &mut shell.session.completion().specs
 }
 
 fn spec_of(shell: &mut Shell, name: &[u8]) -> Result<Rc<Spec>> {
@@ -201,7 +197,7 @@ fn compgen(shell: &mut Shell, args: Args) -> Result<Status> {
         found.matches = shell.names_of(Kind::File, word);
     }
     if let Some(array) = request.array {
-        let (array, mut items) = (shell.vars.intern(array), Fields::default());
+        let (array, mut items) = (shell.names.intern(array), Fields::default());
         found.matches.iter().for_each(|name| items.push(name));
         shell.set_list(array, items)?;
     } else {
@@ -222,11 +218,11 @@ fn compopt(shell: &mut Shell, args: Args) -> Result<Status> {
         (settings | added) & !dropped
     };
     if request.names.is_empty() {
-        let Some(settings) = shell.session.editing.completion.settings else {
+        let Some(settings) = shell.session.completion().settings else {
             return fail!(shell, "not currently executing completion function");
         };
         let command = shell.setting("COMP_WORDS").unwrap_or_default();
-        shell.session.editing.completion.settings = Some(change(shell, settings, &command));
+        shell.session.completion().settings = Some(change(shell, settings, &command));
     }
     shell.for_each(&request.names, &mut |shell, name| {
         let mut spec = Spec::clone(&*spec_of(shell, name)?);

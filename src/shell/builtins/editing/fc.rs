@@ -10,32 +10,29 @@ use text::number::parse_signed;
 builtin! {
     /// Edit past commands and run the result, or list them.
     /// FIRST and LAST are numbers, negative to count from the end, or the start of a command.
-    PLAIN "fc" "[FIRST [LAST]] | -s [OLD=NEW]... [FIRST]" Builtin Options {
+    FC "fc", "[FIRST [LAST]] | -s [OLD=NEW]... [FIRST]" Builtin Options, prepare end_options_at_number {
         editor: Option<&'a [u8]> = "e", "=EDITOR", "instead of FCEDIT or EDITOR";
         list: bool = "l", "", "list the commands";
         unnumbered: bool = "n", "", "without their numbers";
         reverse: bool = "r", "", "newest first";
         repeat: bool = "s", "", "run a command again, with each OLD replaced by NEW";
-    } => fc
+    } => fc;
 }
 
-/// [`PLAIN`] with the options ending at the first negative number.
-pub const FC: super::Builtin = super::Builtin {
-    declaration: PLAIN.declaration,
-    run: |shell, args| {
-        let end = args.iter().position(|arg| !matches!(arg, [b'-', b'a'..=b'z', ..]));
-        let end = end.map(|end| end + usize::from(end > 0 && args[end - 1].ends_with(b"e")));
-        match end.filter(|&end| matches!(args.get(end), Some([b'-', b'0'..=b'9', ..]))) {
-            Some(end) => (PLAIN.run)(shell, &[&args[..end], &[b"--"], &args[end..]].concat()),
-            None => (PLAIN.run)(shell, args),
-        }
-    },
-};
+/// A negative number is an operand.
+fn end_options_at_number<'a>(args: &[&'a [u8]]) -> Vec<&'a [u8]> {
+    let end = args.iter().position(|arg| !matches!(arg, [b'-', b'a'..=b'z', ..]));
+    let end = end.map(|end| end + usize::from(end > 0 && args[end - 1].ends_with(b"e")));
+    match end.filter(|&end| matches!(args.get(end), Some([b'-', b'0'..=b'9', ..]))) {
+        Some(end) => [&args[..end], &[b"--"], &args[end..]].concat(),
+        None => args.to_vec(),
+    }
+}
 
 /// The index of the entry that an operand names. `last` is that of the command before this one, and `fallback` stands
 /// for a number that is out of range.
 fn find_entry(shell: &mut Shell, operand: &[u8], last: usize, fallback: usize, is_listing: bool) -> Result<usize> {
-    let history = shell.history();
+    let history = shell.session.history();
     match parse_signed(operand) {
         Some(0) if operand.starts_with(b"-") && is_listing => Ok(history.len() - 1),
         Some(0) if operand.starts_with(b"-") => fail!(shell, "history specification out of range"),
@@ -52,7 +49,7 @@ fn find_entry(shell: &mut Shell, operand: &[u8], last: usize, fallback: usize, i
 }
 
 fn fc(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
-    let history = shell.history();
+    let history = shell.session.history();
     let last = history.len().checked_sub(1 + usize::from(history.has_current));
     if opts.repeat || opts.editor == Some(b"-") {
         return repeat(shell, operands, last);
@@ -68,7 +65,7 @@ fn fc(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
         None => first,
     };
     let (is_posix, mut lines) = (shell.is(Opt::Posix), Vec::new());
-    let history = shell.history();
+    let history = shell.session.history();
     for step in 0..=first.abs_diff(end) {
         let index = if opts.reverse || end < first { first.max(end) - step } else { first + step };
         if opts.list && !opts.unnumbered {
@@ -91,7 +88,7 @@ fn repeat(shell: &mut Shell, operands: Args, last: Option<usize>) -> Result<Stat
     let Some(last) = last else { return fail!(shell, "no command found") };
     let count = operands.iter().take_while(|operand| operand.contains(&b'=')).count();
     let index = operands.get(count).map_or(Ok(last), |operand| find_entry(shell, operand, last, last, false))?;
-    let mut command = text!("{}\n", shell.history().line(index));
+    let mut command = text!("{}\n", shell.session.history().line(index));
     for (old, new) in operands[..count].iter().filter_map(|operand| split_once(operand, b'=')) {
         let (mut rest, mut changed) = (&command[..], Vec::new());
         while let Some(at) = find(rest, old).filter(|_| !old.is_empty()) {
@@ -100,7 +97,7 @@ fn repeat(shell: &mut Shell, operands: Args, last: Option<usize>) -> Result<Stat
         }
         command = text!("{}{}", changed, rest);
     }
-    shell.history().remove_current();
+    shell.session.history().remove_current();
     run(shell, &command)
 }
 
@@ -109,5 +106,5 @@ fn run(shell: &mut Shell, commands: &[u8]) -> Result<Status> {
     shell.write_error(commands);
     let mut input = Input::new(Source::Text(commands), "fc");
     input.is_recorded = true;
-    shell.run_input(&mut input, shell.line.saturating_sub(1), Position::Inner).map(|()| shell.status)
+    shell.run_input(&mut input, shell.line.saturating_sub(1), Position::Inner).map(|()| shell.status.last())
 }

@@ -7,7 +7,7 @@ use text::show::Right;
 
 builtin! {
     /// List past commands, or the last N, or change the list. FILE is HISTFILE by default.
-    HISTORY "history" "[N | FILE | ARGUMENT...]" Builtin Options {
+    HISTORY "history", "[N | FILE | ARGUMENT...]" Builtin Options {
         append: bool = "a", "", "append this session's new entries to FILE";
         clear: bool = "c", "", "delete every entry";
         delete: Option<&'a [u8]> = "d", "=N[-M]", "delete entry N, or N to M; negative numbers count from the end";
@@ -16,7 +16,7 @@ builtin! {
         read: bool = "r", "", "read all of FILE";
         store: bool = "s", "", "add the arguments as one entry";
         write: bool = "w", "", "replace FILE with the list";
-    } => history
+    } => history;
 }
 
 fn history(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> {
@@ -25,7 +25,7 @@ fn history(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> 
         return fail!(shell, "cannot use more than one of -anrw");
     }
     if opts.clear {
-        shell.history().clear();
+        shell.session.history().clear();
         if operands.is_empty() {
             return Ok(0);
         }
@@ -34,7 +34,7 @@ fn history(shell: &mut Shell, opts: &Options, operands: Args) -> Result<Status> 
         if operands.is_empty() {
             return Ok(0);
         }
-        shell.history().remove_current();
+        shell.session.history().remove_current();
         if opts.expand && !opts.store {
             return shell.for_each(operands, &mut print_expanded);
         }
@@ -59,14 +59,14 @@ fn delete(shell: &mut Shell, position: &[u8]) -> Result {
     let dash = position.iter().skip(1).position(|&byte| byte == b'-');
     let (first, last) = dash.map_or((position, position), |dash| (&position[..=dash], &position[dash + 2..]));
     let mut index_of = |text: &[u8]| {
-        let (base, len) = (shell.history().base() as i64, shell.history().len() as i64);
+        let (base, len) = (shell.session.history().base() as i64, shell.session.history().len() as i64);
         match parse_signed(text).map(|number| if number < 0 { number + len } else { number - base }) {
             Some(index) if (0..len).contains(&index) => Ok(index as usize),
             _ => fail!(shell, "{}: history position out of range", text),
         }
     };
     let (first, last) = (index_of(first)?, index_of(last)?);
-    (first..=last).rev().for_each(|index| shell.history().remove(index));
+    (first..=last).rev().for_each(|index| shell.session.history().remove(index));
     if first <= last { Ok(()) } else { Err(Unwind::Failed) }
 }
 
@@ -75,7 +75,7 @@ fn use_file(shell: &mut Shell, opts: &Options, name: Option<&[u8]>) -> Result {
         shell.check_unrestricted(name)?;
     }
     let Some(path) = name.map(<[u8]>::to_vec).or_else(|| shell.history_path()) else {
-        let has_nothing_to_do = opts.append && shell.history().list.entries.iter().all(|entry| entry.is_saved);
+        let has_nothing_to_do = opts.append && shell.session.history().list.entries.iter().all(|entry| entry.is_saved);
         return if has_nothing_to_do { Ok(()) } else { fail!(shell, "HISTFILE not set") };
     };
     let result = match () {
@@ -96,13 +96,12 @@ fn list(shell: &mut Shell, operands: Args) -> Result {
         Some((text, None)) => return fail!(shell, "{}: numeric argument required", text),
         Some(_) if operands.len() > 1 => {
             complain!(shell, "too many arguments");
-            shell.status = 1;
-            return Err(Unwind::Interrupt);
+            return Err(Unwind::Interrupt(1));
         }
         Some((_, Some(count))) => count.unsigned_abs(),
     };
     let timing = shell.setting("HISTTIMEFORMAT").map(|format| (format, shell.zone()));
-    let history = &shell.session.editing.history;
+    let history = shell.session.history();
     for (index, entry) in
         history.list.entries.iter().enumerate().skip((history.len() as u64).saturating_sub(count) as usize)
     {

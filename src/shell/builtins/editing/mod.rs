@@ -1,13 +1,8 @@
 //! The builtins for line editing, history and completion.
 
-mod bind;
-mod complete;
-mod fc;
-mod history;
+pub mod bind;
+pub mod complete;
+pub mod fc;
+pub mod history;
 
-pub use bind::BIND;
-pub use complete::{COMPGEN, COMPLETE, COMPOPT};
-pub use fc::FC;
-pub use history::HISTORY;
-
-use super::{Args, Builtin};
+use super::Args;

@@ -40,13 +40,13 @@ impl editor::Host for Editing<'_> {
         // A job would be handed the terminal, and its modes would be taken for the usual ones.
         let has_control = self.shell.is(Opt::Monitor);
         self.shell.options.put(Opt::Monitor, false);
-        let result = self.shell.aside(&mut |shell| {
+        let result = self.shell.keeping_status(&mut |shell| {
             found.has_printed = true;
             found = shell.complete_line(line, source, kind)?;
             Ok(())
         });
         self.shell.options.put(Opt::Monitor, has_control);
-        if result == Err(Unwind::Exit) {
+        if let Err(Unwind::Exit(_)) = result {
             self.unwind = result.err();
             Signal::CHLD.mark_pending();
         }
@@ -64,7 +64,7 @@ impl editor::Host for Editing<'_> {
             Expansion::Aliases => Some(shell.expand_aliases_in(text)),
             Expansion::Everything => {
                 let mut line = None;
-                let _ = shell.aside(&mut |shell| {
+                let _ = shell.keeping_status(&mut |shell| {
                     line = Some(shell.expand_word_list(text, b" \t\n")?.join(&b' '));
                     Ok(())
                 });
@@ -82,8 +82,8 @@ impl editor::Host for Editing<'_> {
         let place = |at: usize| text!("{}", charset.count(line.text.get(..at).unwrap_or(&line.text)));
         let values = [line.text.clone(), place(line.point), place(line.mark), text!("{}", count.unwrap_or(0))];
         let names = "READLINE_LINE READLINE_POINT READLINE_MARK READLINE_ARGUMENT";
-        let names = shell.lend_variables(names, &values[..3 + usize::from(count.is_some())], true);
-        let result = shell.aside(&mut |shell| shell.run_text(program, ""));
+        let names = shell.define_for_command(names, &values[..3 + usize::from(count.is_some())], true);
+        let result = shell.keeping_status(&mut |shell| shell.run_text(program, ""));
         line.text = shell.text_of(names[0]).unwrap_or_default();
         for (place, name) in [(&mut line.point, names[1]), (&mut line.mark, names[2])] {
             *place = match shell.number_of(name) {
@@ -93,7 +93,7 @@ impl editor::Host for Editing<'_> {
                 None => line.text.len().min(*place),
             };
         }
-        shell.withdraw_variables(&names);
+        shell.remove_variables(&names);
         shell.prepare_editor();
         self.unwind = result.err();
         result.is_ok()
@@ -145,19 +145,19 @@ impl Shell {
     }
 
     /// Sets variables for the time of a command. `names` are separated by spaces.
-    pub(super) fn lend_variables(&mut self, names: &'static str, values: &[Vec<u8>], exports: bool) -> Vec<Name> {
-        let mut lent = Vec::new();
+    pub(super) fn define_for_command(&mut self, names: &'static str, values: &[Vec<u8>], exports: bool) -> Vec<Name> {
+        let mut defined = Vec::new();
         for (name, value) in text::bytes::words(names.as_bytes()).zip(values) {
-            let name = self.vars.intern_static(name);
+            let name = self.names.intern_static(name);
             self.vars.put(name, Value::from(&value[..]));
-            self.vars.declare(name).attributes.insert(if exports { Attributes::EXPORT } else { Attributes::NONE });
-            lent.push(name);
+            self.vars.add_attributes(name, if exports { Attributes::EXPORT } else { Attributes::NONE });
+            defined.push(name);
         }
-        lent
+        defined
     }
 
-    pub(super) fn withdraw_variables(&mut self, names: &[Name]) {
-        names.iter().for_each(|&name| self.vars.remove(name, true));
+    pub(super) fn remove_variables(&mut self, names: &[Name]) {
+        names.iter().for_each(|&name| self.vars.remove(name));
     }
 
     fn expand_aliases_in(&self, line: &[u8]) -> Vec<u8> {

@@ -17,14 +17,28 @@ pub const OPTIONS: &[Opt] = &[Opt::Emacs, Opt::History, Opt::Histexpand];
 
 #[derive(Default)]
 pub struct State {
-    pub settings: editor::Settings,
+    settings: editor::Settings,
     memory: editor::Memory,
-    pub history: history::History,
-    pub completion: completion::State,
+    history: history::History,
+    completion: completion::State,
     /// What the next line starts as, for `histverify` and `histreedit`.
     offered: Vec<u8>,
     /// `PS1` is being shown, so no command is current.
     is_at_prompt: bool,
+}
+
+impl super::Session {
+    pub fn settings(&mut self) -> &mut editor::Settings {
+        &mut self.editing.settings
+    }
+
+    pub fn history(&mut self) -> &mut history::History {
+        &mut self.editing.history
+    }
+
+    pub fn completion(&mut self) -> &mut completion::State {
+        &mut self.editing.completion
+    }
 }
 
 impl Shell {
@@ -116,7 +130,7 @@ impl Shell {
             }
             (Outcome::TimedOut, _) => Typed::TimedOut,
             (Outcome::EndOfInput, _) => Typed::End,
-            (Outcome::Interrupted, _) => return Err(Unwind::Interrupt),
+            (Outcome::Interrupted, _) => return Err(Unwind::Interrupt(self.status.last())),
         })
     }
 
@@ -161,6 +175,6 @@ impl Shell {
         let _ = fs::unlink_at(Fd::CWD, &path);
         ran.unwrap_or(Ok(()))?;
         let edited = edited.or_else(|error| fail!(self, "{}: {}", path, error))?;
-        if self.status == 0 { Ok(edited) } else { Err(Unwind::Failed) }
+        if self.status.last() == 0 { Ok(edited) } else { Err(Unwind::Failed) }
     }
 }

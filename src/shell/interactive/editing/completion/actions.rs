@@ -1,8 +1,8 @@
 //! The kinds of names that can be completed, as `complete -A` calls them.
 
-use crate::options::Family;
 use crate::prelude::*;
-use crate::vars::Variable;
+use state::options::Family;
+use state::variables::Variable;
 use sys::accounts::{Group, User};
 use text::bytes::{split, words};
 use text::options::Declaration;
@@ -97,7 +97,7 @@ impl Shell {
                 };
                 for name in self.set_variables(b"") {
                     if self.vars.get(name).is_some_and(suits) {
-                        add(self.vars.text(name));
+                        add(self.names.text(name));
                     }
                 }
             }
@@ -124,7 +124,7 @@ impl Shell {
                 }
             }),
             Kind::Job | Kind::Running | Kind::Stopped => {
-                for job in self.jobs.table.iter().rev() {
+                for job in self.jobs.table().iter().rev() {
                     if kind == Kind::Job || if kind == Kind::Running { job.is_running() } else { job.is_stopped() } {
                         add(words(&job.command()).next().unwrap_or_default());
                     }

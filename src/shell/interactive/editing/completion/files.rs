@@ -25,7 +25,7 @@ impl Shell {
         while let Some(&byte) = rest.split_off_first() {
             let inside = rest.strip_prefix(b"{");
             let (name, after) = span(inside.unwrap_or(rest), syntax::is_name_byte);
-            match self.vars.find(name).filter(|_| byte == b'$').and_then(|name| self.text_of(name)) {
+            match self.names.find(name).filter(|_| byte == b'$').and_then(|name| self.text_of(name)) {
                 Some(value) => {
                     path.extend_from_slice(&value);
                     rest = after.strip_prefix(b"}").filter(|_| inside.is_some()).unwrap_or(after);

@@ -6,10 +6,10 @@ pub mod spec;
 
 use super::words::{group_len, scan, unquote};
 use crate::prelude::*;
-use crate::table::Table;
 use actions::Kind;
 use editor::{Completions, Line, Source};
 use spec::{Call, Setting, Spec};
+use state::table::Table;
 use text::bytes::{is_among, rfind_byte};
 
 /// How often a function may ask for another try, as one does that has just loaded the real specification.
@@ -144,7 +144,7 @@ impl Shell {
                 return (found.matches, found.are_files) = (self.glob(&pattern).unwrap_or_default(), true);
             }
             Source::History => {
-                for entry in self.history().list.entries.iter() {
+                for entry in self.session.history().list.entries.iter() {
                     let words = scan(&entry.line).words.into_iter().map(|range| &entry.line[range]);
                     found.matches.extend(words.filter(|each| each.starts_with(word)).map(<[u8]>::to_vec));
                 }
@@ -186,7 +186,7 @@ impl Shell {
             let Some(spec) = self.spec_for(call, context.is_name) else { break };
             (found.matches, settings) = self.generate(&spec, call)?;
             let is_replaced = self.spec_for(call, context.is_name).is_some_and(|new| !Rc::ptr_eq(&new, &spec));
-            if self.status != 124 || !is_replaced {
+            if self.status.last() != 124 || !is_replaced {
                 break;
             }
         }

@@ -147,11 +147,11 @@ impl Shell {
         result.map(|()| fields.iter().map(<[u8]>::to_vec).collect())
     }
 
-    fn lend_line(&mut self, call: &Call, exports: bool) -> Vec<Name> {
+    fn define_line_variables(&mut self, call: &Call, exports: bool) -> Vec<Name> {
         let point = self.charset.count(&call.line[..call.point.min(call.line.len())]);
         let (kind, key) = (u32::from(call.kind), if call.kind == 0 { 0 } else { u32::from(b'\t') });
         let values = [call.line.to_vec(), text!("{}", point), text!("{}", kind), text!("{}", key)];
-        self.lend_variables("COMP_LINE COMP_POINT COMP_TYPE COMP_KEY", &values, exports)
+        self.define_for_command("COMP_LINE COMP_POINT COMP_TYPE COMP_KEY", &values, exports)
     }
 
     fn ask_function(&mut self, name: &[u8], call: &Call, matches: &mut Vec<Vec<u8>>) -> Result {
@@ -159,26 +159,26 @@ impl Shell {
             report!(self, "completion: function `{}' not found", name);
             return Err(Unwind::Failed);
         };
-        let mut lent = self.lend_line(call, false);
+        let mut defined = self.define_line_variables(call, false);
         let [words, current, reply] =
-            ["COMP_WORDS", "COMP_CWORD", "COMPREPLY"].map(|name| self.vars.intern_static(name.as_bytes()));
-        lent.extend_from_slice(&[words, current, reply]);
+            ["COMP_WORDS", "COMP_CWORD", "COMPREPLY"].map(|name| self.names.intern_static(name.as_bytes()));
+        defined.extend_from_slice(&[words, current, reply]);
         self.vars.put(words, Value::list(&call.words));
         self.vars.put(current, Value::Integer(call.current.map_or(-1, |current| current as i64)));
         let [command, word, previous] = call.arguments();
-        let builtin = std::mem::take(&mut self.context.builtin);
+        let builtin = self.context.replace_builtin("");
         let result = self.call(function, &mut Fields::of(&[name, command, word, previous]));
-        self.context.builtin = builtin;
+        self.context.replace_builtin(builtin);
         self.value(reply).for_each(false, &mut |item| matches.push(item.to_vec()));
-        self.withdraw_variables(&lent);
+        self.remove_variables(&defined);
         result
     }
 
     fn ask_command(&mut self, command: &[u8], call: &Call, matches: &mut Vec<Vec<u8>>) -> Result {
-        let lent = self.lend_line(call, true);
+        let defined = self.define_line_variables(call, true);
         let [name, word, previous] = call.arguments().map(Single);
         let output = self.expand_string(&text!("$( {} {} {} {})", command, name, word, previous));
-        self.withdraw_variables(&lent);
+        self.remove_variables(&defined);
         let mut continues = false;
         for line in text::bytes::split(&output?, b'\n').filter(|line| !line.is_empty()) {
             match matches.last_mut().filter(|_| continues) {

@@ -79,7 +79,7 @@ impl Shell {
 
     /// Reads the file when history is first turned on.
     pub fn load_history(&mut self) {
-        if std::mem::replace(&mut self.history().is_loaded, true) {
+        if std::mem::replace(&mut self.session.history().is_loaded, true) {
             return;
         }
         self.set_default("HISTSIZE", b"500");
@@ -89,14 +89,14 @@ impl Shell {
         // A pipe or a device might never end.
         if let Some(path) = self.history_path().filter(|path| fs::status(path).is_ok_and(|file| file.is_regular())) {
             let _ = self.read_history(&path, false);
-            self.history().list.dropped = 0;
+            self.session.history().list.dropped = 0;
         }
     }
 
     /// With `only_new`, the entries that this shell has already seen in the file are skipped.
     pub fn read_history(&mut self, path: &[u8], only_new: bool) -> sys::Result<()> {
         let entries = parse(&fs::read(path)?, self.setting("HISTTIMEFORMAT").is_some());
-        let history = self.history();
+        let history = self.session.history();
         let known = std::mem::replace(&mut history.known_in_file, entries.len());
         history.list.entries.extend(entries.into_iter().skip(if only_new { known } else { 0 }));
         history.trim();
@@ -106,7 +106,7 @@ impl Shell {
     /// The entries in the file's format, and how many they are.
     fn format_history(&mut self, only_unsaved: bool) -> (Vec<u8>, usize) {
         let (has_times, mut content, mut count) = (self.setting("HISTTIMEFORMAT").is_some(), Vec::new(), 0);
-        for entry in self.history().list.entries.iter().filter(|entry| !only_unsaved || !entry.is_saved) {
+        for entry in self.session.history().list.entries.iter().filter(|entry| !only_unsaved || !entry.is_saved) {
             if has_times {
                 put!(&mut content, "#{}\n", entry.time);
             }
@@ -121,7 +121,7 @@ impl Shell {
         if count > 0 {
             append(path, &content)?;
         }
-        let history = self.history();
+        let history = self.session.history();
         history.list.entries.iter_mut().for_each(|entry| entry.is_saved = true);
         (history.added, history.known_in_file) = (0, history.known_in_file + count);
         Ok(())
@@ -132,8 +132,8 @@ impl Shell {
     }
 
     pub(in crate::interactive) fn save_history(&mut self) {
-        let Some(path) = self.history_path().filter(|_| self.history().added > 0) else { return };
-        let appends = self.is(Opt::Histappend) || self.history().added <= self.history().len();
+        let Some(path) = self.history_path().filter(|_| self.session.history().added > 0) else { return };
+        let appends = self.is(Opt::Histappend) || self.session.history().added <= self.session.history().len();
         match if appends { self.append_history(&path) } else { self.write_history(&path) } {
             Ok(()) => self.shorten_history_file(),
             // Having no home to write to is nothing unusual.
@@ -155,7 +155,7 @@ impl Shell {
             kept += usize::from(time_in(&content[previous..]).is_none());
             if kept > most {
                 if replace(&path, &file, &content[start..]).is_ok() {
-                    self.history().known_in_file = self.history().known_in_file.min(most);
+                    self.session.history().known_in_file = self.session.history().known_in_file.min(most);
                 }
                 return;
             }

@@ -135,12 +135,8 @@ impl History {
 }
 
 impl Shell {
-    pub fn history(&mut self) -> &mut History {
-        &mut self.session.editing.history
-    }
-
     pub(in crate::interactive) fn close_history_entry(&mut self) {
-        self.history().has_current = false;
+        self.session.history().has_current = false;
     }
 
     /// `HISTCMD`
@@ -155,7 +151,7 @@ impl Shell {
         if name == known::HISTFILESIZE {
             return self.shorten_history_file();
         }
-        let (limit, history) = (self.size_limit(name), self.history());
+        let (limit, history) = (self.size_limit(name), self.session.history());
         let len = history.len();
         history.limit = limit;
         history.trim();
@@ -172,12 +168,12 @@ impl Shell {
     /// Adds an entry, unless `HISTCONTROL` or `HISTIGNORE` rules it out. Returns whether it did.
     pub fn add_to_history(&mut self, line: &[u8]) -> bool {
         let (control, ignored) =
-            (self.setting("HISTCONTROL").unwrap_or_default(), self.vars.intern_static(b"HISTIGNORE"));
+            (self.setting("HISTCONTROL").unwrap_or_default(), self.names.intern_static(b"HISTIGNORE"));
         let has = |names: &str| split(&control, b':').any(|word| is_among(word, names));
         let ignores_repeats = has("ignoredups ignoreboth")
             || split(&self.text_of(ignored).unwrap_or_default(), b':').any(|each| each == b"&");
         let is_ignored = self.pattern_list(ignored, false).iter().any(|pattern| pattern.matches(line));
-        let history = self.history();
+        let history = self.session.history();
         if is_ignored
             || line.starts_with(b" ") && has("ignorespace ignoreboth")
             || ignores_repeats && history.line(history.len().wrapping_sub(1)) == line
@@ -197,7 +193,7 @@ impl Shell {
 
     /// Expands and records the line of input that starts at `start`. One that is not to run is replaced by a blank one.
     pub fn record_line(&mut self, input: &mut Vec<u8>, start: usize, kind: Line) {
-        let history = self.history();
+        let history = self.session.history();
         if kind == Line::First {
             (history.reading, history.has_current) = (Reading::default(), false);
         }
@@ -234,13 +230,13 @@ impl Shell {
 
     fn remember_line(&mut self, line: &[u8], kind: Line) {
         let (joins, is_literal) = (kind != Line::First && self.is(Opt::Cmdhist), self.is(Opt::Lithist));
-        let history = self.history();
+        let history = self.session.history();
         let (mut joint, is_in_document) = (history.reading.joint, history.reading.is_in_document());
         let is_text = is_in_document || history.reading.open.is_some();
         history.reading.take_in(line, kind);
         let first_word = text::bytes::words(line).next();
         if !joins {
-            self.history().has_current = !line.is_empty() && self.add_to_history(line);
+            self.session.history().has_current = !line.is_empty() && self.add_to_history(line);
         } else if let Some(entry) = history.list.entries.last_mut().filter(|_| history.has_current) {
             match first_word {
                 _ if joint.is_empty() => _ = entry.line.pop(),

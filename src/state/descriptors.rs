@@ -1,4 +1,7 @@
 //! The shell's own file descriptors, the log that undoes redirections, and reading without reading too far.
+//!
+//! - The shell's own descriptors close on exec, and move away when a script claims their numbers.
+//! - Every change to a descriptor starts with [`Descriptors::claim`], which keeps the log and the preview true.
 
 use crate::prelude::*;
 use crate::traps::Traps;
@@ -35,19 +38,59 @@ struct Preview {
 pub struct Descriptors {
     saved: Vec<Saved>,
     /// The script that is being read.
-    pub script: Option<File>,
+    script: Option<File>,
     /// The terminal, under job control.
-    pub terminal: Option<File>,
+    terminal: Option<File>,
     /// Where the running builtin prints, if not to standard output.
-    pub output: Option<File>,
+    output: Option<File>,
     /// Where `set -x` writes, if not to standard error.
-    pub trace: Option<Fd>,
+    trace: Option<Fd>,
     /// The files that hold the output of the running `${ list; }`, innermost last.
     collections: Vec<Option<File>>,
     preview: Preview,
 }
 
 impl Descriptors {
+    pub fn script(&self) -> Option<&File> {
+        self.script.as_ref()
+    }
+
+    pub fn set_script(&mut self, script: File) {
+        self.script = Some(script);
+    }
+
+    pub fn terminal(&self) -> Option<&File> {
+        self.terminal.as_ref()
+    }
+
+    /// Returns the one before.
+    pub fn set_terminal(&mut self, terminal: Option<File>) -> Option<File> {
+        std::mem::replace(&mut self.terminal, terminal)
+    }
+
+    #[inline(always)]
+    pub fn output(&self) -> Fd {
+        self.output.as_ref().map_or(Fd::STDOUT, File::fd)
+    }
+
+    pub fn set_output(&mut self, output: Option<File>) {
+        self.output = output;
+    }
+
+    pub fn trace(&self) -> Fd {
+        self.trace.unwrap_or(Fd::STDERR)
+    }
+
+    pub fn set_trace(&mut self, fd: Fd) {
+        self.trace = Some(fd);
+    }
+
+    pub fn close_trace(&mut self) {
+        if let Some(fd) = self.trace.take().filter(|&fd| fd > Fd::STDERR) {
+            fd.close();
+        }
+    }
+
     pub fn mark(&self) -> Mark {
         Mark { saved: self.saved.len() }
     }
@@ -129,7 +172,9 @@ impl Descriptors {
     pub fn enter_subshell(&mut self) {
         self.saved.clear();
         self.collections.clear();
-        (self.script, self.output) = (None, None);
+        self.script = None;
+        self.output = None;
+        self.terminal = None;
     }
 
     /// Another process may be about to read.
@@ -170,7 +215,7 @@ impl Descriptors {
         // A plain read would sleep through a signal that came just before it.
         if !is_previewed
             && matches!(kind, FileType::Fifo | FileType::Socket)
-            && traps.has_signal_traps
+            && traps.has_signal_traps()
             && !fd.is_write_only()
         {
             sys::signal::await_input(fd, None)?;
@@ -205,16 +250,5 @@ impl Descriptors {
             out.truncate(start + kept);
         }
         Ok(out.len() - start)
-    }
-}
-
-impl Shell {
-    pub fn pipe(&mut self) -> Result<(File, File)> {
-        self.need_process()?;
-        sys::pipe().map_err(|error| {
-            report!(self, "cannot make pipe: {}", error);
-            self.status = 1;
-            Unwind::Abandon
-        })
     }
 }

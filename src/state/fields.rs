@@ -1,16 +1,16 @@
 //! A list of strings in one buffer: the words of a command, or the positional parameters.
 
-use crate::vars::Ticket;
-use std::prelude::v1::*;
+use crate::characters::IndexKey;
+use crate::prelude::*;
 
 #[derive(Clone, Default)]
 pub struct Fields {
-    /// Bytes after the last end belong to the field that is being built.
+    /// Bytes after the last end belong to the field that is being built. Those before it must not be changed.
     pub bytes: Vec<u8>,
     ends: Vec<usize>,
     /// How many fields have been shifted out.
     first: usize,
-    pub ticket: Ticket,
+    index_key: IndexKey,
 }
 
 impl Fields {
@@ -34,7 +34,7 @@ impl Fields {
         self.bytes.clear();
         self.ends.clear();
         self.first = 0;
-        self.ticket = Ticket::default();
+        self.index_key = IndexKey::default();
     }
 
     #[inline]
@@ -57,6 +57,12 @@ impl Fields {
     pub fn get(&self, index: usize) -> Option<&[u8]> {
         let place = self.first.checked_add(index)?;
         self.bytes.get(self.start_of(place)..*self.ends.get(place)?)
+    }
+
+    /// As [`Fields::get`], for looking up characters by number.
+    #[inline]
+    pub fn value(&self, index: usize) -> Option<Bytes<'_>> {
+        self.get(index).map(|text| Bytes::Long(text, &self.index_key))
     }
 
     pub fn last(&self) -> Option<&[u8]> {
@@ -83,12 +89,12 @@ impl Fields {
         }
     }
 
-    /// Lends the fields as a slice, which for a short list needs no allocation.
+    /// Calls `work` with the fields as a slice, which for a short list needs no allocation.
     #[inline]
-    pub fn lend<R>(&self, borrower: impl FnOnce(&[&[u8]]) -> R) -> R {
+    pub fn with_slice<R>(&self, work: impl FnOnce(&[&[u8]]) -> R) -> R {
         let mut few = heapless::Vec::<&[u8], 24>::new();
         let many: Vec<&[u8]>;
-        borrower(if self.len() <= few.capacity() {
+        work(if self.len() <= few.capacity() {
             self.iter().for_each(|field| _ = few.push(field));
             &few
         } else {

@@ -1,60 +1,59 @@
 //! Finds a character by its number in long UTF-8 text, without reading all that comes before it each time.
 
-use super::Bytes;
 use crate::prelude::*;
 use std::cell::Cell;
 
-/// How many characters lie between two landmarks.
+/// Every so many characters, the offset is kept.
 const STRIDE: usize = 32;
-/// How many strings have landmarks at a time.
-const MOST_SURVEYS: usize = 8;
+/// How many strings are indexed at a time.
+const MOST_INDEXED: usize = 8;
 
-/// Kept beside text that only changes by growing. It tells whether landmarks were taken from that very text.
+/// Kept beside text that only changes by growing. It tells whether an index was made of that very text.
 #[derive(Default)]
-pub struct Ticket(Cell<u32>);
+pub struct IndexKey(Cell<u32>);
 
-impl Ticket {
-    /// The text has a byte for each character, and needs no landmarks.
+impl IndexKey {
+    /// The text has a byte for each character, and needs no index.
     const ASCII: u32 = u32::MAX;
 
-    pub fn of(text: &[u8]) -> Ticket {
-        Ticket(Cell::new(if text.is_ascii() { Ticket::ASCII } else { 0 }))
+    pub(crate) fn of(text: &[u8]) -> IndexKey {
+        IndexKey(Cell::new(if text.is_ascii() { IndexKey::ASCII } else { 0 }))
     }
 
-    pub fn note_appended(&mut self, text: &[u8]) {
+    pub(crate) fn note_appended(&mut self, text: &[u8]) {
         if self.is_ascii() {
-            *self = Ticket::of(text);
+            *self = IndexKey::of(text);
         }
     }
 
     fn is_ascii(&self) -> bool {
-        self.0.get() == Ticket::ASCII
+        self.0.get() == IndexKey::ASCII
     }
 }
 
 /// A copy may grow differently.
-impl Clone for Ticket {
-    fn clone(&self) -> Ticket {
-        Ticket(Cell::new(if self.is_ascii() { Ticket::ASCII } else { 0 }))
+impl Clone for IndexKey {
+    fn clone(&self) -> IndexKey {
+        IndexKey(Cell::new(if self.is_ascii() { IndexKey::ASCII } else { 0 }))
     }
 }
 
 #[derive(Default)]
-struct Survey {
-    /// The number of the ticket, and the text's address, because the arguments share a ticket.
+struct Index {
+    /// The number of the key, and the text's address, because the arguments share a key.
     subject: (u32, usize),
     /// The offset of every `STRIDE`th character, as far as the text has been read.
     offsets: Vec<usize>,
 }
 
 #[derive(Default)]
-pub struct Landmarks {
-    surveys: Vec<Survey>,
-    /// How many surveys have been started.
+pub struct Characters {
+    indexes: Vec<Index>,
+    /// How many have been started.
     started: u32,
 }
 
-impl Landmarks {
+impl Characters {
     /// How many characters the text has.
     pub fn count(&mut self, text: &Bytes, charset: Charset) -> usize {
         let (passed, offset) = self.nearest(text, charset, text.len());
@@ -71,30 +70,30 @@ impl Landmarks {
     #[inline]
     fn nearest(&mut self, text: &Bytes, charset: Charset, wanted: usize) -> (usize, usize) {
         match text {
-            Bytes::Ticketed(_, ticket) if ticket.is_ascii() => (wanted, wanted),
-            Bytes::Ticketed(text, ticket) if charset == Charset::Utf8 && wanted > 8 * STRIDE => {
-                self.look_up(text, ticket, wanted / STRIDE)
+            Bytes::Long(_, key) if key.is_ascii() => (wanted, wanted),
+            Bytes::Long(text, key) if charset == Charset::Utf8 && wanted > 8 * STRIDE => {
+                self.look_up(text, key, wanted / STRIDE)
             }
             _ => (0, 0),
         }
     }
 
     #[inline(never)]
-    fn look_up(&mut self, text: &[u8], ticket: &Ticket, wanted: usize) -> (usize, usize) {
-        let subject = || (ticket.0.get(), text.as_ptr().addr());
-        let index = self.surveys.iter().position(|survey| survey.subject == subject()).unwrap_or_else(|| {
-            let index = self.started as usize % MOST_SURVEYS;
-            self.started = (self.started + 1) % (Ticket::ASCII / 2 + 1);
-            if ticket.0.get() == 0 {
-                ticket.0.set(self.started + 1);
+    fn look_up(&mut self, text: &[u8], key: &IndexKey, wanted: usize) -> (usize, usize) {
+        let subject = || (key.0.get(), text.as_ptr().addr());
+        let index = self.indexes.iter().position(|each| each.subject == subject()).unwrap_or_else(|| {
+            let index = self.started as usize % MOST_INDEXED;
+            self.started = (self.started + 1) % (IndexKey::ASCII / 2 + 1);
+            if key.0.get() == 0 {
+                key.0.set(self.started + 1);
             }
-            if index == self.surveys.len() {
-                self.surveys.push(Survey::default());
+            if index == self.indexes.len() {
+                self.indexes.push(Index::default());
             }
-            self.surveys[index] = Survey { subject: subject(), offsets: vec![0] };
+            self.indexes[index] = Index { subject: subject(), offsets: vec![0] };
             index
         });
-        let offsets = &mut self.surveys[index].offsets;
+        let offsets = &mut self.indexes[index].offsets;
         while let Some(&last) = offsets.last().filter(|_| offsets.len() <= wanted) {
             let next = last + Charset::Utf8.prefix_len(&text[last..], STRIDE);
             // Bytes that are appended could complete a character at the end.

@@ -5,13 +5,13 @@ use std::ops::{Deref, DerefMut};
 use std::prelude::v1::*;
 
 #[derive(Default)]
-pub struct Table {
+pub struct List {
     jobs: Vec<Job>,
     /// How many at the start have left.
     gone: usize,
 }
 
-impl Deref for Table {
+impl Deref for List {
     type Target = [Job];
 
     fn deref(&self) -> &[Job] {
@@ -19,13 +19,13 @@ impl Deref for Table {
     }
 }
 
-impl DerefMut for Table {
+impl DerefMut for List {
     fn deref_mut(&mut self) -> &mut [Job] {
         self.jobs.get_mut(self.gone..).unwrap_or_default()
     }
 }
 
-impl Table {
+impl List {
     pub fn insert(&mut self, index: usize, job: Job) {
         if self.gone > self.len() {
             self.retain(&mut |_| true);

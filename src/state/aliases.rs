@@ -24,7 +24,20 @@ impl Deref for Aliases {
 }
 
 impl Aliases {
-    pub fn change(&mut self) -> &mut Table<Vec<u8>> {
+    pub fn define(&mut self, name: &[u8], text: &[u8]) {
+        *self.change().entry(name) = text.to_vec();
+    }
+
+    /// Returns whether there was one.
+    pub fn remove(&mut self, name: &[u8]) -> bool {
+        self.change().remove(name).is_some()
+    }
+
+    pub fn clear(&mut self) {
+        self.change().clear();
+    }
+
+    fn change(&mut self) -> &mut Table<Vec<u8>> {
         self.changes = self.changes.wrapping_add(1);
         &mut self.table
     }

@@ -1,6 +1,6 @@
 //! Indexed arrays: a vector while most indices are in use, and a tree when few are.
 
-use super::Str;
+use crate::string::Str;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::prelude::v1::*;
@@ -10,7 +10,10 @@ const SPREAD: usize = 8;
 const SMALL: usize = 256;
 
 #[derive(Clone)]
-pub enum Array {
+pub struct Array(Layout);
+
+#[derive(Clone)]
+enum Layout {
     /// The last slot is never empty.
     Dense {
         slots: Vec<Option<Str>>,
@@ -23,39 +26,43 @@ pub enum Array {
 
 impl Default for Array {
     fn default() -> Array {
-        Array::Dense { slots: Vec::new(), len: 0, vacant: Cell::new(0) }
+        Array(Layout::Dense { slots: Vec::new(), len: 0, vacant: Cell::new(0) })
     }
 }
 
 impl Array {
     pub fn len(&self) -> usize {
-        match self {
-            Array::Dense { len, .. } => *len,
-            Array::Sparse(map) => map.len(),
+        match &self.0 {
+            Layout::Dense { len, .. } => *len,
+            Layout::Sparse(map) => map.len(),
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
     }
 
     /// One past the highest index.
     pub fn end(&self) -> i64 {
-        match self {
-            Array::Dense { slots, .. } => slots.len() as i64,
-            Array::Sparse(map) => map.last_key_value().map_or(0, |(index, _)| index.saturating_add(1)),
+        match &self.0 {
+            Layout::Dense { slots, .. } => slots.len() as i64,
+            Layout::Sparse(map) => map.last_key_value().map_or(0, |(index, _)| index.saturating_add(1)),
         }
     }
 
     #[inline]
     pub fn get(&self, index: i64) -> Option<&Str> {
-        match self {
-            Array::Dense { slots, .. } => slots.get(usize::try_from(index).ok()?)?.as_ref(),
-            Array::Sparse(map) => map.get(&index),
+        match &self.0 {
+            Layout::Dense { slots, .. } => slots.get(usize::try_from(index).ok()?)?.as_ref(),
+            Layout::Sparse(map) => map.get(&index),
         }
     }
 
     /// The element at `index`, which is not negative. It is created empty if need be.
     pub fn entry(&mut self, index: i64) -> &mut Str {
         self.thin_out(index);
-        match self {
-            Array::Dense { slots, len, vacant } => {
+        match &mut self.0 {
+            Layout::Dense { slots, len, vacant } => {
                 let index = index as usize;
                 vacant.set(vacant.get().min(index));
                 if index >= slots.len() {
@@ -64,7 +71,7 @@ impl Array {
                 *len += usize::from(slots[index].is_none());
                 slots[index].get_or_insert_default()
             }
-            Array::Sparse(map) => map.entry(index).or_default(),
+            Layout::Sparse(map) => map.entry(index).or_default(),
         }
     }
 
@@ -73,8 +80,8 @@ impl Array {
     }
 
     pub fn clear(&mut self) {
-        match self {
-            Array::Dense { slots, len, .. } if slots.capacity() <= SMALL => {
+        match &mut self.0 {
+            Layout::Dense { slots, len, .. } if slots.capacity() <= SMALL => {
                 slots.clear();
                 *len = 0;
             }
@@ -83,13 +90,13 @@ impl Array {
     }
 
     pub fn remove(&mut self, index: i64) {
-        match self {
-            Array::Dense { slots, len, .. } => {
+        match &mut self.0 {
+            Layout::Dense { slots, len, .. } => {
                 let slot = usize::try_from(index).ok().and_then(|index| slots.get_mut(index));
                 *len -= usize::from(slot.and_then(Option::take).is_some());
                 while slots.pop_if(|last| last.is_none()).is_some() {}
             }
-            Array::Sparse(map) => _ = map.remove(&index),
+            Layout::Sparse(map) => _ = map.remove(&index),
         }
         self.thin_out(self.end());
     }
@@ -97,7 +104,7 @@ impl Array {
     /// Changes to a tree if a vector that reached `index` would be mostly empty.
     #[inline]
     fn thin_out(&mut self, index: i64) {
-        if let Array::Dense { slots, len, .. } = self
+        if let Layout::Dense { slots, len, .. } = &mut self.0
             && index as u64 > (SMALL + SPREAD * *len) as u64
         {
             let mut map = BTreeMap::new();
@@ -106,14 +113,14 @@ impl Array {
                     *map.entry(index).or_default() = item;
                 }
             }
-            *self = Array::Sparse(map);
+            self.0 = Layout::Sparse(map);
         }
     }
 
     /// Visits the elements from index `first` on, until `visit` returns false.
     pub fn visit_from(&self, first: i64, visit: &mut dyn FnMut(i64, &[u8]) -> bool) {
-        match self {
-            Array::Dense { slots, vacant, .. } => {
+        match &self.0 {
+            Layout::Dense { slots, vacant, .. } => {
                 while let Some(None) = slots.get(vacant.get()) {
                     vacant.set(vacant.get() + 1);
                 }
@@ -121,7 +128,7 @@ impl Array {
                 let rest = usize::try_from(first).ok().and_then(|first| slots.get(first..)).unwrap_or_default();
                 rest.iter().zip(first..).all(|(slot, index)| slot.as_ref().is_none_or(|item| visit(index, item)))
             }
-            Array::Sparse(map) => map.range(first..).all(|(&index, item)| visit(index, item)),
+            Layout::Sparse(map) => map.range(first..).all(|(&index, item)| visit(index, item)),
         };
     }
 }

@@ -1,7 +1,7 @@
 //! A hash table with text for keys. It lists its entries in the order in which bash's does, because scripts print
 //! associative arrays without sorting them. That fixes the hash function, the sizes and the chaining.
 
-use crate::vars::Str;
+use crate::string::Str;
 use std::prelude::v1::*;
 
 const NONE: u32 = u32::MAX;
@@ -90,7 +90,9 @@ impl<V> Table<V> {
 
     fn grow(&mut self) {
         let order: Vec<usize> = self.order().collect();
-        self.buckets *= if order.is_empty() { 1 } else { 4 };
+        if !order.is_empty() {
+            self.buckets *= 4;
+        }
         self.heads = vec![NONE; self.buckets];
         order.into_iter().for_each(|index| self.link(index));
     }
