@@ -32,7 +32,8 @@ pub fn header(tree: &Tree, kind: &Kind) -> Vec<u8> {
 /// What follows a function's name: as `declare -f` shows it, or in the form that is exported.
 pub fn function(tree: &Tree, body: Id<Command>, is_exported: bool, is_posix: bool) -> Vec<u8> {
     let mut printer = Printer::new(tree, Layout::Function);
-    (printer.is_flat, printer.is_posix) = (is_exported, is_posix);
+    printer.is_flat = is_exported;
+    printer.is_posix = is_posix;
     printer.function(body);
     printer.flush_documents();
     printer.out

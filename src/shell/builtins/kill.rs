@@ -55,7 +55,10 @@ fn kill(shell: &mut Shell, mut args: Args) -> Result<Status> {
     while let [[b'-', option @ ..], rest @ ..] = args {
         match (option, rest) {
             (b"l" | b"L", _) => lists = true,
-            (b"s" | b"n", [name, ..]) => (named, args) = (Some(*name), rest),
+            (b"s" | b"n", [name, ..]) => {
+                named = Some(*name);
+                args = rest;
+            }
             (b"s" | b"n", []) => return fail!(shell, "-{}: option requires an argument", option),
             (b"-" | b"-help", _) => {
                 args = shell.loose_operands(args)?;

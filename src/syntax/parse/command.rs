@@ -236,7 +236,8 @@ impl Parser<'_> {
         let redirects = self.tree.add_all(&redirects);
         assignments.clear();
         words.clear();
-        (self.tree.spare.assignments, self.tree.spare.words) = (assignments, words);
+        self.tree.spare.assignments = assignments;
+        self.tree.spare.words = words;
         Ok(self.tree.add(Command { kind: Kind::Simple(simple), redirects, line }))
     }
 

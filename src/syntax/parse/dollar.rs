@@ -214,7 +214,8 @@ impl Parser<'_> {
         if starts_with_slash {
             let mut parts = vec![Part::Literal(self.tree.add_all(b"/"))];
             parts.extend_from_slice(&self.tree[word.parts]);
-            (word.parts, word.shape) = (self.tree.add_all(&parts), Shape::General);
+            word.parts = self.tree.add_all(&parts);
+            word.shape = Shape::General;
         }
         let pattern = self.add_pattern(word);
         let mode =
@@ -274,6 +275,7 @@ impl Parser<'_> {
 
     pub(super) fn end_rewrite(&mut self, id: Id<Rewrite>, form: Form) {
         let rewrite = self.tree.node_mut(id);
-        (rewrite.span.end, rewrite.form) = (self.at as u32, form);
+        rewrite.span.end = self.at as u32;
+        rewrite.form = form;
     }
 }

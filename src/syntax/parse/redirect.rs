@@ -76,7 +76,8 @@ impl Parser<'_> {
                 _ => self.tree.add_all(&delimiter),
             };
             let node = self.tree.node_mut(document);
-            (node.delimiter, node.is_quoted) = (delimiter, is_quoted);
+            node.delimiter = delimiter;
+            node.is_quoted = is_quoted;
             self.documents.push(document);
         }
         Ok(target)

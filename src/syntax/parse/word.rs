@@ -115,7 +115,8 @@ impl Parser<'_> {
         let mut scan =
             Scan { mode, start: self.at, first_part, depth: 0, questions: 0, is_shielded: false, allows_tilde };
         let result = self.scan(&mut scan);
-        (self.in_assignment, self.in_document) = (was_in_assignment, was_in_document);
+        self.in_assignment = was_in_assignment;
+        self.in_document = was_in_document;
         let parts = self.tree.add_all(&self.parts[first_part..]);
         self.parts.truncate(first_part);
         result.map(|()| parts)

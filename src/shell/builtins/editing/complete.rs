@@ -1,11 +1,10 @@
 //! `complete`, `compgen` and `compopt`
 
 use super::Args;
-use crate::interactive::editing::completion::actions::{self, Kind};
-use crate::interactive::editing::completion::spec::{self, Call, Setting, Spec};
+use crate::interactive::editing::completion::actions::Kind;
+use crate::interactive::editing::completion::spec::{self, Call, Setting, Settings, Spec};
 use crate::prelude::*;
 use state::table::Table;
-use text::bytes::{find_byte, index_among, words};
 use text::quote::{Quoted, Single, Style};
 
 builtin! {
@@ -40,7 +39,7 @@ const SPECIAL_NAMES: [(u8, &[u8]); 3] = [(b'D', spec::DEFAULT), (b'E', spec::EMP
 struct Request<'a> {
     spec: Spec,
     /// The settings given with `+o`.
-    dropped: u32,
+    dropped: Settings,
     prints: bool,
     removes: bool,
     has_options: bool,
@@ -56,13 +55,14 @@ fn parse<'a>(shell: &mut Shell, mut args: &[&'a [u8]], letters: &[u8]) -> Result
         if arg.starts_with(b"--") || *sign == b'+' && !letters.contains(sign) {
             break;
         }
-        (args, request.has_options) = (rest, true);
+        args = rest;
+        request.has_options = true;
         let mut cluster = &arg[1..];
         while let Some(&letter) = cluster.split_off_first() {
-            let text_index = find_byte(Spec::LETTERS, letter);
+            let text = request.spec.texts().into_iter().find(|(each, _)| *each == letter);
             let value = match std::mem::take(&mut cluster) {
                 _ if !letters.contains(&letter) || letter == b'+' => return shell.invalid_option(&[*sign, letter]),
-                rest if text_index.is_none() && !b"AoV".contains(&letter) => std::mem::replace(&mut cluster, rest),
+                rest if text.is_none() && !b"AoV".contains(&letter) => std::mem::replace(&mut cluster, rest),
                 [] => match args.split_off_first() {
                     Some(value) => value,
                     None => {
@@ -72,24 +72,26 @@ fn parse<'a>(shell: &mut Shell, mut args: &[&'a [u8]], letters: &[u8]) -> Result
                 },
                 attached => attached,
             };
-            let mut bit_of = |names, what| match index_among(value, names) {
-                Some(index) => Ok(1 << index),
-                None => misuse!(shell, "{}: invalid {} name", value, what),
-            };
-            match (letter, text_index) {
+            match (letter, text) {
                 (b'F', _) if value.iter().any(|byte| b"()<>;&| \t\n".contains(byte)) => {
                     return misuse!(shell, "`{}': not a valid identifier", value);
                 }
-                (_, Some(index)) => request.spec.texts[index] = Some(value.to_vec()),
-                (b'A', _) => request.spec.kinds |= bit_of(actions::NAMES, "action")?,
-                (b'o', _) if *sign == b'+' => request.dropped |= bit_of(Setting::NAMES, "option")?,
-                (b'o', _) => request.spec.settings |= bit_of(Setting::NAMES, "option")?,
+                (_, Some((_, text))) => *text = Some(value.to_vec()),
+                (b'A', _) => match Kind::all().find(|&(_, name, _)| name == value) {
+                    Some((kind, ..)) => request.spec.kinds.insert(kind),
+                    None => return misuse!(shell, "{}: invalid action name", value),
+                },
+                (b'o', _) => match Setting::all().find(|&(_, name)| name == value) {
+                    Some((setting, _)) if *sign == b'+' => request.dropped.insert(setting),
+                    Some((setting, _)) => request.spec.settings.insert(setting),
+                    None => return misuse!(shell, "{}: invalid option name", value),
+                },
                 (b'V', _) if !syntax::is_name(value) => return misuse!(shell, "`{}': not a valid identifier", value),
                 (b'V', _) => request.array = Some(value),
                 (b'p', _) => request.prints = true,
                 (b'r', _) => request.removes = true,
-                _ => match find_byte(actions::LETTERS.as_bytes(), letter) {
-                    Some(index) => request.spec.kinds |= 1 << index,
+                _ => match Kind::all().find(|&(.., each)| each == Some(letter)) {
+                    Some((kind, ..)) => request.spec.kinds.insert(kind),
                     None => special = Some(letter.min(special.unwrap_or(letter))),
                 },
             }
@@ -111,12 +113,10 @@ fn spec_of(shell: &mut Shell, name: &[u8]) -> Result<Rc<Spec>> {
 }
 
 /// With `shows_all`, also those that are off.
-fn print_settings(settings: u32, shows_all: bool, out: &mut Vec<u8>) {
-    for (index, name) in words(Setting::NAMES.as_bytes()).enumerate() {
-        match settings >> index & 1 {
-            1 => put!(out, " -o {}", name),
-            _ if shows_all => put!(out, " +o {}", name),
-            _ => {}
+fn print_settings(settings: Settings, shows_all: bool, out: &mut Vec<u8>) {
+    for (setting, name) in Setting::all() {
+        if settings.has(setting) || shows_all {
+            put!(out, " {}o {}", if settings.has(setting) { "-" } else { "+" }, name);
         }
     }
 }
@@ -130,20 +130,18 @@ fn print_name(shell: &mut Shell, name: &[u8]) {
 }
 
 fn print(shell: &mut Shell, name: &[u8]) -> Result {
-    let (spec, out) = (spec_of(shell, name)?, &mut shell.out);
+    let (mut spec, out) = (Spec::clone(&*spec_of(shell, name)?), &mut shell.out);
     put!(out, "complete");
     print_settings(spec.settings, false, out);
-    let (letters, has) = (actions::LETTERS.as_bytes(), |index: usize| spec.kinds >> index & 1 != 0);
-    (b'a'..=b'z')
-        .filter(|&letter| find_byte(letters, letter).is_some_and(has))
-        .for_each(|letter| put!(out, " -{}", letter));
-    for (index, action) in words(actions::NAMES.as_bytes()).enumerate() {
-        if has(index) && letters[index] == b' ' {
-            put!(out, " -A {}", action);
-        }
+    let kinds = || Kind::all().filter(|&(kind, ..)| spec.kinds.has(kind));
+    for letter in (b'a'..=b'z').filter(|&letter| kinds().any(|(.., each)| each == Some(letter))) {
+        put!(out, " -{}", letter);
     }
-    for (&letter, text) in Spec::LETTERS.iter().zip(&spec.texts) {
-        match text {
+    for (_, action, _) in kinds().filter(|(.., letter)| letter.is_none()) {
+        put!(out, " -A {}", action);
+    }
+    for (letter, text) in spec.texts() {
+        match &*text {
             Some(function) if letter == b'F' => put!(out, " -F {}", function),
             Some(text) => put!(out, " -{} {}", letter, Single(text)),
             None => {}
@@ -182,18 +180,17 @@ fn compgen(shell: &mut Shell, args: Args) -> Result<Status> {
     if !request.has_options {
         return Ok(0);
     }
-    for (letter, _) in
-        Spec::LETTERS.iter().zip(&request.spec.texts).filter(|(letter, text)| b"FC".contains(letter) && text.is_some())
-    {
+    let runners = [(b'C', &request.spec.command), (b'F', &request.spec.function)];
+    for (letter, _) in runners.iter().filter(|(_, text)| text.is_some()) {
         complain!(shell, "warning: -{} option may not work as you expect", letter);
     }
     let word = request.names.first().copied().unwrap_or_default();
     let (matches, settings) = shell.generate(&request.spec, &Call { word, ..Call::default() })?;
     let mut found = editor::Completions { matches, ..Default::default() };
-    if found.matches.is_empty() && settings & Setting::BashDefault.bit() != 0 {
+    if found.matches.is_empty() && settings.has(Setting::BashDefault) {
         shell.complete_by_look(b"", word, false, &mut found);
     }
-    if found.matches.is_empty() && settings & Setting::Default.bit() != 0 {
+    if found.matches.is_empty() && settings.has(Setting::Default) {
         found.matches = shell.names_of(Kind::File, word);
     }
     if let Some(array) = request.array {
@@ -209,13 +206,13 @@ fn compgen(shell: &mut Shell, args: Args) -> Result<Status> {
 fn compopt(shell: &mut Shell, args: Args) -> Result<Status> {
     let request = parse(shell, args, b"+oDEI")?;
     let (added, dropped) = (request.spec.settings, request.dropped);
-    let change = |shell: &mut Shell, settings: u32, name: &[u8]| {
-        if added | dropped == 0 {
+    let change = |shell: &mut Shell, settings: Settings, name: &[u8]| {
+        if added == Settings::default() && dropped == Settings::default() {
             put!(&mut shell.out, "compopt");
             print_settings(settings, true, &mut shell.out);
             print_name(shell, name);
         }
-        (settings | added) & !dropped
+        settings.changed(added, dropped)
     };
     if request.names.is_empty() {
         let Some(settings) = shell.session.completion().settings else {

@@ -71,7 +71,10 @@ pub fn scan(line: &[u8]) -> Scan {
                     match group_len(line, at) {
                         Ok(0) if b" \t\n;&|()<>".contains(byte) => break,
                         Ok(len) => at += len.max(1),
-                        Err(opener) => (at, scan.open) = (line.len(), Some(opener)),
+                        Err(opener) => {
+                            at = line.len();
+                            scan.open = Some(opener);
+                        }
                     }
                 }
             }

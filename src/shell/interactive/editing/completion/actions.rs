@@ -14,12 +14,29 @@ macro_rules! kinds {
             $($kind,)*
         }
 
-        /// In the order in which their matches come.
-        pub const KINDS: &[Kind] = &[$(Kind::$kind),*];
-        pub const NAMES: &str = concat!($($name, " "),*);
-        /// The option that stands for each, or a space.
-        pub const LETTERS: &str = concat!($($letter),*);
+        impl Kind {
+            /// Each with its name and any option that stands for it, in the order in which their matches come.
+            pub fn all() -> impl Iterator<Item = (Kind, &'static [u8], Option<u8>)> {
+                let names = words(concat!($($name, " "),*).as_bytes());
+                let letters = concat!($($letter),*).bytes().map(|letter| (letter != b' ').then_some(letter));
+                [$(Kind::$kind),*].iter().zip(names).zip(letters).map(|((&kind, name), letter)| (kind, name, letter))
+            }
+        }
     };
+}
+
+/// A set of [`Kind`]s.
+#[derive(Clone, Copy, Default)]
+pub struct Kinds(u32);
+
+impl Kinds {
+    pub fn has(self, kind: Kind) -> bool {
+        self.0 >> kind as u32 & 1 == 1
+    }
+
+    pub fn insert(&mut self, kind: Kind) {
+        self.0 |= 1 << kind as u32;
+    }
 }
 
 kinds! {

@@ -8,17 +8,19 @@ use super::words::{group_len, scan, unquote};
 use crate::prelude::*;
 use actions::Kind;
 use editor::{Completions, Line, Source};
-use spec::{Call, Setting, Spec};
+use spec::{Call, Setting, Settings, Spec};
 use state::table::Table;
 use text::bytes::{is_among, rfind_byte};
 
 /// How often a function may ask for another try, as one does that has just loaded the real specification.
 const MOST_RETRIES: usize = 32;
+/// The status with which it asks.
+const RETRY: Status = 124;
 
 pub struct State {
     pub specs: Table<Rc<Spec>>,
     /// The settings of the completion that is under way, for `compopt`.
-    pub settings: Option<u32>,
+    pub settings: Option<Settings>,
     /// The word that it is for, as it was typed, and whether that was with any quoting.
     typed: Option<(Vec<u8>, bool)>,
 }
@@ -56,10 +58,14 @@ fn find_context(line: &[u8], breaks: &[u8]) -> Context {
                 outer.push(std::mem::replace(&mut context, Context { command: at, word: at, ..Context::default() }));
             }
             (_, Some(_)) => {}
-            (b'\'' | b'"', _) => (context.quote, quoted_from) = (Some(byte), at),
+            (b'\'' | b'"', _) => {
+                context.quote = Some(byte);
+                quoted_from = at;
+            }
             (b')', _) => context = outer.pop().unwrap_or(Context { command: at, word: at, ..context }),
             (b';' | b'|' | b'&' | b'`' | b'\n', _) if !b"<>".contains(&previous) => {
-                (context.command, context.word) = (at, at)
+                context.command = at;
+                context.word = at;
             }
             _ if breaks.contains(&byte) => context.word = at,
             _ => {}
@@ -99,7 +105,8 @@ fn split_command<'a>(line: &'a [u8], point: usize, breaks: &[u8]) -> Call<'a> {
             }
         }
         if is_last {
-            (call.line, call.current) = (&line[..start], current);
+            call.line = &line[..start];
+            call.current = current;
             return call;
         }
         call.words.push(&line[start..at]);
@@ -115,7 +122,8 @@ impl Shell {
         let typed = &line.text[context.word..line.point];
         let mut found = Completions { start: context.word, quote: context.quote, ..Completions::default() };
         let mut call = split_command(&line.text[context.command..], line.point - context.command, &breaks);
-        (call.word, call.kind) = (typed, kind);
+        call.word = typed;
+        call.kind = kind;
         let word = unquote(typed, context.quote);
         self.session.editing.completion.typed = Some((typed.to_vec(), context.quote.is_some() || word != typed));
         let result = match source {
@@ -141,7 +149,9 @@ impl Shell {
             Source::Any | Source::Files => (Kind::File, b""),
             Source::Pattern | Source::PatternStart => {
                 let pattern = text!("{}{}", self.expand_tilde(word), if source == Source::Pattern { "" } else { "*" });
-                return (found.matches, found.are_files) = (self.glob(&pattern).unwrap_or_default(), true);
+                found.matches = self.glob(&pattern).unwrap_or_default();
+                found.are_files = true;
+                return;
             }
             Source::History => {
                 for entry in self.session.history().list.entries.iter() {
@@ -157,7 +167,8 @@ impl Shell {
         found.are_verbatim = !signs.is_empty();
         found.are_files = kind != Kind::Hostname && (kind != Kind::Command || word.contains(&b'/'));
         if kind == Kind::Command && found.matches.is_empty() {
-            (found.matches, found.are_files) = (self.names_of(Kind::Directory, word), true);
+            found.matches = self.names_of(Kind::Directory, word);
+            found.are_files = true;
         }
     }
 
@@ -181,18 +192,22 @@ impl Shell {
     }
 
     fn complete_anything(&mut self, call: &Call, context: &Context, word: &[u8], found: &mut Completions) -> Result {
-        let mut settings = Setting::BashDefault.bit() | Setting::Default.bit();
+        let mut settings = Settings::default();
+        settings.insert(Setting::BashDefault);
+        settings.insert(Setting::Default);
         for _ in 0..MOST_RETRIES {
             let Some(spec) = self.spec_for(call, context.is_name) else { break };
             (found.matches, settings) = self.generate(&spec, call)?;
             let is_replaced = self.spec_for(call, context.is_name).is_some_and(|new| !Rc::ptr_eq(&new, &spec));
-            if self.status.last() != 124 || !is_replaced {
+            if self.status.last() != RETRY || !is_replaced {
                 break;
             }
         }
-        let has = |setting: Setting| settings & setting.bit() != 0;
-        (found.are_files, found.are_verbatim) = (has(Setting::Filenames), has(Setting::NoQuote));
-        (found.keeps_order, found.omits_space) = (has(Setting::NoSort), has(Setting::NoSpace));
+        let has = |setting| settings.has(setting);
+        found.are_files = has(Setting::Filenames);
+        found.are_verbatim = has(Setting::NoQuote);
+        found.keeps_order = has(Setting::NoSort);
+        found.omits_space = has(Setting::NoSpace);
         if found.matches.is_empty() && has(Setting::BashDefault) {
             if context.is_name && call.line.is_empty() && self.is(Opt::NoEmptyCmdCompletion) {
                 return Ok(());

@@ -1,6 +1,6 @@
 //! Programmable completion: what `complete` records about a command, and the matches that follow from it.
 
-use super::actions::{KINDS, Kind};
+use super::actions::{Kind, Kinds};
 use crate::interactive::editing::words::{group_len, scan, unquote};
 use crate::prelude::*;
 use text::glob::Pattern;
@@ -11,38 +11,71 @@ pub const DEFAULT: &[u8] = b"_DefaultCmD_";
 pub const EMPTY: &[u8] = b"_EmptycmD_";
 pub const INITIAL: &[u8] = b"_InitialWorD_";
 
-/// What `-o` turns on.
-#[derive(Clone, Copy)]
-pub enum Setting {
-    BashDefault,
-    Default,
-    Dirnames,
-    Filenames,
-    NoQuote,
-    NoSort,
-    NoSpace,
-    PlusDirs,
+macro_rules! settings {
+    ($($setting:ident $name:literal)*) => {
+        /// What `-o` turns on.
+        #[derive(Clone, Copy)]
+        pub enum Setting {
+            $($setting,)*
+        }
+
+        impl Setting {
+            pub fn all() -> impl Iterator<Item = (Setting, &'static [u8])> {
+                [$(Setting::$setting),*].into_iter().zip(text::bytes::words(concat!($($name, " "),*).as_bytes()))
+            }
+        }
+    };
 }
 
-impl Setting {
-    pub const NAMES: &str = "bashdefault default dirnames filenames noquote nosort nospace plusdirs";
+settings! {
+    BashDefault "bashdefault" Default "default" Dirnames "dirnames" Filenames "filenames" NoQuote "noquote"
+    NoSort "nosort" NoSpace "nospace" PlusDirs "plusdirs"
+}
 
-    pub fn bit(self) -> u32 {
-        1 << self as u32
+/// A set of [`Setting`]s.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Settings(u8);
+
+impl Settings {
+    pub fn has(self, setting: Setting) -> bool {
+        self.0 >> setting as u8 & 1 == 1
+    }
+
+    pub fn insert(&mut self, setting: Setting) {
+        self.0 |= 1 << setting as u8;
+    }
+
+    pub fn changed(self, added: Settings, dropped: Settings) -> Settings {
+        Settings((self.0 | added.0) & !dropped.0)
     }
 }
 
 #[derive(Clone, Default)]
 pub struct Spec {
-    /// A bit for each [`Kind`].
-    pub kinds: u32,
-    pub settings: u32,
-    /// The values of the options in [`Spec::LETTERS`].
-    pub texts: [Option<Vec<u8>>; 7],
+    pub kinds: Kinds,
+    pub settings: Settings,
+    pub glob: Option<Vec<u8>>,
+    pub list: Option<Vec<u8>>,
+    pub prefix: Option<Vec<u8>>,
+    pub suffix: Option<Vec<u8>>,
+    pub filter: Option<Vec<u8>>,
+    pub command: Option<Vec<u8>>,
+    pub function: Option<Vec<u8>>,
 }
 
 impl Spec {
-    pub const LETTERS: &[u8] = b"GWPSXCF";
+    /// The options that take text, in the order in which they are printed.
+    pub fn texts(&mut self) -> [(u8, &mut Option<Vec<u8>>); 7] {
+        [
+            (b'G', &mut self.glob),
+            (b'W', &mut self.list),
+            (b'P', &mut self.prefix),
+            (b'S', &mut self.suffix),
+            (b'X', &mut self.filter),
+            (b'C', &mut self.command),
+            (b'F', &mut self.function),
+        ]
+    }
 }
 
 /// What functions and commands are told.
@@ -68,13 +101,15 @@ impl Call<'_> {
 
 impl Shell {
     /// Returns the matches, and the settings as `compopt` has left them.
-    pub fn generate(&mut self, spec: &Spec, call: &Call) -> Result<(Vec<Vec<u8>>, u32)> {
-        let [glob, list, prefix, suffix, filter, command, function] = &spec.texts;
+    pub fn generate(&mut self, spec: &Spec, call: &Call) -> Result<(Vec<Vec<u8>>, Settings)> {
+        let Spec { glob, list, prefix, suffix, filter, command, function, .. } = spec;
         let (mut matches, mut settings) = (Vec::new(), spec.settings);
         let path = self.path_meant_by(call);
-        for &kind in KINDS.iter().filter(|&&kind| spec.kinds >> kind as u32 & 1 != 0) {
+        for (kind, ..) in Kind::all().filter(|&(kind, ..)| spec.kinds.has(kind)) {
             let is_path = matches!(kind, Kind::File | Kind::Directory);
-            settings |= if is_path { Setting::Filenames.bit() } else { 0 };
+            if is_path {
+                settings.insert(Setting::Filenames);
+            }
             matches.append(&mut self.names_of(kind, if is_path { &path } else { call.word }));
         }
         if let Some(pattern) = glob {
@@ -102,9 +137,9 @@ impl Shell {
             *name =
                 text!("{}{}{}", prefix.as_deref().unwrap_or_default(), *name, suffix.as_deref().unwrap_or_default());
         }
-        if settings & Setting::PlusDirs.bit() != 0 || matches.is_empty() && settings & Setting::Dirnames.bit() != 0 {
+        if settings.has(Setting::PlusDirs) || matches.is_empty() && settings.has(Setting::Dirnames) {
             matches.append(&mut self.names_of(Kind::Directory, &path));
-            settings |= Setting::Filenames.bit();
+            settings.insert(Setting::Filenames);
         }
         Ok((matches, settings))
     }
@@ -132,7 +167,8 @@ impl Shell {
                 Ok(())
             });
             expanded.map_err(|_: syntax::braces::TooDeep| self.too_deep())?;
-            (start, at) = (at + 1, at + 1);
+            start = at + 1;
+            at += 1;
         }
         let (mut fields, globs_not) = (Fields::default(), self.is(Opt::Noglob));
         self.options.put(Opt::Noglob, true);

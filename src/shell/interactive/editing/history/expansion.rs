@@ -255,7 +255,8 @@ impl Shell {
                 }
                 _ if byte != sign || is_quoted && is_posix || is_literal(before, after, is_quoted, extglob) => {}
                 _ => {
-                    (expander.part, expander.rest) = (expander.rest, after);
+                    expander.part = expander.rest;
+                    expander.rest = after;
                     let words = expander.event(sign, is_quoted).and_then(|event| expander.words(event));
                     let text = words.and_then(|words| expander.modify(words)).map_err(|problem| {
                         text!("{}: {}", &expander.part[..expander.part.len() - expander.rest.len()], problem)

@@ -123,7 +123,8 @@ impl Shell {
         }
         let history = self.session.history();
         history.list.entries.iter_mut().for_each(|entry| entry.is_saved = true);
-        (history.added, history.known_in_file) = (0, history.known_in_file + count);
+        history.added = 0;
+        history.known_in_file += count;
         Ok(())
     }
 

@@ -83,7 +83,8 @@ impl Reading {
                 || word == b")" && (depth < 0 || last == b"(")
                 || last == b"function"
                 || word == b"in" && (last == b";" || text::bytes::find(&code, b"case ").is_some());
-            (last, joint) = (word, if starts_command { " " } else { "; " });
+            last = word;
+            joint = if starts_command { " " } else { "; " };
         }
         if self.documents.is_empty() && !scanned.has_comment {
             self.joint = joint;
@@ -107,7 +108,9 @@ impl History {
     }
 
     pub fn clear(&mut self) {
-        (self.list, self.added, self.has_current) = (Default::default(), 0, false);
+        self.list = Default::default();
+        self.added = 0;
+        self.has_current = false;
     }
 
     #[inline(never)]
@@ -195,7 +198,8 @@ impl Shell {
     pub fn record_line(&mut self, input: &mut Vec<u8>, start: usize, kind: Line) {
         let history = self.session.history();
         if kind == Line::First {
-            (history.reading, history.has_current) = (Reading::default(), false);
+            history.reading = Reading::default();
+            history.has_current = false;
         }
         let open = history.reading.open;
         let mut line = input.split_off(start);
@@ -207,11 +211,13 @@ impl Shell {
             match self.expand_history(&line, open) {
                 Ok(expanded) if !expanded.has_changed => {}
                 Ok(expanded) if is_offered(self, Opt::Histverify) && !expanded.only_prints => {
-                    (self.session.editing.offered, line) = (expanded.text, Vec::new());
+                    self.session.editing.offered = expanded.text;
+                    line = Vec::new();
                 }
                 Ok(expanded) => {
                     self.write_error(&text!("{}\n", expanded.text));
-                    (line, runs) = (expanded.text, !expanded.only_prints);
+                    line = expanded.text;
+                    runs = !expanded.only_prints;
                 }
                 Err(message) => {
                     self.line += 1;
