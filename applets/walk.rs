@@ -109,11 +109,18 @@ enum Next {
     Leave,
 }
 
+text::keywords! {
+    /// In which the entries of a directory are visited.
+    pub enum Sort {
+        /// As the file system lists them.
+        Unsorted "none",
+        Name "name",
+        Inode "inode",
+    }
+}
+
 pub struct Walk {
-    /// Visit the entries of each directory in order of name, not in the file system's.
-    pub sorted: bool,
-    /// Or in order of inode.
-    pub sorted_by_inode: bool,
+    pub sort: Sort,
     /// Read directories without a change to their access times, where that is allowed.
     pub keeps_access_times: bool,
     /// Leave a directory on another file system than the root's as if it were empty.
@@ -137,8 +144,7 @@ impl Walk {
     /// A walk whose `root` is relative to `base`.
     pub fn at(base: Fd, root: &[u8], follow: Follow) -> Walk {
         Walk {
-            sorted: false,
-            sorted_by_inode: false,
+            sort: Sort::Unsorted,
             keeps_access_times: false,
             one_file_system: false,
             follow,
@@ -303,11 +309,11 @@ impl Walk {
             let _ = directory.0.switch_flags(OFlags::NOATIME, true);
         }
         let mut remaining = directory.entries()?;
-        if self.sorted {
-            text::bytes::sort_by(&mut remaining, |a, b| a.name < b.name);
-        } else if self.sorted_by_inode {
-            let inode = |entry: &Entry| fs::status_at(*directory.0, &entry.name, false).map_or(0, |it| it.inode);
-            text::bytes::sort_by(&mut remaining, |a, b| inode(a) < inode(b));
+        let inode = |entry: &Entry| fs::status_at(*directory.0, &entry.name, false).map_or(0, |it| it.inode);
+        match self.sort {
+            Sort::Unsorted => {}
+            Sort::Name => text::bytes::sort_by(&mut remaining, |a, b| a.name < b.name),
+            Sort::Inode => text::bytes::sort_by(&mut remaining, |a, b| inode(a) < inode(b)),
         }
         remaining.reverse();
         let behind_link =

@@ -231,7 +231,14 @@ fn mount_of(file: &[u8], mounts: &[Mount]) -> sys::Result<Mount> {
 }
 
 fn nameless(source: &[u8], target: &[u8]) -> Mount {
-    Mount { device: 0, root: Vec::new(), source: source.to_vec(), target: target.to_vec(), kind: b"-".to_vec() }
+    Mount {
+        options: Vec::new(),
+        device: 0,
+        root: Vec::new(),
+        source: source.to_vec(),
+        target: target.to_vec(),
+        kind: b"-".to_vec(),
+    }
 }
 
 fn total(rows: &[Row], shows_source: bool) -> Row {

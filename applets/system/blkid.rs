@@ -1,5 +1,5 @@
 use super::probe::{self, Area, FORMATS, Format, Tags};
-use super::{devices, table};
+use super::{devices, mount_table};
 use crate::prelude::*;
 use crate::size::Size;
 use text::bytes::{is_among, split};
@@ -98,8 +98,8 @@ fn examine(path: &[u8], format: &[u8], opts: &Options, cx: &mut Context) -> Resu
     let mut disk = Area::whole(*device).after(opts.offset.unwrap_or_default().0);
     disk.len = opts.size.filter(|size| size.0 > 0).map_or(disk.len, |size| size.0.min(disk.len));
     let admits = |format: &Format| {
-        table::is_selected(format.usage.name().as_bytes(), opts.usages)
-            && table::is_selected(format.name.as_bytes(), opts.kinds)
+        mount_table::is_selected(format.usage.name().as_bytes(), opts.usages)
+            && mount_table::is_selected(format.name.as_bytes(), opts.kinds)
     };
     let mut found = probe::identify(&disk, &admits);
     if found.len() > 1 {

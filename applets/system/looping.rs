@@ -1,6 +1,6 @@
 //! Putting files behind loop devices.
 
-use super::table;
+use super::kernel_files;
 use crate::prelude::*;
 use sys::fs::{self, OFlags};
 use sys::loop_device::{Binding, READ_ONLY, Request};
@@ -23,7 +23,7 @@ pub fn attach(device: Option<&[u8]>, path: &[u8], mut binding: Binding) -> Resul
         binding.flags |= READ_ONLY;
         file = open(path, binding.flags);
     }
-    let (file, full_path) = (file.about(path)?, table::canonical(path));
+    let (file, full_path) = (file.about(path)?, kernel_files::canonical(path));
     let len = full_path.len().min(binding.file_name.len() - 1);
     binding.file_name[..len].copy_from_slice(&full_path[..len]);
     let mut attempts = 1..ATTEMPTS;
@@ -45,7 +45,7 @@ pub fn attach(device: Option<&[u8]>, path: &[u8], mut binding: Binding) -> Resul
 /// The loop devices that are in use.
 pub fn attached() -> Vec<(Vec<u8>, Binding)> {
     let mut found = Vec::new();
-    for name in table::names_in(b"/dev") {
+    for name in kernel_files::names_in(b"/dev") {
         let path = text!("/dev/{}", name);
         if name.strip_prefix(b"loop").is_some_and(|number| number.iter().all(u8::is_ascii_digit))
             && let Ok(binding) = fs::open(&path).and_then(|device| device.loop_binding())

@@ -1,4 +1,4 @@
-use super::{modules, table};
+use super::{config_files, modules};
 use crate::prelude::*;
 use text::show::{Left, Right};
 
@@ -9,7 +9,7 @@ applet! {
 
 fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     cx.expect_operands(0, 0)?;
-    let lines = table::lines(b"/proc/modules").about(b"/proc/modules")?;
+    let lines = config_files::lines(b"/proc/modules").about(b"/proc/modules")?;
     cx.out.write(b"Module                  Size  Used by\n")?;
     for (_, line) in lines {
         let [name, size, uses, users] = modules::fields(line);

@@ -1,14 +1,16 @@
 //! Init, and the tools that bring a system up and down.
 
+mod config_files;
 mod console;
 mod devices;
+mod kernel_files;
 mod looping;
 mod modules;
 mod mount_options;
+mod mount_table;
 mod mounting;
 mod power;
 mod probe;
-mod table;
 
 pub mod blkid;
 pub mod cttyhack;

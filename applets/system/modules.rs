@@ -1,6 +1,6 @@
 //! Loading, listing and unloading kernel modules.
 
-use super::table;
+use super::kernel_files;
 use crate::prelude::*;
 use sys::kernel;
 use text::bytes::{span, split, words};
@@ -32,7 +32,7 @@ pub fn fields(line: &[u8]) -> [&[u8]; 4] {
 }
 
 pub fn is_loaded(name: &[u8]) -> bool {
-    split(&table::attribute(b"/proc/modules"), b'\n').any(|line| fields(line)[0] == name)
+    split(&kernel_files::attribute(b"/proc/modules"), b'\n').any(|line| fields(line)[0] == name)
 }
 
 /// Parameters as the kernel wants them, each after a space.

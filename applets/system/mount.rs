@@ -1,4 +1,5 @@
-use super::table::{self, Entry};
+use super::kernel_files;
+use super::mount_table::{self, Entry};
 use super::{devices, looping, mounting};
 use crate::prelude::*;
 use mounting::Manner;
@@ -83,9 +84,9 @@ fn manner(opts: &Options) -> Manner {
 }
 
 fn fstab(opts: &Options, cx: &mut Context) -> Result<Vec<Entry>> {
-    let mut entries = table::fstab(opts.fstabs.first().copied(), cx)?;
+    let mut entries = mount_table::fstab(opts.fstabs.first().copied(), cx)?;
     for path in opts.fstabs.iter().skip(1) {
-        entries.append(&mut table::fstab(Some(path), cx)?);
+        entries.append(&mut mount_table::fstab(Some(path), cx)?);
     }
     Ok(entries)
 }
@@ -96,7 +97,7 @@ fn with_prefix(entry: Entry, opts: &Options) -> Entry {
 }
 
 fn list(opts: &Options, cx: &mut Context) -> Result<Status> {
-    for entry in table::mounted()?.iter().filter(|entry| entry.is_of(opts.kinds)) {
+    for entry in mount_table::mounted()?.iter().filter(|entry| entry.is_of(opts.kinds)) {
         print!(cx.out, "{} on {} type {} ({})\n", entry.source, entry.target, entry.kind, entry.options)?;
     }
     Ok(0)
@@ -110,14 +111,14 @@ fn with_options(entry: Entry, given: &Entry) -> Entry {
 fn look_up(name: Arg, given: &Entry, opts: &Options, cx: &mut Context) -> Result<Entry> {
     let entries = fstab(opts, cx)?;
     // fstab may name the same device in another way.
-    let listed = table::find(&entries, name).or_else(|| {
+    let listed = mount_table::find(&entries, name).or_else(|| {
         let number = |source| devices::number_of(&devices::present(source)?);
         let wanted = number(name)?;
         entries.iter().find(|entry| number(entry.source) == Some(wanted)).copied()
     });
     if given.option(b"remount").is_some() {
         // A remount clears whatever it does not repeat.
-        let present = listed.or_else(|| table::find(&table::mounted().ok()?, name));
+        let present = listed.or_else(|| mount_table::find(&mount_table::mounted().ok()?, name));
         return Ok(present.map_or(Entry { target: name, ..*given }, |entry| with_options(entry, given)));
     }
     let path = opts.fstabs.first().copied().unwrap_or(b"/etc/fstab");
@@ -128,7 +129,7 @@ fn look_up(name: Arg, given: &Entry, opts: &Options, cx: &mut Context) -> Result
 fn mount_all(given: &Entry, opts: &Options, cx: &mut Context) -> Result<Status> {
     let remounts = given.option(b"remount").is_some();
     let (mut succeeded, mut failed) = (false, false);
-    for listed in if remounts { table::mounted()? } else { fstab(opts, cx)? } {
+    for listed in if remounts { mount_table::mounted()? } else { fstab(opts, cx)? } {
         let entry = with_prefix(with_options(listed, given), opts);
         let is_wanted = listed.is_of(opts.kinds) && listed.has_all(opts.required) && listed.option(b"noauto").is_none();
         let outcome = if !is_wanted || matches!(entry.kind, b"swap" | b"ignore") || !remounts && entry.target == b"/" {
@@ -151,10 +152,10 @@ fn mount_all(given: &Entry, opts: &Options, cx: &mut Context) -> Result<Status> 
 
 /// Whether the entry's own source is on its mount point. Something else there does not count.
 fn is_mounted(entry: &Entry) -> bool {
-    let (mounts, target) = (fs::mounts().unwrap_or_default(), table::canonical(entry.target));
+    let (mounts, target) = (fs::mounts().unwrap_or_default(), kernel_files::canonical(entry.target));
     let mut here = mounts.iter().filter(|mount| mount.target == target);
     let Ok(source) = devices::resolve(entry.source) else { return false };
-    let path = table::canonical(&source);
+    let path = kernel_files::canonical(&source);
     if entry.option(b"bind").or(entry.option(b"rbind")).is_some() {
         // A binding is listed with the device that it lies on, and with its path there.
         let directory = |path: &[u8]| text::path::join(path, b"");
@@ -169,7 +170,7 @@ fn is_mounted(entry: &Entry) -> bool {
     here.any(|mount| {
         // The kernel has one of each of these, whatever it is called.
         mount.kind == entry.kind && is_among(entry.kind, "proc sysfs devtmpfs devpts debugfs securityfs mqueue cgroup2")
-            || table::canonical(&mount.source) == path
+            || kernel_files::canonical(&mount.source) == path
             || devices::number_of(&source) == Some(mount.device)
             || loops.iter().any(|(device, _)| *device == mount.source)
     })

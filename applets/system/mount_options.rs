@@ -1,6 +1,6 @@
 //! Sorting mount options by who reads them: the kernel, the file system, or only `mount` and its helpers.
 
-use super::table;
+use super::mount_table;
 use crate::prelude::*;
 use sys::mount::*;
 use text::bytes::{is_among, split_once, words};
@@ -46,7 +46,7 @@ pub struct Settings {
 impl Settings {
     pub fn parse(options: Arg) -> Settings {
         let mut settings = Settings::default();
-        table::split_options(options).into_iter().for_each(|option| settings.add(option));
+        mount_table::split_options(options).into_iter().for_each(|option| settings.add(option));
         settings
     }
 

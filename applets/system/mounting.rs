@@ -1,7 +1,8 @@
 //! Mounting one file system: by the kernel's calls, or by a helper program.
 
+use super::kernel_files;
 use super::mount_options::{PROPAGATION, Settings};
-use super::table::{self, Entry};
+use super::mount_table::Entry;
 use super::{looping, probe};
 use crate::prelude::*;
 use crate::size::Size;
@@ -127,7 +128,7 @@ impl Job<'_> {
     fn run_helper(&self, source: &[u8], kind: Arg, cx: &mut Context) -> Result<bool> {
         let Some(helper) = self.helper(kind) else { return Ok(false) };
         let [source, target] = [source, self.entry.target].map(|path| match fs::status(path) {
-            Ok(_) if !self.manner.keeps_paths && !path.starts_with(b"//") => table::canonical(path),
+            Ok(_) if !self.manner.keeps_paths && !path.starts_with(b"//") => kernel_files::canonical(path),
             _ => path.to_vec(),
         });
         let options = self.settings.for_helper();
@@ -139,7 +140,7 @@ impl Job<'_> {
 
     fn attach_new(&self, cx: &mut Context) -> Result {
         let (entry, mut flags) = (self.entry, self.settings.flags);
-        let known = table::attribute(b"/proc/filesystems");
+        let known = kernel_files::attribute(b"/proc/filesystems");
         let needs_no_device = split(&known, b'\n').any(|line| line.strip_prefix(b"nodev\t") == Some(entry.kind));
         let is_disk_format = probe::FORMATS.iter().any(|format| format.name.as_bytes() == entry.kind);
         let is_image = fs::status(entry.source).is_ok_and(|status| status.is_regular())

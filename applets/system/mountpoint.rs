@@ -1,4 +1,4 @@
-use super::{devices, table};
+use super::{devices, mount_table};
 use crate::prelude::*;
 use sys::fs::{self, FileType};
 
@@ -25,7 +25,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     };
     let is_so = match opts.node {
         true => status.kind() == FileType::BlockDevice,
-        false => !status.is_symlink() && table::is_mount_point(path).about(path)?,
+        false => !status.is_symlink() && mount_table::is_mount_point(path).about(path)?,
     };
     if opts.source && !opts.node {
         print!(cx.out, "{} {}\n", devices::with_number(status.device).as_deref().unwrap_or(b"UNKNOWN"), path)?;

@@ -1,6 +1,6 @@
 //! Bringing the machine down, for init and for `halt`, `poweroff` and `reboot`.
 
-use super::{swapon, table};
+use super::{mount_table, swapon};
 use crate::interval::pause;
 use crate::prelude::*;
 use std::time::Duration;
@@ -128,12 +128,12 @@ pub fn release_storage(cx: &mut Context) {
     let _ = sys::fs::change_directory(b"/");
     sys::fs::sync_all();
     // A shutdown script may have unmounted it.
-    if table::mounted().is_err() {
+    if mount_table::mounted().is_err() {
         let _ = mount(b"proc", b"/proc", b"proc", 0, b"");
     }
     swapon::active().iter().for_each(|area| _ = sys::mount::swap_off(area));
     let remount = |target| mount(b"", target, b"", MS_REMOUNT | MS_RDONLY, b"");
-    let mut mounts = table::mounted().unwrap_or_default();
+    let mut mounts = mount_table::mounted().unwrap_or_default();
     mounts.retain(|entry| entry.target != b"/");
     mounts.reverse();
     // A mount may be held by one that is listed earlier, through a loop device or after a move.

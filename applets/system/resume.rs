@@ -1,4 +1,4 @@
-use super::{devices, table};
+use super::{devices, kernel_files};
 use crate::prelude::*;
 use sys::fs;
 
@@ -21,5 +21,5 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
 }
 
 fn tell(path: &[u8], value: &[u8]) -> Result {
-    table::set_attribute(path, value).about(path)
+    kernel_files::set_attribute(path, value).about(path)
 }

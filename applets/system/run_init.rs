@@ -1,5 +1,5 @@
 use super::switch_root::{self, Mounts};
-use super::{init, table};
+use super::{init, kernel_files};
 use crate::prelude::*;
 use sys::privileges::{self, CAPABILITIES, Request};
 use text::bytes::{split, words};
@@ -52,7 +52,7 @@ fn drop_capabilities(bits: u64) -> sys::Result<()> {
     init::with_proc(&mut || {
         for set in ["bset", "inheritable"] {
             let kept = text!("{} {}", !bits as u32, (!bits >> 32) as u32);
-            let _ = table::set_attribute(&text!("/proc/sys/kernel/usermodehelper/{}", set), &kept);
+            let _ = kernel_files::set_attribute(&text!("/proc/sys/kernel/usermodehelper/{}", set), &kept);
         }
     });
     for bit in (0..64).filter(|bit| bits >> bit & 1 == 1) {

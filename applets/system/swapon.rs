@@ -1,4 +1,5 @@
-use super::table::{self, Entry};
+use super::mount_table::{self, Entry};
+use super::{config_files, kernel_files};
 use super::{devices, probe};
 use crate::prelude::*;
 use sys::mount::{SWAP_DISCARD, SWAP_DISCARD_ONCE, SWAP_DISCARD_PAGES, SWAP_PRIORITY};
@@ -21,17 +22,17 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     super::mention_ignored_variables(cx);
     if opts.summary || !opts.all && cx.operands.is_empty() {
         if !active().is_empty() {
-            cx.out.line(&table::attribute(b"/proc/swaps"), b'\n')?;
+            cx.out.line(&kernel_files::attribute(b"/proc/swaps"), b'\n')?;
         }
         return Ok(0);
     }
-    for entry in if opts.all { table::fstab(None, cx)? } else { Vec::new() } {
+    for entry in if opts.all { mount_table::fstab(None, cx)? } else { Vec::new() } {
         if entry.kind != b"swap" || entry.option(b"noauto").is_some() {
             continue;
         }
         let device = devices::present(entry.source);
         let may_be_missing = opts.if_exists || entry.option(b"nofail").is_some();
-        if !device.map_or(may_be_missing, |device| active().contains(&table::canonical(&device))) {
+        if !device.map_or(may_be_missing, |device| active().contains(&kernel_files::canonical(&device))) {
             let result = enable(&entry, opts, cx);
             cx.carry_on(result)?;
         }
@@ -42,8 +43,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 /// The paths of the areas in use.
 pub fn active() -> Vec<Vec<u8>> {
     let mut paths = Vec::new();
-    for line in text::bytes::split(&table::attribute(b"/proc/swaps"), b'\n').skip(1) {
-        paths.push(sys::fs::unescape_field(table::first_word(line).0));
+    for line in text::bytes::split(&kernel_files::attribute(b"/proc/swaps"), b'\n').skip(1) {
+        paths.push(sys::fs::unescape_field(config_files::first_word(line).0));
     }
     paths
 }

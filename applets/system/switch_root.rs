@@ -1,5 +1,6 @@
 use super::{console, init, mounting};
 use crate::prelude::*;
+use crate::walk::{Follow, Step, Walk};
 use sys::fs::{self, Directory, Volume};
 use sys::mount::{MNT_DETACH, MS_MOVE, mount, unmount};
 use sys::process;
@@ -94,14 +95,16 @@ pub fn exec(command: &[Arg], console: Option<Arg>, cx: &Context) -> Error {
 /// Frees the memory. What cannot be deleted only wastes some.
 fn delete_contents(directory: &Directory, device: u64) {
     for entry in directory.entries().unwrap_or_default() {
-        let Ok(status) = fs::status_at(*directory.0, &entry.name, false) else { continue };
-        if status.is_directory()
-            && status.device == device
-            && !text::stack::exhausted()
-            && let Ok(inner) = Directory::open_at(*directory.0, &entry.name, false)
-        {
-            delete_contents(&inner, device);
+        // A walk from the old root itself might return to it by `..`, which now leads to what is mounted on it.
+        let mut walk = Walk::at(*directory.0, &entry.name, Follow::Never);
+        while let Some(step) = walk.advance() {
+            match step {
+                Ok(Step::Enter) if !walk.status().is_ok_and(|status| status.device == device) => walk.skip(),
+                Ok(step @ (Step::File | Step::Leave)) => {
+                    let _ = fs::remove_at(walk.directory(), walk.name(), step == Step::Leave);
+                }
+                Ok(Step::Enter) | Err(_) => {}
+            }
         }
-        let _ = fs::remove_at(*directory.0, &entry.name, status.is_directory());
     }
 }

@@ -1,5 +1,6 @@
-use super::table;
+use super::{config_files, kernel_files};
 use crate::prelude::*;
+use crate::walk::{Follow, Sort, Step, Walk};
 use sys::fs;
 use text::bytes::{split, split_once};
 use text::glob;
@@ -28,7 +29,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         return show_tree(ROOT, opts, cx).map(|()| 0);
     }
     if opts.system {
-        let mut files = table::configuration_files("sysctl.d");
+        let mut files = config_files::paths("sysctl.d");
         files.extend(fs::status(MAIN_FILE).ok().map(|_| MAIN_FILE.to_vec()));
         for file in files {
             if !opts.quiet {
@@ -82,11 +83,15 @@ fn show(path: &[u8], opts: &Options, cx: &mut Context) -> Result {
 }
 
 fn show_tree(directory: &[u8], opts: &Options, cx: &mut Context) -> Result {
-    // Reading this one has an effect.
-    for name in table::names_in(directory).iter().filter(|name| *name != b"stat_refresh") {
-        // Some parameters can only be written, or have no value yet.
-        if let Err(error @ Error::Write(_)) = show(&text::path::join(directory, name), opts, cx) {
-            return Err(error);
+    let mut walk = Walk::new(directory, Follow::Root);
+    walk.sort = Sort::Name;
+    while let Some(step) = walk.advance() {
+        // Reading `stat_refresh` has an effect. Some parameters can only be written, or have no value yet.
+        if step == Ok(Step::File)
+            && walk.name() != b"stat_refresh"
+            && let Ok(value) = fs::read(walk.path())
+        {
+            print(walk.path(), &value, opts, cx)?;
         }
     }
     Ok(())
@@ -107,7 +112,7 @@ fn print(path: &[u8], value: &[u8], opts: &Options, cx: &mut Context) -> Result 
 
 fn set(path: &[u8], value: &[u8], opts: &Options, cx: &mut Context) -> Result {
     let line = text!("{}\n", value.trim_ascii());
-    match table::set_attribute(path, &line) {
+    match kernel_files::set_attribute(path, &line) {
         Ok(()) if !opts.quiet => print(path, &line, opts, cx),
         Err(Errno::ENOENT) if opts.ignore => Ok(()),
         result => result.cannot("set", &name_of(path)),
@@ -117,7 +122,7 @@ fn set(path: &[u8], value: &[u8], opts: &Options, cx: &mut Context) -> Result {
 /// A name may be a pattern, which yields to lines that name a parameter outright. After `-`, failure is no error.
 fn load(file: &[u8], opts: &Options, cx: &mut Context) -> Result {
     let mut settings = Vec::new();
-    for (number, line) in table::lines(file).cannot("open", file)? {
+    for (number, line) in config_files::lines(file).cannot("open", file)? {
         let optional = line.strip_prefix(b"-");
         match (split_once(optional.unwrap_or(line), b'='), optional) {
             _ if line.starts_with(b";") => {}
@@ -146,7 +151,7 @@ fn expand(pattern: &[u8]) -> Vec<Vec<u8>> {
     for part in split(&pattern[ROOT.len()..], b'/') {
         let part = glob::Pattern::new(part, glob::Flags::default());
         for directory in std::mem::take(&mut paths) {
-            for name in table::names_in(&directory).iter().filter(|name| part.matches(name)) {
+            for name in kernel_files::names_in(&directory).iter().filter(|name| part.matches(name)) {
                 paths.push(text::path::join(&directory, name));
             }
         }

@@ -1,4 +1,4 @@
-use super::table::{self, Entry};
+use super::mount_table::{self, Entry};
 use super::{devices, looping, mounting};
 use crate::prelude::*;
 use sys::mount::{MNT_DETACH, MNT_FORCE, MS_RDONLY, MS_REMOUNT, mount, unmount};
@@ -29,14 +29,14 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let mut all_done = true;
     if opts.all {
         let kinds = opts.kinds.or(Some(b"noproc,devtmpfs,devpts,sysfs,rpc_pipefs,nfsd"));
-        for entry in table::mounted()?.iter().rev() {
+        for entry in mount_table::mounted()?.iter().rev() {
             if entry.is_of(kinds) && entry.has_all(opts.required) && (entry.target != b"/" || opts.read_only) {
                 all_done &= detach(entry, opts, cx);
             }
         }
     }
     for name in cx.operands.clone() {
-        let mounts = table::mounted().unwrap_or_default();
+        let mounts = mount_table::mounted().unwrap_or_default();
         let named = find(&mounts, name).unwrap_or(Entry { target: name, ..Entry::default() });
         let mut inside = if opts.recursive { mounts } else { Vec::new() };
         inside.retain(|entry| text!("{}/", entry.target).starts_with(&text::path::join(named.target, b"")));
@@ -52,9 +52,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 
 fn find(mounts: &[Entry], name: &[u8]) -> Option<Entry> {
     let path = devices::resolve(name).ok().filter(|path| !path.is_empty())?;
-    table::find(mounts, &path).or_else(|| {
+    mount_table::find(mounts, &path).or_else(|| {
         let (device, _) = looping::attached().into_iter().find(|(_, binding)| looping::is_backed_by(binding, name))?;
-        table::find(mounts, &device)
+        mount_table::find(mounts, &device)
     })
 }
 

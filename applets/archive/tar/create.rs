@@ -51,8 +51,6 @@ pub struct Archiver<'a> {
 pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bool> {
     if selection.names.is_empty() && !opts.has_list && opts.create {
         return Err(cx.misuse(fail!("Cowardly refusing to create an empty archive")));
-    } else if let Some(order) = opts.sort.filter(|order| !matches!(*order, b"name" | b"inode" | b"none")) {
-        return Err(fail!("unsupported argument '{}' for '--sort'", order));
     } else if let Some(method) = opts.keep_access_time.filter(|it| !matches!(*it, b"" | b"replace" | b"system")) {
         return Err(fail!("invalid argument '{}' for '--atime-preserve'", method));
     } else if let Some(mode) = opts.mode.filter(|mode| text::mode::apply(mode, 0, false, 0).is_none()) {

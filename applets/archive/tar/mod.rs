@@ -110,7 +110,7 @@ applet! {
         hard_dereference: bool = "", "hard-dereference", "store hard links as files";
         newer: Option<&'a [u8]> = "N", "newer|after-date=DATE", "store only what has changed since DATE";
         newer_mtime: Option<&'a [u8]> = "", "newer-mtime=DATE", "store only what was modified since DATE";
-        sort: Option<&'a [u8]> = "", "sort=ORDER", "name, inode or none";
+        sort: Option<crate::walk::Sort> = "", "sort=ORDER", "name, inode or none";
         sparse: bool = "S", "sparse", "leave out the holes in files";
         owner: Option<&'a [u8]> = "", "owner=NAME[:ID]", "store this owner";
         group: Option<&'a [u8]> = "", "group=NAME[:ID]", "store this group";

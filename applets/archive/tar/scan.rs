@@ -4,7 +4,7 @@ use super::Options;
 use super::pattern::{Matcher, Rules};
 use super::select::{Selection, Wanted};
 use crate::prelude::*;
-use crate::walk::{Follow, Step, Trouble, Walk};
+use crate::walk::{Follow, Sort, Step, Trouble, Walk};
 use sys::fs::{self, OFlags, Target};
 use text::path::{base_name, join, trim_slashes};
 use text::regex::{Flags, Regex, Syntax};
@@ -96,8 +96,7 @@ impl Level {
 
 pub fn start(root: Fd, path: &[u8], opts: &Options) -> Walk {
     let mut walk = Walk::at(root, trim_slashes(path), if opts.dereference { Follow::Always } else { Follow::Never });
-    walk.sorted = opts.sort == Some(b"name") || opts.is_incremental();
-    walk.sorted_by_inode = opts.sort == Some(b"inode");
+    walk.sort = if opts.is_incremental() { Sort::Name } else { opts.sort.unwrap_or(Sort::Unsorted) };
     walk.keeps_access_times = opts.keep_access_time.is_some();
     walk.one_file_system = opts.one_file_system;
     walk

@@ -1,7 +1,7 @@
 //! A disk's names in `/dev/disk/by-id` and `by-path`, from its directory in `/sys`.
 
 use crate::prelude::*;
-use crate::system::table;
+use crate::system::kernel_files;
 use text::bytes::{split, words};
 use text::number::parse_unsigned;
 
@@ -17,7 +17,7 @@ fn tidy(field: &[u8]) -> Vec<u8> {
 }
 
 pub fn ids(home: &[u8]) -> Vec<Vec<u8>> {
-    let raw = |name: &str| table::attribute(&text!("{}/{}", home, name));
+    let raw = |name: &str| kernel_files::attribute(&text!("{}/{}", home, name));
     let field = |name| tidy(&raw(name));
     let (model, serial) = (field("device/model"), field("device/serial"));
     let mut ids = vec![
@@ -50,10 +50,10 @@ pub fn ids(home: &[u8]) -> Vec<Vec<u8>> {
 pub fn paths(home: &[u8]) -> Vec<Vec<u8>> {
     let (mut directory, mut controller, mut port) = (Vec::new(), Vec::new(), None);
     let mut behind = vec![Vec::new()];
-    for name in split(&table::canonical(home), b'/').skip(1) {
+    for name in split(&kernel_files::canonical(home), b'/').skip(1) {
         put!(&mut directory, "/{}", name);
-        let read = |name: &[u8]| table::attribute(&text::path::join(&directory, name));
-        match text::path::base_name(&table::canonical(&text!("{}/subsystem", directory))) {
+        let read = |name: &[u8]| kernel_files::attribute(&text::path::join(&directory, name));
+        match text::path::base_name(&kernel_files::canonical(&text!("{}/subsystem", directory))) {
             bus @ (b"pci" | b"platform") => controller = text!("{}-{}", bus, name),
             b"scsi" if let [_, channel, target, unit] = split(name, b':').collect::<Vec<_>>()[..] => {
                 behind = match port {

@@ -2,7 +2,7 @@
 
 mod hardware;
 
-use super::{probe, table};
+use super::{kernel_files, probe};
 use crate::prelude::*;
 use sys::fs::{self, FileType};
 use text::bytes::{is_among, split_once};
@@ -12,7 +12,7 @@ use text::path::base_name;
 /// The block devices in `/dev`. Those of the device mapper go by their names, where they have a node of that name.
 pub fn all() -> Vec<Vec<u8>> {
     let mut paths = Vec::new();
-    for name in table::names_in(b"/dev") {
+    for name in kernel_files::names_in(b"/dev") {
         let path = text!("/dev/{}", name);
         let Some(number) = fs::link_status(&path).ok().as_ref().and_then(number_in) else { continue };
         let mapped = text!("/dev/mapper/{}", attribute(&path, "dm/name"));
@@ -46,13 +46,13 @@ fn home(device: &[u8]) -> Vec<u8> {
 }
 
 fn attribute(device: &[u8], name: &str) -> Vec<u8> {
-    table::attribute(&text!("{}/{}", home(device), name))
+    kernel_files::attribute(&text!("{}/{}", home(device), name))
 }
 
 /// The disk that a partition lies on, and its number there.
 fn place_of(partition: &[u8]) -> Option<(Vec<u8>, i64)> {
     let number = parse_signed(&attribute(partition, "partition"))?;
-    Some((text!("/dev/{}", table::field(&attribute(partition, "../uevent"), b"DEVNAME=")?), number))
+    Some((text!("/dev/{}", kernel_files::field(&attribute(partition, "../uevent"), b"DEVNAME=")?), number))
 }
 
 pub fn is_token(source: &[u8]) -> bool {
@@ -75,7 +75,7 @@ pub fn find(token: &[u8]) -> Option<Vec<u8>> {
     let is_half = |device: &[u8]| place_of(device).is_some_and(|(disk, _)| satisfies(&disk, b"USAGE=raid"));
     let mut devices = all();
     // The same content may show on a stacked device and on those below it.
-    let is_stacked = |device: &[u8]| !table::names_in(&text!("{}/slaves", home(device))).is_empty();
+    let is_stacked = |device: &[u8]| !kernel_files::names_in(&text!("{}/slaves", home(device))).is_empty();
     text::bytes::sort_by(&mut devices, |a, b| is_stacked(a) && !is_stacked(b));
     devices.into_iter().find(|device| satisfies(device, token) && !is_half(device))
 }
@@ -84,7 +84,7 @@ pub fn find(token: &[u8]) -> Option<Vec<u8>> {
 fn find_link(directory: &[u8], name: &[u8]) -> Option<Vec<u8>> {
     let link = text!("/dev/disk/{}/{}", directory, name);
     if fs::status(&link).is_ok() {
-        return Some(table::canonical(&link));
+        return Some(kernel_files::canonical(&link));
     }
     let kind = directory.strip_prefix(b"by-")?;
     let names = match kind {

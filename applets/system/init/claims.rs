@@ -4,7 +4,7 @@
 use super::inittab::Entry;
 use super::setup::{Part, VOLUMES};
 use crate::prelude::*;
-use crate::system::table;
+use crate::system::kernel_files;
 use sys::fs;
 use text::bytes::split;
 use text::path::{base_name, dir_name, trim_slashes};
@@ -100,7 +100,7 @@ impl Search {
     }
 
     fn follow_directory(&mut self, path: &[u8]) {
-        for name in if path.starts_with(b"/etc/") { table::names_in(path) } else { Vec::new() } {
+        for name in if path.starts_with(b"/etc/") { kernel_files::names_in(path) } else { Vec::new() } {
             self.add_script(text::path::join(path, &name));
         }
     }

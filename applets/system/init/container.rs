@@ -2,7 +2,7 @@
 
 use super::Options;
 use crate::prelude::*;
-use crate::system::{power, table};
+use crate::system::{kernel_files, power};
 use std::time::Duration;
 use sys::privileges::{Request, control};
 use sys::process::{self, Change, Pid, Wait};
@@ -111,9 +111,9 @@ fn signal_rest(signal: Signal, group: Pid, adopts: bool) -> bool {
         return signal.send(-1).is_ok();
     }
     let mut found = signal.send(-group).is_ok();
-    for name in if adopts { table::names_in(b"/proc") } else { Vec::new() } {
+    for name in if adopts { kernel_files::names_in(b"/proc") } else { Vec::new() } {
         let Some(pid) = text::number::parse_unsigned::<Pid>(&name) else { continue };
-        let status = table::attribute(&text!("/proc/{}/stat", pid));
+        let status = kernel_files::attribute(&text!("/proc/{}/stat", pid));
         // After the name come the state, the parent and the group.
         let fields = text::bytes::words(&status[text::bytes::rfind_byte(&status, b')').unwrap_or(0)..]);
         let number = |index| fields.clone().nth(index).and_then(text::number::parse_unsigned::<Pid>);

@@ -1,7 +1,7 @@
 //! `/etc/inittab` in BusyBox's format: `TERMINAL:IGNORED:ACTION:COMMAND`.
 
 use crate::prelude::*;
-use crate::system::table;
+use crate::system::config_files;
 use text::bytes::words;
 
 pub const PATH: &[u8] = b"/etc/inittab";
@@ -62,7 +62,7 @@ impl Entry {
 /// Lines that make no sense are reported and left out.
 pub fn read(report: &mut dyn FnMut(Error)) -> sys::Result<Vec<Entry>> {
     let mut entries = Vec::new();
-    for (number, line) in table::joined_lines(PATH)? {
+    for (number, line) in config_files::joined_lines(PATH)? {
         match parse(line) {
             Ok(entry) => entries.push(entry),
             Err(error) => report(fail!("{}: line {}: {}", PATH, number, error)),

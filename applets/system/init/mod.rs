@@ -60,7 +60,7 @@ pub fn owns_machine() -> bool {
 
 /// For a process 1 that has failed and must not exit. `new_root` is where it wanted to go.
 pub fn rescue(reason: Error, new_root: Option<Arg>, cx: &mut Context) -> ! {
-    let new_root = new_root.map(|path| &*super::table::canonical(path).leak());
+    let new_root = new_root.map(|path| &*super::kernel_files::canonical(path).leak());
     let mut supervisor = Supervisor::new(owns_machine(), cx);
     supervisor.new_root = new_root;
     setup::prepare_process(supervisor.owns_machine, supervisor.cx);

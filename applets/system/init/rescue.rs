@@ -5,7 +5,7 @@ use super::supervisor::Supervisor;
 use super::{launch, setup};
 use crate::interval::pause;
 use crate::prelude::*;
-use crate::system::{power, switch_root, table};
+use crate::system::{config_files, kernel_files, power, switch_root};
 use std::time::Duration;
 use sys::clock::monotonic;
 use sys::fs;
@@ -70,7 +70,7 @@ impl Supervisor<'_> {
 /// `new_root` is the system that was about to take over, if any. A shell could reach its files.
 fn judge(occasion: Occasion, owns_machine: bool, new_root: Option<Arg>, cx: &Context) -> Verdict {
     // A container sees the command line of its host.
-    let parameters = if owns_machine { table::kernel_parameters() } else { Vec::new() };
+    let parameters = if owns_machine { kernel_files::parameters() } else { Vec::new() };
     let parameter = |name: &str| parameters.iter().rev().find_map(|each| sys::program::variable(&[each], name));
     // As for the kernel, a negative time is none, and 0 is for ever.
     match parameter("panic").filter(|_| occasion == Occasion::Failure).map(text::number::parse_signed) {
@@ -113,7 +113,7 @@ fn is_open(system: &[u8]) -> bool {
     let passwords = |file: &str, is_root: fn(&[&[u8]]) -> bool| {
         let (path, mut found) = (text!("{}/etc/{}", system, file), Vec::new());
         if !matches!(fs::link_status(&path), Err(Errno::ENOENT)) {
-            for (_, line) in table::lines(&path).ok()? {
+            for (_, line) in config_files::lines(&path).ok()? {
                 let fields: Vec<Arg> = split(line, b':').collect();
                 if is_root(&fields) {
                     found.push(*fields.get(1)?);

@@ -6,7 +6,7 @@ use super::{claims, inittab, setup};
 use crate::interval::pause;
 use crate::prelude::*;
 use crate::system::switch_root::{self, Mounts};
-use crate::system::{devices, modprobe, mounting, probe, table};
+use crate::system::{devices, kernel_files, modprobe, mount_table, mounting, probe};
 use std::time::Duration;
 use text::bytes::{is_among, split, split_once, words};
 
@@ -16,7 +16,7 @@ const PATIENCE: u32 = 5;
 
 #[derive(Default)]
 pub struct Request {
-    volume: table::Entry,
+    volume: mount_table::Entry,
     is_writable: bool,
     delay: u32,
     patience: u32,
@@ -26,7 +26,7 @@ pub struct Request {
 impl Request {
     pub fn of_kernel() -> Option<Request> {
         let mut request = Request { patience: PATIENCE, ..Request::default() };
-        for parameter in table::kernel_parameters() {
+        for parameter in kernel_files::parameters() {
             let (name, value) = split_once(parameter, b'=').unwrap_or((parameter, b""));
             let seconds = text::number::parse_unsigned(value);
             match name {
@@ -43,7 +43,7 @@ impl Request {
         // By custom, these two name the initramfs itself.
         let stays = matches!(request.volume.source, b"" | b"/dev/ram" | b"/dev/ram0");
         // A real root may be in memory too, but is not the kernel's own first mount.
-        let is_first = table::mounted().ok()?.iter().rfind(|mount| mount.target == b"/")?.kind == b"rootfs";
+        let is_first = mount_table::mounted().ok()?.iter().rfind(|mount| mount.target == b"/")?.kind == b"rootfs";
         (!stays && is_first).then_some(request)
     }
 
@@ -62,7 +62,7 @@ impl Request {
     fn try_to_enter(&self, supervisor: &mut Supervisor) -> Error {
         mounting::make_directories(MOUNT_POINT, 0o755);
         // A child waits and mounts, so that init goes on reaping and obeying signals.
-        if table::is_mount_point(MOUNT_POINT) != Ok(true) && !supervisor.run_in_child(&|cx| self.mount(cx)) {
+        if mount_table::is_mount_point(MOUNT_POINT) != Ok(true) && !supervisor.run_in_child(&|cx| self.mount(cx)) {
             return fail!("cannot mount {} on {}", self.volume.source, MOUNT_POINT);
         }
         let mut usual = words(b"/sbin/init /etc/init /bin/init /bin/sh");
@@ -86,7 +86,7 @@ impl Request {
             drivers.load(&text!("fs-{}", kind), cx);
         }
         let options = text!("{},{}", if self.is_writable { "rw" } else { "ro" }, self.volume.options).leak();
-        let entry = table::Entry { source, target: MOUNT_POINT, options, ..self.volume };
+        let entry = mount_table::Entry { source, target: MOUNT_POINT, options, ..self.volume };
         mounting::attach(&entry, &mounting::Manner::default(), cx)
     }
 

@@ -2,7 +2,7 @@
 
 use super::Options;
 use crate::prelude::*;
-use crate::system::table;
+use crate::system::kernel_files;
 use sys::fs::{major, minor};
 use sys::loop_device::{AUTO_CLEAR, Binding, DIRECT, READ_ONLY, SCAN_PARTITIONS};
 use text::bytes::{equal_ignoring_case, split};
@@ -28,7 +28,7 @@ const COLUMNS: [&str; 12] = [
 const TEXT_COLUMNS: usize = 4;
 
 fn attribute(device: &[u8], name: &str) -> Vec<u8> {
-    table::attribute(&text!("/sys/block/{}/{}", text::path::base_name(device), name))
+    kernel_files::attribute(&text!("/sys/block/{}/{}", text::path::base_name(device), name))
 }
 
 fn backing_file(device: &[u8], binding: &Binding) -> Vec<u8> {

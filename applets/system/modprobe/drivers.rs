@@ -2,7 +2,7 @@
 
 use super::{Index, Job, Options, Role};
 use crate::prelude::*;
-use crate::system::table;
+use crate::system::kernel_files;
 
 pub struct Drivers {
     index: Option<Index>,
@@ -29,11 +29,11 @@ impl Drivers {
     /// Returns whether any device was new. A driver may bring more to light.
     pub fn load_for_new_devices(&mut self, cx: &mut Context) -> bool {
         let mut is_any_new = false;
-        for bus in if self.index.is_some() { table::names_in(b"/sys/bus") } else { Vec::new() } {
-            for device in table::names_in(&text!("/sys/bus/{}/devices", bus)) {
+        for bus in if self.index.is_some() { kernel_files::names_in(b"/sys/bus") } else { Vec::new() } {
+            for device in kernel_files::names_in(&text!("/sys/bus/{}/devices", bus)) {
                 // Some devices, such as SD cards, have no file `modalias`.
-                let event = table::attribute(&text!("/sys/bus/{}/devices/{}/uevent", bus, device));
-                is_any_new |= table::field(&event, b"MODALIAS=").is_some_and(|alias| self.load(alias, cx));
+                let event = kernel_files::attribute(&text!("/sys/bus/{}/devices/{}/uevent", bus, device));
+                is_any_new |= kernel_files::field(&event, b"MODALIAS=").is_some_and(|alias| self.load(alias, cx));
             }
         }
         is_any_new

@@ -1,8 +1,9 @@
 //! What is known about modules: the text files that `depmod` writes, and `modprobe.d`.
 
 use crate::prelude::*;
+use crate::system::config_files::{self, first_word};
+use crate::system::kernel_files;
 use crate::system::modules::{join_parameters, name_of, normalized};
-use crate::system::table::{self, first_word};
 use text::bytes::{is_among, span, split, split_once, words};
 use text::glob::{Flags, Pattern};
 
@@ -23,7 +24,7 @@ pub struct Index {
 }
 
 fn add_rules(path: &[u8], rules: &mut Vec<Rule>, complaints: &mut Vec<Error>) {
-    for (number, line) in table::joined_lines(path).unwrap_or_default() {
+    for (number, line) in config_files::joined_lines(path).unwrap_or_default() {
         let (keyword, rest) = first_word(line);
         let (subject, rest) = first_word(rest);
         let last = if keyword == b"blacklist" { subject } else { rest };
@@ -54,24 +55,24 @@ impl Index {
         let directory = text!("{}/lib/modules/{}", root, release.unwrap_or(&sys::system::names().release));
         let file = |name: &str| text!("{}/modules.{}", directory, name);
         let (mut modules, mut built_in, mut rules, mut aliases) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (_, line) in table::lines(&file("dep")).about(&file("dep"))? {
+        for (_, line) in config_files::lines(&file("dep")).about(&file("dep"))? {
             modules.extend(split_once(line, b':').map(|(path, needs)| Rule(path, name_of(path), needs)));
         }
-        for (_, path) in table::lines(&file("builtin")).unwrap_or_default() {
+        for (_, path) in config_files::lines(&file("builtin")).unwrap_or_default() {
             built_in.push(name_of(path));
         }
         let mut complaints = Vec::new();
         add_rules(&file("alias"), &mut aliases, &mut complaints);
-        let mut paths = if configuration.is_empty() { table::configuration_files("modprobe.d") } else { Vec::new() };
+        let mut paths = if configuration.is_empty() { config_files::paths("modprobe.d") } else { Vec::new() };
         for path in configuration {
             paths.append(&mut files_at(path)?);
         }
         paths.push(file("softdep"));
         paths.iter().for_each(|path| add_rules(path, &mut rules, &mut complaints));
-        table::kernel_parameters().into_iter().for_each(|parameter| add_kernel_parameter(parameter, &mut rules));
+        kernel_files::parameters().into_iter().for_each(|parameter| add_kernel_parameter(parameter, &mut rules));
         // Each piece is `MODULE.FIELD=VALUE`.
         let mut built_in_aliases = Vec::new();
-        for piece in split(table::attribute(&file("builtin.modinfo")).leak(), 0) {
+        for piece in split(kernel_files::attribute(&file("builtin.modinfo")).leak(), 0) {
             if let Some((module, field)) = split_once(piece, b'.')
                 && let Some(alias) = field.strip_prefix(b"alias=")
             {
@@ -136,7 +137,7 @@ impl Index {
 
 /// The file at `path`, or the `*.conf` files if it is a directory.
 fn files_at(path: &[u8]) -> Result<Vec<Vec<u8>>> {
-    let mut files = table::names_in(path);
+    let mut files = kernel_files::names_in(path);
     files.retain(|name| name.ends_with(b".conf"));
     files.iter_mut().for_each(|name| *name = text::path::join(path, name));
     Ok(if sys::fs::status(path).about(path)?.is_directory() { files } else { vec![path.to_vec()] })

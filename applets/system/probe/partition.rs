@@ -4,7 +4,7 @@ use super::area::{Area, SECTOR, crc32, hex};
 use super::tags::{Tags, uuid};
 use super::{require, volumes, windows};
 use crate::prelude::*;
-use crate::system::table;
+use crate::system::kernel_files;
 use sys::fs::{self, FileType, Status};
 use text::number::{Digits, parse_unsigned};
 
@@ -141,9 +141,9 @@ pub fn add_table(disk: &Area, tags: &mut Tags) {
 pub fn add_entry(device: &Status, tags: &mut Tags) -> Option<()> {
     let id = Some(device.node_device).filter(|_| device.kind() == FileType::BlockDevice)?;
     let attribute =
-        |name: &str| table::attribute(&text!("/sys/dev/block/{}:{}/{}", fs::major(id), fs::minor(id), name));
+        |name: &str| kernel_files::attribute(&text!("/sys/dev/block/{}:{}/{}", fs::major(id), fs::minor(id), name));
     let number: u64 = parse_unsigned(&attribute("partition"))?;
-    let disk = super::open(&text!("/dev/{}", table::field(&attribute("../uevent"), b"DEVNAME=")?)).ok()?;
+    let disk = super::open(&text!("/dev/{}", kernel_files::field(&attribute("../uevent"), b"DEVNAME=")?)).ok()?;
     let table = read(&Area::whole(*disk), parse_unsigned(&attribute("../queue/logical_block_size")).unwrap_or(SECTOR))?;
     let partition = table.partitions.iter().find(|partition| partition.number == number)?;
     tags.add("PART_ENTRY_SCHEME", &table.scheme);

@@ -14,7 +14,7 @@ pub use names::*;
 pub use rustix::fs::{Access, FileType, OFlags};
 pub use stand_ins::StandIn;
 pub use status::{Status, link_status, status, status_at};
-pub use volume::{Mount, Volume, mounts, sync_all, unescape_field};
+pub use volume::{MOUNT_TABLE, Mount, Volume, mounts, sync_all, unescape_field};
 
 use crate::errno::{Errno, Result, uninterrupted};
 use crate::{Fd, File};

@@ -54,11 +54,15 @@ pub struct Mount {
     pub source: Vec<u8>,
     pub target: Vec<u8>,
     pub kind: Vec<u8>,
+    /// `ro` or `rw`, the mount's own options, and then the file system's.
+    pub options: Vec<u8>,
 }
+
+pub const MOUNT_TABLE: &[u8] = b"/proc/self/mountinfo";
 
 /// The table of mounts, oldest first. It needs `/proc`.
 pub fn mounts() -> Result<Vec<Mount>> {
-    Ok(split(&super::read(b"/proc/self/mountinfo")?, b'\n').filter_map(parse_mount).collect())
+    Ok(split(&super::read(MOUNT_TABLE)?, b'\n').filter_map(parse_mount).collect())
 }
 
 fn parse_mount(line: &[u8]) -> Option<Mount> {
@@ -66,9 +70,20 @@ fn parse_mount(line: &[u8]) -> Option<Mount> {
     let mut fields = split(line, b' ');
     let (major, minor) = text::bytes::split_once(fields.nth(2)?, b':')?;
     let (root, target) = (unescape_field(fields.next()?), unescape_field(fields.next()?));
+    let own_options = fields.next()?;
     fields.find(|field| field == b"-")?;
+    let (kind, source) = (unescape_field(fields.next()?), unescape_field(fields.next()?));
+    let options = unescape_field(&merge_options(own_options, fields.next()?)?);
     let device = super::device_number(parse_unsigned(major)?, parse_unsigned(minor)?);
-    Some(Mount { device, root, target, kind: unescape_field(fields.next()?), source: unescape_field(fields.next()?) })
+    Some(Mount { device, root, target, kind, source, options })
+}
+
+/// Each list starts with `ro` or `rw`, and either can forbid writing.
+fn merge_options(own: &[u8], shared: &[u8]) -> Option<Vec<u8>> {
+    let (own_access, own) = own.split_first_chunk::<2>()?;
+    let (shared_access, shared) = shared.split_first_chunk::<2>()?;
+    let access = if own_access == b"ro" { own_access } else { shared_access };
+    Some([access, own, shared].concat())
 }
 
 /// The kernel writes blanks and backslashes in octal.
