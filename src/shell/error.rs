@@ -12,10 +12,10 @@ pub enum Unwind {
     /// Like `Failed`, for a builtin that was called wrongly.
     Misused,
     Break {
-        loops: u16,
+        loops: u8,
     },
     Continue {
-        loops: u16,
+        loops: u8,
     },
     Return(Status),
     /// Give up the current complete command, and go on with the next.
@@ -27,12 +27,8 @@ pub enum Unwind {
     NeedsProcess,
 }
 
-impl Unwind {
-    /// Leaves every loop.
-    pub fn break_all(depth: u32) -> Unwind {
-        Unwind::Break { loops: depth.try_into().unwrap_or(u16::MAX) }
-    }
-}
+/// As a count of loops to leave. No variant holds more than a byte, so that results stay in registers.
+pub const ALL_LOOPS: u8 = u8::MAX;
 
 /// Prints an error, from a template as for [`text!`].
 macro_rules! report {

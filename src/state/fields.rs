@@ -65,6 +65,7 @@ impl Fields {
         self.get(index).map(|text| Bytes::Long(text, &self.index_key))
     }
 
+    #[inline]
     pub fn last(&self) -> Option<&[u8]> {
         self.get(self.len().checked_sub(1)?)
     }

@@ -22,6 +22,8 @@ pub mod parameters;
 pub mod status;
 pub mod string;
 pub mod table;
+#[cfg(test)]
+mod tests;
 pub mod traps;
 pub mod variables;
 

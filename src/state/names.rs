@@ -85,11 +85,11 @@ impl Names {
     }
 
     fn add(&mut self, at: usize, text: Str, hold: Option<Hold>) -> Name {
-        let name = Name(self.free.pop().unwrap_or_else(|| {
-            self.slots.push(Slot::default());
-            self.slots.len() as u32 - 1
-        }));
-        self.slots[name.0 as usize] = Slot { text, hold };
+        let name = Name(self.free.pop().unwrap_or(self.slots.len() as u32));
+        match self.slots.get_mut(name.0 as usize) {
+            Some(slot) => *slot = Slot { text, hold },
+            None => self.slots.push(Slot { text, hold }),
+        }
         self.index[at] = name.0 + 1;
         if self.slots.len() * 2 > self.index.len() {
             self.reindex(self.index.len() * 4);

@@ -1,6 +1,7 @@
 //! Builtins that steer execution.
 
 use super::Args;
+use crate::error::ALL_LOOPS;
 use crate::prelude::*;
 use text::number::parse_signed;
 
@@ -56,7 +57,7 @@ fn given_number(shell: &mut Shell, args: Args) -> Result<Option<i64>> {
     Ok(Some(number))
 }
 
-fn leave_loops(shell: &mut Shell, args: Args, unwind: fn(u16) -> Unwind) -> Result<Status> {
+fn leave_loops(shell: &mut Shell, args: Args, unwind: fn(u8) -> Unwind) -> Result<Status> {
     let depth = shell.context.loop_depth();
     if depth == 0 {
         shell.loose_operands(args)?;
@@ -72,12 +73,17 @@ fn leave_loops(shell: &mut Shell, args: Args, unwind: fn(u16) -> Unwind) -> Resu
         }
         count => count?.unwrap_or(1),
     };
-    shell.status.end_command((count <= 0).into());
-    if count <= 0 {
-        complain!(shell, "{}: loop count out of range", count);
-        return Err(Unwind::break_all(depth));
-    }
-    Err(unwind(count.min(depth.into()).try_into().unwrap_or(u16::MAX)))
+    let loops = match u8::try_from(count.min(depth.into())) {
+        Ok(loops @ 1..) if loops != ALL_LOOPS => loops,
+        _ if count >= depth.into() => ALL_LOOPS,
+        _ => {
+            complain!(shell, "{}: loop count out of range", count);
+            shell.status.end_command(1);
+            return Err(Unwind::Break { loops: ALL_LOOPS });
+        }
+    };
+    shell.status.end_command(0);
+    Err(unwind(loops))
 }
 
 fn chosen_status(shell: &mut Shell, args: Args, default: Status) -> Result<Status> {

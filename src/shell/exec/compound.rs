@@ -1,6 +1,7 @@
 //! Loops, `case` and `select`.
 
 use super::Position;
+use crate::error::ALL_LOOPS;
 use crate::prelude::*;
 use syntax::tree::{Arithmetic, Arm, ArmEnd, Command, Iteration, Word};
 use text::show::Right;
@@ -19,8 +20,15 @@ impl Shell {
                     self.status.set(status);
                     break Ok(());
                 }
-                Err(Unwind::Break { loops: loops @ 2.. }) => break Err(Unwind::Break { loops: loops - 1 }),
-                Err(Unwind::Continue { loops: loops @ 2.. }) => break Err(Unwind::Continue { loops: loops - 1 }),
+                Err(unwind @ (Unwind::Break { loops: ALL_LOOPS } | Unwind::Continue { loops: ALL_LOOPS }))
+                    if self.context.loop_depth > 1 =>
+                {
+                    break Err(unwind);
+                }
+                Err(Unwind::Break { loops: loops @ 2..ALL_LOOPS }) => break Err(Unwind::Break { loops: loops - 1 }),
+                Err(Unwind::Continue { loops: loops @ 2..ALL_LOOPS }) => {
+                    break Err(Unwind::Continue { loops: loops - 1 });
+                }
                 Err(Unwind::Break { .. }) => break Ok(()),
                 Err(Unwind::Continue { .. }) => {
                     status = self.status.last();
@@ -100,11 +108,16 @@ impl Shell {
         result
     }
 
-    #[inline]
+    #[inline(always)]
     fn before_header(&mut self, tree: &Code, id: Id<Command>) -> Result<bool> {
         if !self.is(Opt::Xtrace) && !self.context.tracks_commands {
             return Ok(true);
         }
+        self.trace_header(tree, id)
+    }
+
+    #[cold]
+    fn trace_header(&mut self, tree: &Code, id: Id<Command>) -> Result<bool> {
         self.line = tree[id].line;
         if self.is(Opt::Xtrace) {
             self.trace(syntax::print::header(tree, &tree[id].kind).trim_ascii_end());

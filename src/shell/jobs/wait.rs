@@ -54,7 +54,11 @@ impl Shell {
         let job = self.jobs.resume_wait();
         let is_interrupted =
             job.processes().iter().any(|each| matches!(each.change, Some(Change::Killed { signal: Signal::INT, .. })));
-        if is_interrupted && (job.group() != 0 && self.is(Opt::Interactive)) {
+        if is_interrupted && job.group() != 0 && self.is(Opt::Interactive) {
+            // The interrupt would have ended the line that shows `^C`.
+            if self.traps.is_trapped(Signal::INT) {
+                self.write_error(b"\n");
+            }
             Signal::INT.mark_pending();
         } else if !is_interrupted && !self.traps.is_trapped(Signal::INT) && !self.traps.forwards() {
             Signal::INT.take();
@@ -99,7 +103,7 @@ impl Shell {
                 self.write_error(b"\n");
                 // Or the next pass would start another job, and Ctrl-Z would never lead back to the prompt.
                 if self.is(Opt::Interactive) && self.context.loop_depth() > 0 {
-                    return Err(Unwind::break_all(self.context.loop_depth()));
+                    return Err(Unwind::Break { loops: crate::error::ALL_LOOPS });
                 }
             } else {
                 self.report_death(&job, true);

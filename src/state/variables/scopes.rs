@@ -62,7 +62,8 @@ impl Scopes {
 
     #[cold]
     fn make_room(&mut self, name: Name) {
-        self.visible.resize_with((name.0 as usize + 1).next_multiple_of(128), || None);
+        self.visible.reserve(128);
+        self.visible.resize_with((name.0 as usize + 1).next_multiple_of(16), || None);
     }
 
     /// The names that will get a variable back.
