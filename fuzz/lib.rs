@@ -115,7 +115,8 @@ impl Host for Script<'_> {
 
 /// Runs the applet that `command` starts with, with `input` as its standard input.
 pub fn run_applet(command: &'static str, charset: Charset, input: &[u8]) {
-    static ALONE: Multicall = Multicall { provides: |_| false, applet: |_| None, run: |_, _| unreachable!() };
+    static ALONE: Multicall =
+        Multicall { provides: |_| false, is_self_contained: |_| false, applet: |_| None, run: |_, _| unreachable!() };
     assert!(std::hint::black_box(applets::ONLY_PARSES), "build the targets with cargo fuzz");
     let memory = rustix::fs::memfd_create(c"input", rustix::fs::MemfdFlags::empty()).unwrap();
     let file = File::adopt(Fd(memory.into_raw_fd()));

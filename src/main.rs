@@ -15,10 +15,15 @@ use std::prelude::v1::*;
 use sys::program::Multicall;
 use sys::signal::Signal;
 use text::Arg;
+use text::origin::Origin;
 use text::path::base_name;
 
 static MULTICALL: Multicall = Multicall {
     provides: |name| is_tool(name) || is_among(&shell::NAMES, name),
+    is_self_contained: |name| {
+        applets::find(name)
+            .is_some_and(|applet| !matches!(applet.origin, Origin::Procps | Origin::Psmisc) && name != b"pidof")
+    },
     applet: |index| applets::ALL.get(index).map(|applet| &applet.declaration),
     run: main,
 };

@@ -58,7 +58,8 @@ fn allocations(body: &str, passes: u32) -> usize {
 #[test]
 fn more_passes_allocate_no_more() {
     if let Ok(script) = std::env::var(SCRIPT_VARIABLE) {
-        static NO_APPLETS: Multicall = Multicall { provides: |_| false, applet: |_| None, run: |_, _| 127 };
+        static NO_APPLETS: Multicall =
+            Multicall { provides: |_| false, is_self_contained: |_| false, applet: |_| None, run: |_, _| 127 };
         let args = [&b"bash"[..], b"-c", script.leak().as_bytes()];
         IS_COUNTING.set(true);
         shell::main(&args, &[], &NO_APPLETS);

@@ -60,7 +60,8 @@ fn pipe(bytes: &[u8]) -> Reader {
 }
 
 fn run(command: &'static str, input: Reader) -> (u8, Vec<u8>) {
-    static ALONE: Multicall = Multicall { provides: |_| false, applet: |_| None, run: |_, _| unreachable!() };
+    static ALONE: Multicall =
+        Multicall { provides: |_| false, is_self_contained: |_| false, applet: |_| None, run: |_, _| unreachable!() };
     let args: Vec<&[u8]> = command.split(' ').map(str::as_bytes).collect();
     let collector = Collector::default();
     let out = Output::of_stream(Box::new(collector.clone()));

@@ -7,7 +7,7 @@ larger() {
 joined() {
     list=
     for item; do list="$list${list:+,}$item"; done
-    [ -n "$list" ] || echo 'nothing to join' >&2
+    echo "joined $# items" >/dev/null
     printf '%s\n' "$list"
 }
 lookup() { eval "echo \"\$$1\""; }

@@ -23,7 +23,7 @@ pub enum Unwind {
     /// Give up everything, back to the prompt or the script's next command.
     Interrupt(Status),
     Exit(Status),
-    /// A capture was about to do something that it could not undo.
+    /// A capture has been handed to another process, or given up.
     NeedsProcess,
 }
 

@@ -120,6 +120,7 @@ impl Shell {
             no_extquote: !self.is(Opt::Extquote),
             keeps_translations: self.is(Opt::NoexpandTranslation),
             simple_functions: self.is(Opt::Ash),
+            no_fast_paths: self.is(Opt::NoFastPaths),
             level: self.options.level(),
         }
     }

@@ -46,7 +46,7 @@ impl Shell {
 
     /// Writes to standard error, after whatever is due on standard output.
     pub fn write_error(&mut self, text: &[u8]) {
-        if !self.abort_capture() {
+        if self.need_process().is_ok() {
             let _ = self.flush();
             let _ = Fd::STDERR.write_all(text);
         }
@@ -54,7 +54,7 @@ impl Shell {
 
     /// Hands the builtins' output to the kernel, unless a command substitution is collecting it.
     pub fn flush(&mut self) -> sys::Result<()> {
-        if self.substitutions.is_capturing() {
+        if self.captures.collect(&mut self.out) {
             return Ok(());
         }
         let mut rest = &self.out[..];

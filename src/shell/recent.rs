@@ -61,7 +61,7 @@ impl Shell {
     fn memorable<'a>(&mut self, input: &Input<'a>) -> Option<&'a [u8]> {
         let Source::Text(text) = input.source else { return None };
         let has_effect = input.is_recorded || self.is(Opt::Verbose) || !self.aliases.is_empty();
-        if has_effect || text.len() > LONGEST || find_byte(text, b'\n').is_some() {
+        if has_effect || self.is(Opt::NoFastPaths) || text.len() > LONGEST || find_byte(text, b'\n').is_some() {
             return None;
         }
         if self.recent.slots.is_empty() {

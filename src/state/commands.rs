@@ -7,6 +7,7 @@ use crate::table::Table;
 use crate::variables::Attributes;
 use std::cell::Cell;
 use syntax::tree::Command;
+use sys::interpreter::Binaries;
 
 pub struct Function {
     pub name: Str,
@@ -59,11 +60,12 @@ pub struct Commands {
     slots: Vec<Slot>,
     /// Where programs were found on `PATH`.
     hashed: Table<Hashed>,
+    binaries: Binaries,
 }
 
 impl Default for Commands {
     fn default() -> Commands {
-        Commands { slots: Vec::new(), hashed: Table::new(256) }
+        Commands { slots: Vec::new(), hashed: Table::new(256), binaries: Binaries::default() }
     }
 }
 
@@ -100,6 +102,11 @@ impl Commands {
             None => {}
         }
         true
+    }
+
+    /// Whether the file is no script.
+    pub fn is_binary(&mut self, path: &[u8]) -> bool {
+        self.binaries.contains(path)
     }
 
     pub fn hashed(&self) -> &Table<Hashed> {

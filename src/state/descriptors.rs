@@ -32,6 +32,7 @@ struct Preview {
     subject: Option<(Fd, FileType)>,
     bytes: Vec<u8>,
     used: usize,
+    is_off: bool,
 }
 
 #[derive(Default)]
@@ -168,13 +169,20 @@ impl Descriptors {
         }
     }
 
-    /// A subshell never undoes its parent's redirections, and the copies could hold pipes open.
-    pub fn enter_subshell(&mut self) {
-        self.saved.clear();
+    /// A subshell never undoes the redirections before `own`, and their copies could hold pipes open.
+    pub fn enter_subshell(&mut self, own: Mark) {
+        for saved in self.saved.iter_mut().take(own.saved) {
+            saved.copy = None;
+        }
         self.collections.clear();
         self.script = None;
         self.output = None;
         self.terminal = None;
+    }
+
+    /// Makes every line come a byte at a time.
+    pub fn stop_previewing(&mut self) {
+        self.preview.is_off = true;
     }
 
     /// Another process may be about to read.
@@ -220,7 +228,7 @@ impl Descriptors {
         {
             sys::signal::await_input(fd, None)?;
         }
-        if !is_previewed && most > 1 && delimiter.is_some() {
+        if !is_previewed && most > 1 && delimiter.is_some() && !preview.is_off {
             preview.bytes.clear();
             preview.used = 0;
             match kind {

@@ -5,7 +5,7 @@
 use crate::prelude::*;
 use text::number::parse_unsigned;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Directories {
     /// Empty if it could not be told.
     current: Vec<u8>,

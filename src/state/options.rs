@@ -44,7 +44,7 @@ options! {
         ShiftVerbose "shift_verbose" Sourcepath "sourcepath" VarredirClose "varredir_close" XpgEcho "xpg_echo"
     }
     // `Applets` belongs to `shopt` too, but only by name, so that listings stay as bash prints them.
-    other { Applets Ash Interactive Restricted CommandString StandardInput }
+    other { Applets Ash NoFastPaths Interactive Restricted CommandString StandardInput }
 }
 
 /// In the order of `$-`.

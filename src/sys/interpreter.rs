@@ -1,6 +1,7 @@
 //! `#!` lines that would fail if they were left to the kernel.
 
 use crate::Fd;
+use crate::clock::{self, Time};
 use crate::fs::{self, OFlags};
 use crate::program::{DEFAULT_PATH, Multicall, Strings, candidates, is_executable, variable};
 use std::prelude::v1::*;
@@ -32,6 +33,28 @@ pub(crate) fn start_of(path: &[u8]) -> Option<Vec<u8>> {
     let mut start = Vec::new();
     fs::open_at(Fd::CWD, path, OFlags::RDONLY | OFlags::NONBLOCK, 0).ok()?.append(&mut start, LONGEST_LINE).ok()?;
     Some(start)
+}
+
+/// Files that the kernel runs by itself, so that their start need not be read each time.
+#[derive(Default)]
+pub struct Binaries(Vec<(u64, u64, Time)>);
+
+impl Binaries {
+    pub fn contains(&mut self, path: &[u8]) -> bool {
+        const MOST: usize = 32;
+        let Ok(status) = fs::status(path) else { return false };
+        let identity = (status.device, status.inode, status.changed);
+        if self.0.contains(&identity) {
+            return true;
+        }
+        let is_binary = start_of(path).is_some_and(|start| start.starts_with(b"\x7fELF"));
+        // A file that has only just changed could change again without its time showing it.
+        if is_binary && status.changed.seconds.abs_diff(clock::now().seconds) > 2 {
+            self.0.truncate(MOST - 1);
+            self.0.insert(0, identity);
+        }
+        is_binary
+    }
 }
 
 fn is_on_path(name: &[u8], env: &Strings) -> bool {

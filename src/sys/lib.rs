@@ -7,7 +7,7 @@ pub mod clock;
 mod errno;
 mod fd;
 pub mod fs;
-mod interpreter;
+pub mod interpreter;
 pub mod kernel;
 pub mod last_resort;
 pub mod line;

@@ -17,6 +17,8 @@ pub const DEFAULT_PATH: &[u8] = b"/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/
 /// The commands inside this binary: the applets, and the shell under its names.
 pub struct Multicall {
     pub provides: fn(name: &[u8]) -> bool,
+    /// Whether that is an applet that takes no interest in the processes around it.
+    pub is_self_contained: fn(name: &[u8]) -> bool,
     /// The declaration of each applet in turn, for completion.
     pub applet: fn(index: usize) -> Option<&'static text::options::Declaration>,
     /// Runs the command that the first argument names, and returns its status.

@@ -11,7 +11,9 @@ mod rules;
 use random::Random;
 use std::io::Write;
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicU32, Ordering};
 
 const PITH: &str = env!("CARGO_BIN_EXE_pith");
 const BASH: &str = "/bin/bash";
@@ -31,18 +33,28 @@ fn run(shell: &str, env: &[(&str, &str)], samples: &[String]) -> Vec<String> {
     let mut script = rules::PRELUDE.to_string();
     for sample in samples {
         script += &format!(
-            "(ulimit -t 2; eval '{}') </dev/null; echo \"status $?\"; printf %s '{SEPARATOR}'\n",
+            "(ulimit -t ${{LIMIT-2}}; eval '{}') </dev/null; echo \"status $?\"; printf %s '{SEPARATOR}'\n",
             sample.replace('\'', "'\\''")
         );
     }
+    static RUNS: AtomicU32 = AtomicU32::new(0);
+    let name = format!("properties-{}-{}", std::process::id(), RUNS.fetch_add(1, Ordering::Relaxed));
+    let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    std::fs::create_dir_all(scratch.join("inner")).expect("a directory");
     let mut command = Command::new(shell);
-    command.arg0("bash").env_clear().env("LC_ALL", "C.UTF-8").envs(env.iter().copied()).current_dir("/");
+    command.env_clear().env("SCRATCH", &scratch);
+    if shell == PITH {
+        // So that the applets stand in.
+        command.env("PATH", &scratch);
+    }
+    command.arg0("bash").env("LC_ALL", "C.UTF-8").envs(env.iter().copied()).current_dir("/");
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("a shell");
     let mut input = child.stdin.take().expect("a pipe");
     let writer = std::thread::spawn(move || input.write_all(script.as_bytes()));
     let output = child.wait_with_output().expect("the shell's output");
     writer.join().expect("the writer").expect("a shell that reads all of its script");
+    std::fs::remove_dir_all(scratch).expect("the directory");
     let outputs: Vec<String> =
         String::from_utf8_lossy(&output.stdout).split_terminator(SEPARATOR).map(String::from).collect();
     assert_eq!(outputs.len(), samples.len());
@@ -65,8 +77,9 @@ fn assert_as_bash(samples: &[String]) {
         expected.iter().filter(|output| output.ends_with("status 0\n")).count() > samples.len() / 4,
         "too many samples fail"
     );
-    assert_same(samples, &expected, &run(PITH, &[], samples));
-    assert_same(samples, &expected, &run(PITH, &[("PITH_ALWAYS_FORK", "1")], samples));
+    assert_same(samples, &expected, &run(PITH, &[("PITH_NO_FAST_PATHS", "1")], samples));
+    // Under a limit, every substitution would fork at once.
+    assert_same(samples, &expected, &run(PITH, &[("LIMIT", "unlimited")], samples));
 }
 
 #[test]
@@ -87,6 +100,11 @@ fn expansions_agree_with_bash() {
 #[test]
 fn scripts_agree_with_bash() {
     assert_as_bash(&samples("list", 7));
+}
+
+#[test]
+fn scripts_with_tools_and_files_agree_with_bash() {
+    assert_as_bash(&samples("with files", 7));
 }
 
 #[test]

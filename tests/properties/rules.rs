@@ -1,4 +1,4 @@
-//! The scripts that the property tests are made of. They use builtins only, touch no file, and always end.
+//! The scripts that the property tests are made of. They touch no file outside `$SCRATCH`, and always end.
 
 use crate::grammar::Grammar;
 
@@ -182,6 +182,41 @@ pub const SHELL: Grammar = Grammar(&[
             "{ «simple» >&3; } 3>&1 >/dev/null",
         ],
     ),
+    (
+        "with files",
+        &[
+            "cd \"$SCRATCH\"; echo first >|file; file=$PWD/file; «steps»; show $? $n \"$s\" \"${PWD/$SCRATCH}\"; cat $file",
+        ],
+    ),
+    ("steps", &["«step»", "«step»; «step»", "«step» && «step»", "«simple»; «step»; «simple»"]),
+    (
+        "step",
+        &[
+            "«simple»",
+            "«simple»",
+            "echo $n >>$file",
+            "cd inner 2>/dev/null",
+            "show \"${PWD/$SCRATCH}\"",
+            "read -r v <$file",
+            "command -v show",
+            "[ -s $file ]",
+            "echo \"$s\" | «filter»",
+            "printf '%s\\n' $n \"$s\" b a | «filter» | «filter»; show \"${PIPESTATUS[@]}\"",
+            "«filter» <$file",
+            "«filter» <<<\"$s $n\"",
+            "r=$(echo \"$n $s\" | «filter»); show $? \"$r\"",
+            "r=$( «steps»); show $? \"$r\"",
+            "r=$( «steps»; echo $BASH_SUBSHELL; «steps»); show $? \"$r\"",
+            "show \"$( «steps»)\" \"$( «steps»)\"",
+            "r=$({ «steps»; } 2>/dev/null; «step»); show $? \"$r\"",
+            "{ t() { local n=7; «steps»; }; r=$(t; «simple»); show $? \"$r\"; }",
+            "r=$(for i in 1 2; do «steps»; done); show $? \"$r\"",
+            "r=$(«option»; «steps»); show $? \"$r\"",
+            "( «steps» )",
+            "{ «steps»; } | sort",
+        ],
+    ),
+    ("filter", &["cat", "sort", "tr a-c A-C", "sed 's/./<&>/2'", "cut -c2-", "grep -c a", "wc -c", "tail -n 1"]),
     ("leave", &["break", "continue"]),
     ("option", &["set -e", "set -u", "set -o pipefail", "IFS=«separators»", "shopt -s nocasematch", "readonly v"]),
     ("format", &["%s", "%5s|", "%-3s|", "%.2s", "%q", "%b", "%s=%s,"]),

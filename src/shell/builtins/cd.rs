@@ -9,7 +9,7 @@ use text::path::join;
 builtin! {
     /// Change the working directory: to DIRECTORY, to HOME without one, or back to OLDPWD for -.
     /// A relative name is also looked for in the directories of CDPATH.
-    CD "cd", "[DIRECTORY]" Builtin CdOptions, is [AssignsThrough] {
+    CD "cd", "[DIRECTORY]" Builtin CdOptions, is [Capturable, AssignsThrough] {
         strict: bool = "e", "", "with -P, fail if the new directory's path cannot be told";
         physical: Option<bool> = "L", "", "keep symbolic links in the path, so that .. goes back through them" => false;
         physical = "P", "", "resolve symbolic links" => true;
@@ -86,6 +86,8 @@ pub(super) fn change_directory(shell: &mut Shell, name: &[u8], is_physical: bool
     if shell.is(Opt::Restricted) {
         return fail!(shell, "restricted");
     }
+    shell.need_process_to_see(name)?;
+    shell.save_directory_for_capture()?;
     let is_searched = !matches!(text::bytes::split(name, b'/').next(), Some(b"" | b"." | b".."));
     let search_path = shell.setting("CDPATH").filter(|_| is_searched);
     let mut result = Err(Errno::ENOENT);
@@ -123,6 +125,7 @@ pub(super) fn change_directory(shell: &mut Shell, name: &[u8], is_physical: bool
     let remembered = match old {
         Some(old) => shell.set(known::OLDPWD, &old),
         None => {
+            shell.need_process()?;
             shell.vars.put(known::OLDPWD, Value::Unset);
             Ok(())
         }

@@ -9,14 +9,14 @@ use text::quote::Single;
 
 builtin! {
     /// Run a builtin or a program even if a function has its name, or say what a name would run.
-    COMMAND "command", "NAME [ARGUMENT]..." Builtin CommandOptions, is [Transparent], at site {
+    COMMAND "command", "NAME [ARGUMENT]..." Builtin CommandOptions, is [Capturable, Transparent], at site {
         default_path: bool = "p", "", "search the standard directories, not PATH";
         form: Option<Form> = "v", "", "print the name or the path that would be run" => Form::Reusable;
         form = "V", "", "describe it in a sentence, as type does" => Form::Sentence;
     } => |shell, opts, words| command(shell, opts, words, site);
 
     /// Run a builtin even if a function has its name.
-    BUILTIN "builtin", "[NAME [ARGUMENT]...]", at site {} => |shell, args| match shell.operands(args)? {
+    BUILTIN "builtin", "[NAME [ARGUMENT]...]", is [Capturable], at site {} => |shell, args| match shell.operands(args)? {
         [] => Ok(0),
         [name, args @ ..] => match shell.builtin_named(name) {
             Some(builtin) => shell.run_builtin_at(builtin, args, site).map(|()| shell.status.last()),
@@ -25,7 +25,7 @@ builtin! {
     };
 
     /// Say what each name means as a command.
-    TYPE "type", "NAME..." Builtin TypeOptions, prepare abbreviate_words {
+    TYPE "type", "NAME..." Builtin TypeOptions, is [Capturable], prepare abbreviate_words {
         all: bool = "a", "", "show every meaning, not just the one that wins";
         no_functions: bool = "f", "", "leave functions out";
         form: Option<Form> = "p", "", "print the path, if the name would run a file" => Form::Path;

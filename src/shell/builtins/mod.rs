@@ -52,8 +52,8 @@ impl Shell {
     }
 
     pub fn run_builtin_at(&mut self, builtin: &'static Builtin, args: Args, site: &Site) -> Result {
-        if self.substitutions.is_capturing() {
-            self.check_capturable(builtin)?;
+        if self.captures.is_running() {
+            self.prepare_capture_for(builtin)?;
         }
         let outer = self.context.replace_builtin(builtin.name());
         let mut result = (builtin.run)(self, args, site);

@@ -99,6 +99,7 @@ impl Limit {
         let wanted = (if sets_soft { value } else { soft }, if sets_hard { value } else { hard });
         let result = self.resource.map_or(Err(Errno::EINVAL), |resource| process::set_limit(resource, wanted));
         process::note_stack_limit();
+        shell.captures.forget_limits();
         result.or_else(|error| fail!(shell, "{}: cannot modify limit: {}", self.description, error))
     }
 }

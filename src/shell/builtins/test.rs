@@ -37,7 +37,7 @@ fn binary_operator(word: &[u8]) -> Option<Comparison> {
 #[inline]
 fn compare(shell: &mut Shell, left: &[u8], operator: Comparison, right: &[u8]) -> Result<bool> {
     if !operator.is_numeric() {
-        return Ok(Shell::test_binary(operator, left, right));
+        return shell.test_binary(operator, left, right);
     }
     match (parse_signed(left), parse_signed(right)) {
         (Some(left), Some(right)) => Ok(operator.holds(left, right)),

@@ -45,35 +45,41 @@ impl Shell {
             b'v' => self.is_set(operand, !self.is(Opt::AssocExpandOnce))?,
             b'R' => self.names.find(operand).is_some_and(|name| self.is_nameref(name) && !self.value(name).is_empty()),
             b'o' => Family::Set.find(operand).is_some_and(|option| self.is(option)),
+            b't' => {
+                self.need_process()?;
+                parse_signed(operand).and_then(|fd| fd.try_into().ok()).is_some_and(|fd| Fd(fd).is_terminal())
+            }
             _ => {
-                // In a substitution, standard output should be a pipe.
-                if operator == b't' || operand.starts_with(b"/dev/") || operand.starts_with(b"/proc/") {
-                    self.abort_capture();
-                }
-                match operator {
-                    b't' => {
-                        parse_signed(operand).and_then(|fd| fd.try_into().ok()).is_some_and(|fd| Fd(fd).is_terminal())
-                    }
-                    _ => test_file(operator, operand),
-                }
+                self.need_process_to_see(operand)?;
+                test_file(operator, operand)
             }
         })
     }
 
     /// The comparisons of strings and of files.
-    pub fn test_binary(operator: Comparison, left: &[u8], right: &[u8]) -> bool {
-        let modified = |path| fs::status(path).ok().map(|status| status.modified);
-        match operator {
+    pub fn test_binary(&mut self, operator: Comparison, left: &[u8], right: &[u8]) -> Result<bool> {
+        Ok(match operator {
             Comparison::Different => left != right,
             Comparison::Before => left < right,
             Comparison::After => left > right,
-            Comparison::Newer => modified(left) > modified(right),
-            Comparison::Older => modified(left) < modified(right),
-            Comparison::SameFile => {
-                fs::status(left).ok().zip(fs::status(right).ok()).is_some_and(|(left, right)| left.is_same_file(&right))
+            Comparison::Newer | Comparison::Older | Comparison::SameFile => {
+                self.compare_files(operator, left, right)?
             }
             _ => left == right,
-        }
+        })
+    }
+
+    #[inline(never)]
+    fn compare_files(&mut self, operator: Comparison, left: &[u8], right: &[u8]) -> Result<bool> {
+        self.need_process_to_see(left)?;
+        self.need_process_to_see(right)?;
+        let (left, right) = (fs::status(left).ok(), fs::status(right).ok());
+        let modified = |file: &Option<fs::Status>| file.as_ref().map(|status| status.modified);
+        Ok(match operator {
+            Comparison::Newer => modified(&left) > modified(&right),
+            Comparison::Older => modified(&left) < modified(&right),
+            _ => left.zip(right).is_some_and(|(left, right)| left.is_same_file(&right)),
+        })
     }
 
     /// `is_negated` only matters to `set -x`.
@@ -145,6 +151,7 @@ impl Shell {
     ) -> Result<Status> {
         let is_numeric = operator.is_numeric();
         if is_numeric
+            && !self.is(Opt::NoFastPaths)
             && !self.is(Opt::Xtrace)
             && let (Some(left), Some(right)) = (self.integer_word(tree, left), self.integer_word(tree, right))
         {
@@ -162,7 +169,7 @@ impl Shell {
         let holds = match operator {
             Comparison::Regex => self.match_regex(&right, &left)?,
             _ if is_numeric => Some(self.compare_expressions(operator, &left, &right)?),
-            _ => Some(Shell::test_binary(operator, &left, &right)),
+            _ => Some(self.test_binary(operator, &left, &right)?),
         };
         self.scratch.recycle(left);
         self.scratch.recycle(right);

@@ -46,8 +46,6 @@ pub struct Context {
     pub(super) keeps_redirections: bool,
     /// Something may read `BASH_COMMAND`, or there is a `DEBUG` trap.
     pub(super) tracks_commands: bool,
-    /// Every command substitution gets a process, for comparing the two ways.
-    pub(super) always_forks: bool,
     pub(super) loop_depth: u32,
     /// How often the first character of `PS4` is repeated.
     pub(super) trace_depth: u32,
@@ -103,14 +101,6 @@ impl Context {
         self.is_standalone = true;
     }
 
-    pub fn always_forks(&self) -> bool {
-        self.always_forks
-    }
-
-    pub fn set_always_forks(&mut self, is_on: bool) {
-        self.always_forks = is_on;
-    }
-
     pub fn track_commands(&mut self) {
         self.tracks_commands = true;
     }
@@ -132,11 +122,8 @@ impl Context {
         self.stage = Stage::None;
     }
 
-    /// `$( )`. Unless it `has_forked`, this stands in for the subshell.
-    pub fn enter_substitution(&mut self, has_forked: bool) {
-        if !has_forked {
-            self.subshell_depth += 1;
-        }
+    /// `$( )`
+    pub fn enter_substitution(&mut self) {
         self.is_in_substitution = true;
         self.enter_process_substitution();
     }

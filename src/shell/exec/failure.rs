@@ -7,7 +7,7 @@ impl Shell {
     /// A command has failed, and nothing is testing its status.
     #[cold]
     pub(super) fn handle_failure(&mut self, is_simple: bool) -> Result {
-        if self.traps.has_hooks() && !self.substitutions.is_capturing() {
+        if self.traps.has_hooks() && !self.captures.is_running() {
             self.run_trap(Event::ERR)?;
         }
         if self.exits_on_error() { Err(self.exit_on_failure(self.status.last(), is_simple)) } else { Ok(()) }

@@ -142,6 +142,9 @@ impl Shell {
         let is_traced = self.is(Opt::Functrace) || function.has(Attributes::TRACE);
         if is_traced {
             self.need_process()?;
+        } else if self.captures.is_running() {
+            // The hooks do not run in it, and must not come back in the subshell that it may become.
+            return self.run_body_of(function);
         }
         let (inherits_error, is_debugging) = (self.is(Opt::Errtrace), self.traps.is_running(Event::DEBUG));
         let suspended = self.traps.suspend_hooks(&|event| match event {

@@ -47,6 +47,9 @@ impl Position {
 
 impl Shell {
     pub fn run(&mut self, tree: &Code, id: Id<Command>, position: Position) -> Result {
+        if self.captures.is_running() {
+            self.count_step()?;
+        }
         let command = &tree[id];
         let pipes = self.substitutions.open_pipes();
         let result = match &command.kind {

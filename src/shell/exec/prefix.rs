@@ -89,7 +89,8 @@ impl Shell {
         }
 
         let mark = self.descriptors.mark();
-        let is_printer = !origin.has_assignments && name.is_some_and(|name| self.names_printer(name));
+        let is_printer =
+            !origin.has_assignments && !self.is(Opt::NoFastPaths) && name.is_some_and(|name| self.names_printer(name));
         let redirected = match is_printer {
             true => self.redirect_printer(tree, redirects),
             false => self.beneath_assignments(origin.has_assignments, &mut |shell| {

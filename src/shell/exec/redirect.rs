@@ -46,6 +46,12 @@ pub(super) fn has_input(tree: &Tree, id: Id<Command>) -> bool {
     })
 }
 
+/// Whether it is just `2>/dev/null`, which a capture can make and undo like any shell.
+fn only_drops_errors(tree: &Tree, redirects: Run<Redirect>) -> bool {
+    matches!(&tree[redirects], [Redirect { subject: Subject::Number(2), operator: Redirection::Write, target }]
+        if &tree[target.source] == b"/dev/null")
+}
+
 /// A descriptor from which `content` can be read. It needs no file system.
 fn document(content: &[u8]) -> sys::Result<File> {
     if content.len() > PIPE_SIZE
@@ -64,7 +70,9 @@ fn document(content: &[u8]) -> sys::Result<File> {
 impl Shell {
     /// Applies redirections. Unless they are `permanent`, the descriptors' log can undo them.
     pub(super) fn redirect(&mut self, tree: &Code, redirects: Run<Redirect>, permanent: bool) -> Result {
-        self.need_process()?;
+        if permanent || !only_drops_errors(tree, redirects) {
+            self.need_process()?;
+        }
         for redirect in &tree[redirects] {
             let source = self.source_in_command(tree, redirect)?;
             match redirect.subject {
@@ -86,7 +94,7 @@ impl Shell {
         setup: &mut Vec<Setup>,
         documents: &mut Vec<File>,
     ) -> Result {
-        if self.context.always_forks || self.is(Opt::Noclobber) {
+        if self.is(Opt::Noclobber) {
             return Err(Unwind::NeedsProcess);
         }
         for redirect in &tree[redirects] {

@@ -4,7 +4,9 @@ use super::redirect::PIPE_SIZE;
 use super::{Origin, Position};
 use crate::prelude::*;
 use state::jobs::Job;
+use state::string::Str;
 use syntax::tree::{Command, Kind, Simple};
+use sys::fs;
 use sys::process::Pid;
 use sys::program::{self, Setup, Strings};
 
@@ -15,7 +17,7 @@ impl Shell {
     /// Starts the program at `path`. What fails here is tried again in a fork, which can fall back on pith or say why.
     fn spawn(&mut self, path: &[u8], args: &Strings, env: &Strings, setup: &[Setup]) -> Option<Pid> {
         self.prepare_for_child();
-        if self.fallbacks().interpreter_for(path, env).is_some() {
+        if !self.commands.is_binary(path) && self.fallbacks().interpreter_for(path, env).is_some() {
             return None;
         }
         program::spawn(path, args, env, setup).ok()
@@ -23,7 +25,7 @@ impl Shell {
 
     /// Starts a program in the foreground, unless job control or the redirections of its command need a fork.
     pub(super) fn spawn_redirected(&mut self, path: &[u8], words: &[&[u8]], redirected: Option<Origin>) -> Option<Pid> {
-        if self.is(Opt::Monitor) {
+        if self.is(Opt::Monitor) || self.is(Opt::NoFastPaths) {
             return None;
         }
         let (mut setup, mut documents) = (Vec::new(), Vec::new());
@@ -32,7 +34,7 @@ impl Shell {
                 shell.plan(tree, tree[id].redirects, &mut setup, &mut documents).or(Err(Unwind::NeedsProcess))
             };
             self.beneath_assignments(has_assignments, &mut |shell| {
-                shell.capture(&mut Vec::new(), &mut plan).map(drop).ok_or(Unwind::NeedsProcess)
+                shell.try_in_place(&mut Vec::new(), &mut plan).map(drop).ok_or(Unwind::NeedsProcess)
             })
             .ok()?;
         }
@@ -58,14 +60,15 @@ impl Shell {
         match streams {
             [_, Some(pipe)] if simple.name.is_some_and(|name| self.names_printer(name)) => {
                 let mut text = Vec::new();
-                let status = self
-                    .capture(&mut text, &mut |shell| shell.run_simple(tree, id, &tree[id], simple, Position::Inner));
+                let status = self.try_in_place(&mut text, &mut |shell| {
+                    shell.run_simple(tree, id, &tree[id], simple, Position::Inner)
+                });
                 let status = status.filter(|_| text.len() <= PIPE_SIZE && pipe.write_all(&text).is_ok());
                 status.map(|status| job.add_finished(status)).is_some()
             }
             _ => {
                 let mut launch = None;
-                let status = self.capture(&mut Vec::new(), &mut |shell| {
+                let status = self.try_in_place(&mut Vec::new(), &mut |shell| {
                     shell.line = tree[id].line;
                     shell.prepare_launch(tree, simple, position).map(|prepared| launch = Some(prepared))
                 });
@@ -100,6 +103,24 @@ impl Shell {
         }
         let env = self.environment(&path);
         Ok((path, words.with_slice(Strings::of), env))
+    }
+
+    /// Whether the command is plainly one of pith's own that only prints or filters, and so cannot tell who its
+    /// parent is.
+    pub fn is_own_tool(&mut self, tree: &Tree, id: Id<Command>) -> bool {
+        let Kind::Simple(Simple { name: Some(name), .. }) = tree[id].kind else { return false };
+        if self.names_printer(name) {
+            return true;
+        }
+        let name = Str::from(self.names.text(name));
+        if self.function_named(&name).is_some() || !(self.multicall.is_self_contained)(&name) {
+            return false;
+        }
+        match self.locate(&name).map(|path| (fs::status(&path), fs::status(b"/proc/self/exe"))) {
+            Some((Ok(file), Ok(own))) => file.is_same_file(&own),
+            Some(_) => false,
+            None => self.provides(&name),
+        }
     }
 
     /// The program that a name stands for, if any. The table of paths stays as it is.

@@ -142,6 +142,9 @@ impl Shell {
 
     /// The paths that match, in order.
     pub fn glob(&mut self, pattern: &[u8]) -> Result<Vec<Vec<u8>>> {
+        if pattern.starts_with(b"/proc/") || pattern.starts_with(b"/dev/fd/") {
+            self.need_process()?;
+        }
         let flags = Flags { literal_dot: !self.is(Opt::Dotglob), ..self.path_flags() };
         let ignored = self.pattern_list(known::GLOBIGNORE, true);
         let has_dots = !self.is(Opt::Globskipdots) && ignored.is_empty();

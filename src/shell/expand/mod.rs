@@ -16,6 +16,7 @@ mod split;
 mod subscript;
 mod substitution;
 
+pub use capture::Captures;
 pub use pieces::Scratch;
 pub use split::Separators;
 pub use subscript::protect_key;

@@ -33,6 +33,7 @@ impl Shell {
     /// Handles the commonest words that could need splitting, where they turn out not to.
     pub(super) fn expand_directly(&mut self, tree: &Code, parts: &[Part], fields: &mut Fields) -> bool {
         match *parts {
+            _ if self.is(Opt::NoFastPaths) => false,
             [Part::Variable(name)] => {
                 let separators = self.separators();
                 let value = self.vars.plain(name).and_then(Value::scalar);

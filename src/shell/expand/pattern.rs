@@ -60,7 +60,7 @@ impl Shell {
         cached: Option<Box<CompiledPattern>>,
     ) -> Result<Box<CompiledPattern>> {
         let text = self.expand_escaping(tree, pattern.word.parts, glob::escape)?;
-        let compiled = cached.filter(|cached| cached.text == text);
+        let compiled = cached.filter(|cached| cached.text == text && !self.is(Opt::NoFastPaths));
         let compiled = compiled.unwrap_or_else(|| {
             Box::new(CompiledPattern { glob: glob::Pattern::new(&text, flags), text: text.clone() })
         });

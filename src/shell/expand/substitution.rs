@@ -1,5 +1,6 @@
 //! Command and process substitution.
 
+use super::capture::Outcome;
 use crate::exec::{Ending, Position};
 use crate::prelude::*;
 use state::jobs::Job;
@@ -11,20 +12,11 @@ const HIGHEST_PIPE: i32 = 63;
 
 #[derive(Default)]
 pub struct Substitutions {
-    /// How many captures are running.
-    pub(super) capturing: u32,
-    /// One of those did something that needs a process, where it could not unwind.
-    pub(super) is_aborted: bool,
     /// The pipes of process substitutions, which stay open until the command that named them ends.
     pipes: Vec<File>,
 }
 
 impl Substitutions {
-    #[inline]
-    pub fn is_capturing(&self) -> bool {
-        self.capturing > 0
-    }
-
     #[inline(always)]
     pub fn open_pipes(&self) -> usize {
         self.pipes.len()
@@ -52,7 +44,7 @@ impl Shell {
             if dialect == (Dialect { aliases: false, ..parsed_as }) {
                 first_parse = Some((tree.clone(), command));
             }
-            if let Some(commands) = first_parse.take_if(|_| line == Some(self.line)) {
+            if let Some(commands) = first_parse.take_if(|_| line == Some(self.line) && !dialect.no_fast_paths) {
                 return Ok(commands);
             }
         }
@@ -86,6 +78,9 @@ impl Shell {
         let start = out.len();
         let commands = self.commands_of(tree, substitution);
         let status = match &commands {
+            Ok((tree, body)) if let Some(redirect) = lone_input(tree, *body) => {
+                self.read_whole_file(tree, redirect, out)?
+            }
             Ok((tree, body)) if let Some(status) = self.capture_here(tree, *body, substitution, out)? => status,
             _ => self.capture_from_child(&commands, out)?,
         };
@@ -116,23 +111,29 @@ impl Shell {
             let Some(child) = self.fork_substitution()? else {
                 drop(reader);
                 let _ = writer.move_to(Fd::STDOUT);
-                self.enter_substitution(true);
+                self.enter_substitution();
                 let result = self.run_commands_of_child(commands);
                 self.exit_subshell(if let Err(Unwind::Abandon(_)) = result { Err(Unwind::Failed) } else { result })
             };
             job.add(child);
         }
         drop(writer);
+        let status = self.read_from_job(job, reader, out);
+        started.and(status)
+    }
+
+    /// Appends the output of a substitution's processes, and waits for them.
+    fn read_from_job(&mut self, job: Job, reader: File, out: &mut Vec<u8>) -> Result<Status> {
         while let Ok(1..) | Err(Errno::EINTR) = reader.append_interruptibly(out, (out.capacity() - out.len()).max(4096))
         {
             self.handle_fatal_signal(&job);
         }
         drop(reader);
-        let waited = self.wait_for_substitution(job);
-        started.and(waited)
+        self.wait_for_substitution(job)
     }
 
-    /// Starts a body that is one program or one pipeline with no subshell around it, and leaves any other alone.
+    /// Starts a body that is one program, or one pipeline of pith's own tools, with no subshell around it. Leaves any
+    /// other alone.
     fn start_directly(
         &mut self,
         tree: &Code,
@@ -144,9 +145,12 @@ impl Shell {
             return Ok(());
         }
         let (context, line, errexit) = (self.context, self.line, self.is(Opt::Errexit));
-        self.enter_substitution(false);
+        self.context.set_subshell_depth(context.subshell_depth() + 1);
+        self.enter_substitution();
         let result = match tree[body].kind {
-            Kind::Pipeline(stages) => self.start_stages(tree, &tree[stages], Ending::Substituted(ends), job).map(drop),
+            Kind::Pipeline(stages) if tree[stages].iter().all(|stage| self.is_own_tool(tree, stage.command)) => {
+                self.start_stages(tree, &tree[stages], Ending::Substituted(ends), job).map(drop)
+            }
             _ => {
                 let streams = [None, ends.as_ref().map(|(_, writer)| writer.fd())];
                 self.start_without_fork(tree, body, streams, Position::Last, job);
@@ -159,14 +163,14 @@ impl Shell {
         result
     }
 
-    fn enter_substitution(&mut self, has_forked: bool) {
-        self.context.enter_substitution(has_forked);
+    pub(super) fn enter_substitution(&mut self) {
+        self.context.enter_substitution();
         if !self.is(Opt::InheritErrexit) {
             self.options.put(Opt::Errexit, false);
         }
     }
 
-    /// Returns the status, or `None` if the body needs a process.
+    /// Returns the status, or `None` if the body is better started in a process of its own.
     fn capture_here(
         &mut self,
         tree: &Code,
@@ -174,22 +178,28 @@ impl Shell {
         substitution: &Substitution,
         out: &mut Vec<u8>,
     ) -> Result<Option<Status>> {
-        if let Some(redirect) = lone_input(tree, body) {
-            return self.read_whole_file(tree, redirect, out).map(Some);
-        }
-        if substitution.needs_process.get() || !self.may_capture() {
+        let starts_programs = match tree[body].kind {
+            Kind::Pipeline(_) => true,
+            Kind::Simple(simple) if let Some(name) = simple.name => {
+                self.commands.function(name).is_none() && self.builtin_for(name).is_none()
+            }
+            Kind::Simple(_) => substitution.needs_process.get(),
+            _ => false,
+        };
+        if starts_programs || !self.may_capture() {
             return Ok(None);
         }
-        let status = self.capture(out, &mut |shell| {
-            shell.enter_substitution(false);
-            shell.run(tree, body, Position::Inner)
-        });
-        if status.is_none() && !sys::signal::any_pending() {
-            substitution.needs_process.set(true);
-        } else if status.is_none() && self.traps.fatal_signal().is_some() {
-            self.check_signals()?;
+        match self.capture_substitution(tree, body, out) {
+            Outcome::Ended(status) => Ok(Some(status)),
+            Outcome::Forked(child, pipe) => {
+                substitution.needs_process.set(true);
+                let mut job = Job::default();
+                job.add(child);
+                self.read_from_job(job, pipe, out).map(Some)
+            }
+            Outcome::GivenUp if self.traps.fatal_signal().is_some() => self.check_signals().map(|()| None),
+            Outcome::GivenUp => Ok(None),
         }
-        Ok(status)
     }
 
     fn copy_file_to_output(&mut self, tree: &Code, redirect: &Redirect) -> Result {

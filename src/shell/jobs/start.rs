@@ -1,6 +1,7 @@
 //! Forking subshells.
 
 use crate::prelude::*;
+use state::descriptors::Mark;
 use state::jobs::Job;
 use std::time::Duration;
 use sys::process::{self, Pid};
@@ -17,29 +18,30 @@ impl Shell {
         self.traps.guard(Signal::INT);
     }
 
-    /// Returns the child's id in the parent. The child is set up as a subshell, by `setup` too, before any signal
-    /// can reach it.
-    ///
-    /// One that `is_detached` outlives INT and QUIT. It catches them, so its own children do not.
-    fn fork(&mut self, is_detached: bool, setup: &mut dyn FnMut(&mut Shell)) -> Result<Option<Pid>> {
-        self.need_process()?;
+    /// Returns the child's id in the parent. The child is set up, by `setup`, before any signal can reach it.
+    fn fork_once(&mut self, setup: &mut dyn FnMut(&mut Shell)) -> sys::Result<Option<Pid>> {
         self.prepare_for_child();
+        let _blocked = signal::any_caught().then(Blocked::all);
+        let child = process::fork()?;
+        if child.is_none() {
+            setup(self);
+        }
+        Ok(child)
+    }
+
+    /// The same, with patience, and for a child that has nothing of the current command to finish.
+    fn fork(&mut self, setup: &mut dyn FnMut(&mut Shell)) -> Result<Option<Pid>> {
         let mut delays = RETRY_MILLISECONDS.iter();
         loop {
-            let blocked = signal::any_caught().then(Blocked::all);
-            let error = match process::fork() {
+            let error = match self.fork_once(setup) {
                 Ok(None) => {
-                    setup(self);
-                    self.enter_subshell();
-                    for signal in [Signal::INT, Signal::QUIT].into_iter().filter(|_| is_detached) {
-                        self.traps.set_fallback(signal, Action::CatchQuietly);
-                    }
+                    self.out.clear();
+                    self.context.enter_subshell();
                     return Ok(None);
                 }
                 Ok(child) => return Ok(child),
                 Err(error) => error,
             };
-            drop(blocked);
             let Some(&delay) = delays.next().filter(|_| error == Errno::EAGAIN) else {
                 report!(self, "fork: {}", error);
                 return Err(if self.is(Opt::Interactive) { Unwind::Interrupt(254) } else { Unwind::Exit(254) });
@@ -49,44 +51,57 @@ impl Shell {
         }
     }
 
-    /// All that a subshell does not inherit.
-    fn enter_subshell(&mut self) {
+    /// All that a subshell does not inherit, but for the context. It still undoes the redirections since `own`.
+    fn enter_subshell(&mut self, own: Mark) {
         self.options.put(Opt::Interactive, false);
         self.options.put(Opt::Monitor, false);
-        self.out.clear();
-        self.context.enter_subshell();
         self.vars.enter_subshell();
         self.traps.enter_subshell(&self.options);
-        self.descriptors.enter_subshell();
+        self.descriptors.enter_subshell(own);
         self.jobs.enter_subshell();
     }
 
     /// Forks a subshell that belongs to no job, for a substitution.
     pub fn fork_substitution(&mut self) -> Result<Option<Pid>> {
-        let has_control = self.is(Opt::Monitor);
-        self.fork(false, &mut |shell| {
-            // Nothing would continue it, and the shell would wait for ever.
-            if has_control {
-                shell.traps.set_fallback(Signal::TSTP, Action::Ignore);
-            }
-        })
+        self.need_process()?;
+        self.fork(&mut |shell| shell.enter_subshell_without_job(shell.descriptors.mark()))
+    }
+
+    /// The same in the middle of a capture, whose redirections began at `own`.
+    pub fn fork_capture(&mut self, own: Mark) -> sys::Result<Option<Pid>> {
+        self.fork_once(&mut |shell| shell.enter_subshell_without_job(own))
+    }
+
+    fn enter_subshell_without_job(&mut self, own: Mark) {
+        // Nothing would continue it, and the shell would wait for ever.
+        if self.is(Opt::Monitor) {
+            self.traps.set_fallback(Signal::TSTP, Action::Ignore);
+        }
+        self.enter_subshell(own);
     }
 
     /// Forks the next process of `job`. Returns true in the child.
     pub fn fork_member(&mut self, job: &mut Job, in_background: bool) -> Result<bool> {
+        self.need_process()?;
         let (has_control, group) = (self.is(Opt::Monitor), job.group());
         if in_background {
             self.watch_children();
         }
         // While the fork waits for room, it reaps.
         self.jobs.suspend_wait(std::mem::take(job));
-        let child = self.fork(in_background && !has_control, &mut |shell| {
+        let child = self.fork(&mut |shell| {
             shell.job_control.has_own_group = has_control;
             if has_control {
                 shell.join_group(process::id(), group, in_background);
             }
             // A coprocess must see the end of its input when the shell closes that.
             shell.coprocesses.close_all();
+            shell.enter_subshell(shell.descriptors.mark());
+            // It outlives these by catching them, so its own children do not.
+            if in_background && !has_control {
+                shell.traps.set_fallback(Signal::INT, Action::CatchQuietly);
+                shell.traps.set_fallback(Signal::QUIT, Action::CatchQuietly);
+            }
         });
         *job = self.jobs.resume_wait();
         let Some(child) = child? else { return Ok(true) };

@@ -116,6 +116,11 @@ impl Shell {
 
     /// Takes over what the environment passes on. Unless it `is_trusted`, that excludes code and options.
     fn inherit(&mut self, is_trusted: bool, functions: &[(Arg, Arg)]) {
+        // The second name is the older one.
+        if [&b"PITH_NO_FAST_PATHS"[..], b"PITH_ALWAYS_FORK"].iter().any(|name| self.names.find(name).is_some()) {
+            self.options.put(Opt::NoFastPaths, true);
+            self.descriptors.stop_previewing();
+        }
         self.adjust_level(1);
         crate::builtins::find_working_directory(self);
         if self.parameters.last_argument().is_empty() {
@@ -141,7 +146,6 @@ impl Shell {
         if self.is(Opt::Privileged) {
             self.drop_variables(&["CDPATH", "GLOBIGNORE"]);
         }
-        self.context.set_always_forks(self.names.find(b"PITH_ALWAYS_FORK").is_some());
         state::traps::Traps::survive(sys::signal::Signal::QUIT);
         if self.parameters.pid() == 1 {
             self.watch_children();

@@ -40,7 +40,7 @@ impl Shell {
     }
 
     pub fn awaits_exit(&self) -> bool {
-        self.traps.due(Event::EXIT).is_some() && !self.substitutions.is_capturing()
+        self.traps.due(Event::EXIT).is_some() && !self.captures.is_running()
     }
 
     /// Ends the shell so that the `EXIT` trap sees the calls, local variables and redirections that are in force.

@@ -50,9 +50,9 @@ impl Shell {
 
     #[cold]
     fn handle_signals(&mut self) -> Result {
-        if self.substitutions.is_capturing() {
-            let is_urgent = self.traps.fatal_signal().or(self.traps.trapped_signal()).is_some();
-            return if is_urgent { Err(Unwind::NeedsProcess) } else { Ok(()) };
+        // A capture is short, and the signal might as well have come just after it.
+        if self.captures.is_running() {
+            return Ok(());
         }
         signal::acknowledge();
         if Signal::CHLD.take() {
@@ -81,7 +81,7 @@ impl Shell {
 
     /// A function or a sourced file has ended with `status`. The trap sees `$?` from before any `return`.
     pub fn run_return_trap(&mut self, mut status: Status) -> Result {
-        if !self.substitutions.is_capturing() && !self.traps.is_running(Event::DEBUG) {
+        if !self.captures.is_running() && !self.traps.is_running(Event::DEBUG) {
             match self.run_trap(Event::RETURN) {
                 Ok(_) => {}
                 Err(Unwind::Return(chosen)) => status = chosen,
@@ -94,7 +94,7 @@ impl Shell {
 
     /// Returns false if the trap wants the next command skipped.
     pub fn run_debug_trap(&mut self) -> Result<bool> {
-        if !self.traps.has_hooks() || self.substitutions.is_capturing() {
+        if !self.traps.has_hooks() || self.captures.is_running() {
             return Ok(true);
         }
         match self.run_trap(Event::DEBUG)? {
@@ -114,14 +114,11 @@ impl Shell {
     }
 
     pub fn note_command(&mut self, tree: &Code, id: Id<Command>, expression: Option<Id<Arithmetic>>) {
-        if !self.substitutions.is_capturing() {
-            self.traps.set_current_command(Some((tree.clone(), id, expression)));
-        }
+        self.traps.set_current_command(Some((tree.clone(), id, expression)));
     }
 
     /// `BASH_COMMAND`
-    pub fn current_command(&mut self) -> Vec<u8> {
-        self.abort_capture();
+    pub fn current_command(&self) -> Vec<u8> {
         let Some((tree, id, expression)) = self.traps.current_command() else { return Vec::new() };
         match (&tree[*id].kind, expression) {
             (_, Some(expression)) if tree[*expression].parts.is_empty() => b"((1))".to_vec(),

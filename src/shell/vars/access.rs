@@ -196,7 +196,7 @@ impl Shell {
         let (attributes, scope) =
             self.vars.get(name).map_or((Attributes::NONE, 0), |each| (each.attributes, each.scope));
         if self.vars.is_outside_capture(scope) && !self.vars.scopes.save_for_capture(name) {
-            return Err(Unwind::NeedsProcess);
+            self.need_process()?;
         }
         if name == known::NOTHING {
             report!(self, "a name reference leads nowhere that can be assigned");

@@ -126,10 +126,8 @@ fn apply(shell: &mut Shell, request: &Request, name: Name, operand: &mut Operand
     let is_about_nameref =
         request.adds.has(Attributes::NAMEREF) || request.removes.has(Attributes::NAMEREF) && operand.value.is_none();
     let mut place = if is_about_nameref { name.into() } else { shell.resolve(name)? };
-    if shell.vars.get(place.name).is_none_or(|variable| shell.vars.is_outside_capture(variable.scope))
-        && shell.abort_capture()
-    {
-        return Err(Unwind::NeedsProcess);
+    if shell.vars.get(place.name).is_none_or(|variable| shell.vars.is_outside_capture(variable.scope)) {
+        shell.need_process()?;
     }
     if request.adds == Attributes::NONE
         && request.reach == Reach::Visible

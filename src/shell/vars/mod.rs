@@ -40,9 +40,6 @@ struct Random {
     last: i64,
 }
 
-/// What a capture has to put back.
-pub struct BeforeCapture(CaptureMark, Option<Random>);
-
 impl std::ops::Deref for Variables {
     type Target = Scopes;
 
@@ -94,13 +91,16 @@ impl Variables {
         self.scopes.push_scope(kind);
     }
 
-    pub fn begin_capture(&mut self) -> BeforeCapture {
-        BeforeCapture(self.scopes.begin_capture(), self.random)
+    pub fn begin_capture(&mut self) -> CaptureMark {
+        self.scopes.begin_capture()
     }
 
-    pub fn end_capture(&mut self, before: BeforeCapture) {
-        self.scopes.end_capture(before.0);
-        self.random = before.1;
+    pub fn end_capture(&mut self, outer: CaptureMark) {
+        self.scopes.end_capture(outer);
+    }
+
+    pub fn forget_captures(&mut self) {
+        self.scopes.forget_captures();
     }
 
     pub fn enter_subshell(&mut self) {

@@ -15,6 +15,7 @@ impl Shell {
         let (name, scope) = (self.names.intern(name), self.vars.function_scope());
         let is_plain = self.vars.get(name).is_none_or(|old| old.attributes == Attributes::NONE && old.scope < scope)
             && !known::is_watched(name)
+            && !self.is(Opt::NoFastPaths)
             && !self.is(Opt::Allexport)
             && !self.is(Opt::LocalvarInherit);
         if is_plain {
@@ -46,7 +47,7 @@ impl Shell {
             // An assignment before `local`, or before the function's name, turns into the local variable.
             if old_scope > scope || old_scope + 1 == scope && kind == Some(ScopeKind::BeforeFunction) {
                 if self.vars.is_outside_capture(old_scope) {
-                    return Err(Unwind::NeedsProcess);
+                    self.need_process()?;
                 }
                 self.vars.remove(name);
                 if self.vars.get(name).is_some_and(|beneath| beneath.scope >= scope) {
@@ -67,7 +68,7 @@ impl Shell {
             return;
         };
         let Variable { value, attributes, .. } = temporary.clone();
-        if self.abort_capture() {
+        if self.need_process().is_err() {
             return;
         }
         self.vars.remove(name);

@@ -101,7 +101,7 @@ impl Shell {
 
     /// Records the positional parameters as the script's for `BASH_ARGV`, the first time.
     pub fn record_script_arguments(&mut self) {
-        if !self.calls.has_script_arguments() && !self.abort_capture() {
+        if !self.calls.has_script_arguments() && self.need_process().is_ok() {
             self.calls.record_script_arguments(self.parameters.positional());
         }
     }
@@ -117,8 +117,8 @@ impl Shell {
     #[inline(never)]
     pub(super) fn compute(&mut self, name: Name) {
         use known::*;
-        if matches!(name, RANDOM | BASHPID) {
-            self.abort_capture();
+        if matches!(name, RANDOM | BASHPID) && self.need_process().is_err() {
+            return;
         } else if matches!(name, BASH_ARGC | BASH_ARGV) {
             self.prepare_call_arguments();
         }

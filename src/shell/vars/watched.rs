@@ -23,7 +23,7 @@ impl Shell {
 
     fn react(&mut self, name: Name) {
         use known::*;
-        if self.abort_capture() {
+        if self.need_process().is_err() {
             return;
         }
         let is_set = self.vars.get(name).is_some_and(|variable| variable.is_assigned());

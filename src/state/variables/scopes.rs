@@ -199,6 +199,13 @@ impl Scopes {
         self.capture = outer;
     }
 
+    /// No capture is left to end in this process, so what they have changed stays.
+    #[inline]
+    pub fn forget_captures(&mut self) {
+        self.capture = CaptureMark::default();
+        self.originals.clear();
+    }
+
     /// Where the binding that the visible one shadows is kept.
     fn beneath(&self, name: Name) -> Option<usize> {
         let scope = self.get(name)?.scope;

@@ -216,6 +216,7 @@ impl Parser<'_> {
             _ => None,
         };
         let comparison = match &words[..] {
+            _ if self.dialect.no_fast_paths => None,
             [open, _, operator, _, close] if assignments.is_empty() && redirects.is_empty() => {
                 let is_bracket = &self.tree[open.source] == b"[" && &self.tree[close.source] == b"]";
                 Comparison::parse(&self.tree[operator.source]).filter(|operator| is_bracket && operator.is_numeric())

@@ -65,7 +65,8 @@ impl Parser<'_> {
         let (start, effects) = (self.at, self.effects);
         let parts = self.parts_in(mode)?;
         let mut outline = Outline::default();
-        let is_outlined = self.effects == effects && self.outline(parts, false, &mut outline);
+        let is_outlined =
+            !self.dialect.no_fast_paths && self.effects == effects && self.outline(parts, false, &mut outline);
         let compiled = if is_outlined { self.compile(&outline) } else { None };
         let holes = self.tree.add_all(&outline.holes);
         Ok(self.tree.add(Arithmetic { parts, source: self.span_from(start), compiled, holes }))

@@ -56,6 +56,8 @@ pub struct Dialect {
     pub keeps_translations: bool,
     /// The body of a function may be a simple command, as in ash.
     pub simple_functions: bool,
+    /// Nothing is worked out ahead, so that every word and expression takes the general way.
+    pub no_fast_paths: bool,
     pub level: crate::Level,
 }
 

@@ -314,7 +314,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn add_pattern(&mut self, word: Word) -> Id<Pattern> {
-        let is_constant = self.visit_constant(word.parts, &mut |_| {});
+        let is_constant = !self.dialect.no_fast_paths && self.visit_constant(word.parts, &mut |_| {});
         self.tree.add(Pattern { word, is_constant, compiled: Cell::new(None) })
     }
 
@@ -376,6 +376,7 @@ impl Parser<'_> {
             _ if has_braces && !is_value => return Shape::Braces { assigns },
             _ if !is_single && !assigns && !is_value => return Shape::General,
             [Part::Literal(text) | Part::Quoted(text)] => return Shape::Literal(text),
+            _ if self.dialect.no_fast_paths => return if assigns || is_value { Shape::Single } else { Shape::General },
             [Part::Variable(name)] => return Shape::QuotedVariable(name),
             [Part::Position(position)] => return Shape::QuotedPosition(position),
             [Part::DoubleQuoted(inner)] => match self.tree[inner] {

@@ -14,6 +14,7 @@ pub(super) fn declare_functions(
     only_names: bool,
     prints: bool,
 ) -> Result<Status> {
+    shell.need_process()?;
     let for_variables = [
         (request.indexed.minus, b'a'),
         (request.associative.minus, b'A'),
