@@ -100,6 +100,7 @@ pub fn run_command(args: &[Arg], env: &[Arg], multicall: &'static Multicall) -> 
         "kill" if args == [b"-l"] => shell.options.put(Opt::Posix, true),
         _ => {}
     }
-    let _ = shell.run_builtin(builtin, &args);
+    let result = shell.run_builtin(builtin, &args);
+    shell.catch(result);
     if matches!(name, "test" | "[") { shell.status.last() } else { shell.status.last().min(1) }
 }
