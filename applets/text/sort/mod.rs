@@ -46,7 +46,7 @@ applet! {
         memory: Option<&'a [u8]> = "S", "buffer-size=SIZE", "use temporary files beyond SIZE of memory";
         directory: Option<&'a [u8]> = "T", "temporary-directory=DIR", "put those in DIR, not $TMPDIR or /tmp";
         batch: Option<u32> = "", "batch-size=N", "merge at most N files at once, not 16";
-        _threads: Option<u32> = "", "parallel=N", "use at most N threads; pith has one";
+        threads: Option<u32> = "", "parallel=N", "use at most N threads; pith has one";
         zero: bool = "z", "zero-terminated", "lines end in NUL, not newline";
     }
 }
@@ -71,6 +71,7 @@ fn modernize(_: &mut Options, cx: &mut Context) -> Result {
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
+if opts.threads == Some(0) { return Err(fail!("number in parallel must be nonzero")); }
     let (order, end) = (Order::new(opts)?, line_end(opts.zero));
     if let Some(list) = opts.list {
         lists::take_operands_from(list, cx)?;
