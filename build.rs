@@ -9,6 +9,8 @@ fn main() {
             println!("cargo:rustc-link-arg-bins={flag}");
         }
         println!("cargo:rustc-link-arg-bins=-Wl,--no-eh-frame-hdr");
+        // For tests/layout.
+        println!("cargo:rustc-link-arg-bins=-Wl,-Map={}/link.map", std::env::var("OUT_DIR").unwrap());
     }
     println!("cargo:rustc-link-arg-bins=-T{}/src/rt/layout.ld", env!("CARGO_MANIFEST_DIR"));
 }
