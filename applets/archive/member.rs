@@ -56,7 +56,8 @@ impl Member {
 
     /// For a file without holes.
     pub fn set_size(&mut self, size: u64) {
-        (self.size, self.runs) = (size, vec![(0, size)]);
+        self.size = size;
+        self.runs = vec![(0, size)];
     }
 }
 
@@ -71,4 +72,16 @@ pub fn confined(name: &[u8]) -> &[u8] {
         }
     }
     &name[start..]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_confined_name_cannot_lead_out() {
+        for (name, kept) in [("//a/b", "a/b"), ("a/../../b", "b"), ("..", ""), ("a/..b", "a/..b")] {
+            assert_eq!(confined(name.as_bytes()), kept.as_bytes(), "{name}");
+        }
+    }
 }

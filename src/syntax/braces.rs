@@ -135,3 +135,36 @@ impl Sequence {
         word.extend_from_slice(&digits);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn expanded(word: &str) -> std::vec::Vec<u8> {
+        let mut all = std::vec::Vec::new();
+        let result = expand::<TooDeep>(word.as_bytes(), &mut |word| {
+            text::put!(&mut all, "{} ", word);
+            Ok(())
+        });
+        assert!(result.is_ok());
+        all
+    }
+
+    #[test]
+    fn lists_multiply_and_nest() {
+        assert_eq!(expanded("{a,b{1,2}}{,x}"), b"a ax b1 b1x b2 b2x ");
+    }
+
+    #[test]
+    fn sequences_step_pad_and_run_backwards() {
+        assert_eq!(expanded("{08..12..2}"), b"08 10 12 ");
+        assert_eq!(expanded("{c..a}"), b"c b a ");
+    }
+
+    #[test]
+    fn quoted_and_incomplete_braces_stay() {
+        for word in ["'{a,b}'", "${a,b}", "{a}", "{1..b}", "{a,b"] {
+            assert_eq!(expanded(word), text::text!("{} ", word));
+        }
+    }
+}

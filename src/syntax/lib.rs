@@ -132,3 +132,23 @@ impl<'a> Reference<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_subscript_ends_outside_quotes_and_nesting() {
+        assert_eq!(subscript_len(b"[a[1]]x"), Some(6));
+        assert_eq!(subscript_len(b"[']'$(])]x"), Some(9));
+        assert_eq!(subscript_len(b"[a"), None);
+    }
+
+    #[test]
+    fn an_assignment_comes_apart() {
+        let (reference, appends, value) = Reference::assignment(b"a[i=1]+=b=c").unwrap();
+        assert_eq!((reference.name, reference.subscript), (&b"a"[..], Some(&b"i=1"[..])));
+        assert_eq!((appends, value), (true, &b"b=c"[..]));
+        assert!(Reference::assignment(b"1a=b").is_none());
+    }
+}

@@ -307,3 +307,16 @@ impl Drop for Blocked {
         set_mask(&self.0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn signals_go_by_name_or_number() {
+        for name in ["TERM", "SIGTERM", "15"] {
+            assert!(Signal::parse(name.as_bytes()) == Some(Signal::TERM), "{name}");
+        }
+        assert!(Signal::parse(b"TERMINAL").is_none());
+    }
+}

@@ -176,3 +176,28 @@ pub fn hash(text: &[u8]) -> u32 {
     let hash = mix(hash, rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)));
     (mix(hash, 0) >> 32) as u32
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn searches_from_both_ends() {
+        assert_eq!(find(b"abcabc", b"bc"), Some(1));
+        assert_eq!(rfind(b"abcabc", b"bc"), Some(4));
+        assert_eq!(find(b"ab", b"abc"), None);
+    }
+
+    #[test]
+    fn splitting_keeps_empty_pieces_and_words_do_not() {
+        assert!(split(b":a::b", b':').eq([&b""[..], b"a", b"", b"b"]));
+        assert!(words(b" a \t b\n").eq([b"a", b"b"]));
+    }
+
+    #[test]
+    fn sorting_is_stable() {
+        let mut pairs: [(u32, u32); 100] = core::array::from_fn(|index| (index as u32 * 7 % 5, index as u32));
+        sort_by(&mut pairs, |a, b| a.0 < b.0);
+        assert!(pairs.is_sorted());
+    }
+}

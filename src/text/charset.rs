@@ -193,3 +193,28 @@ impl Class {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stray_byte_is_one_character_and_comes_back_unchanged() {
+        let text = b"a\xC3\xA9\xFF\xE2\x82";
+        let mut copy = Vec::new();
+        for (char, _) in Charset::Utf8.chars(text) {
+            push_char(&mut copy, char);
+        }
+        assert_eq!(copy, text);
+        assert_eq!(Charset::Utf8.count(text), 5);
+        assert_eq!(Charset::Bytes.count(text), 6);
+    }
+
+    #[test]
+    fn lengths_count_whole_characters() {
+        let text = "é€x€".as_bytes();
+        assert_eq!(Charset::Utf8.prefix_len(text, 2), 5);
+        assert_eq!(Charset::Utf8.prefix_len(text, 9), text.len());
+        assert_eq!(Charset::Utf8.last_len(text), 3);
+    }
+}

@@ -132,3 +132,31 @@ pub fn decode(mut text: &[u8], dialect: Dialect, charset: Charset, out: &mut Vec
     out.extend_from_slice(text);
     notable
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(text: &[u8], dialect: Dialect) -> Vec<u8> {
+        let mut out = Vec::new();
+        decode(text, dialect, Charset::Utf8, &mut out);
+        out
+    }
+
+    #[test]
+    fn octal_needs_a_zero_only_for_echo() {
+        assert_eq!(decoded(br"\101\0101", Dialect::Echo), br"\101A");
+        assert_eq!(decoded(br"\101\0101", Dialect::FormatArgument), b"AA");
+    }
+
+    #[test]
+    fn backslash_c_stops_or_makes_a_control_character() {
+        assert_eq!(decoded(br"a\cAb", Dialect::Echo), b"a");
+        assert_eq!(decoded(br"a\cAb", Dialect::DollarQuote), b"a\x01b");
+    }
+
+    #[test]
+    fn code_points_become_utf8() {
+        assert_eq!(decoded(br"\u20ac\x41\xg", Dialect::DollarQuote), "€A\\xg".as_bytes());
+    }
+}

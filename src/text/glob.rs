@@ -552,3 +552,34 @@ fn merge(set: &mut Vec<usize>, positions: &[usize]) -> Vec<usize> {
     fresh.retain(|&position| set.binary_search(&position).map_err(|at| set.insert(at, position)).is_err());
     fresh
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn brackets_take_ranges_classes_and_negation() {
+        let pattern = Pattern::new(b"[]a-c][![:digit:]]", Flags::default());
+        assert!(pattern.matches(b"]x") && pattern.matches(b"b-"));
+        assert!(!pattern.matches(b"b1") && !pattern.matches(b"dx"));
+    }
+
+    #[test]
+    fn prefixes_and_suffixes_are_shortest_or_longest() {
+        let (start, end) = (Pattern::new(b"*.", Flags::default()), Pattern::new(b".*", Flags::default()));
+        assert_eq!([false, true].map(|longest| start.prefix(b"a.b.c", longest)), [Some(2), Some(4)]);
+        assert_eq!([false, true].map(|longest| end.suffix(b"a.b.c", longest)), [Some(3), Some(1)]);
+    }
+
+    #[test]
+    fn groups_need_the_extended_flag() {
+        let matches = |extended| Pattern::new(b"+(ab|c)!(x)", Flags { extended, ..Flags::default() }).matches(b"abcy");
+        assert!(matches(true) && !matches(false));
+    }
+
+    #[test]
+    fn slashes_and_leading_dots_can_be_literal() {
+        let pattern = Pattern::new(b"*/*", Flags { literal_slash: true, literal_dot: true, ..Flags::default() });
+        assert!(pattern.matches(b"a/b.c") && !pattern.matches(b"a/b/c") && !pattern.matches(b"a/.b"));
+    }
+}

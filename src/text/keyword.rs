@@ -98,3 +98,15 @@ fn abbreviated_index(word: &[u8], names: &str) -> Option<usize> {
 fn first_name(index: usize, names: &'static str) -> &'static [u8] {
     split(names.as_bytes(), b',').nth(index).and_then(|names| words(names).next()).unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_abbreviation_has_to_be_unique_or_exact() {
+        let found = |word: &str| abbreviated_index(word.as_bytes(), "no none,now,always yes,");
+        assert_eq!(["no", "non", "now", "y"].map(found), [Some(0), Some(0), Some(1), Some(2)]);
+        assert_eq!(["n", "maybe"].map(found), [None, None]);
+    }
+}

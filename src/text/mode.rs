@@ -93,3 +93,26 @@ pub fn letters(mode: u32) -> [u8; 10] {
     }
     letters
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clauses_apply_in_order() {
+        assert_eq!(apply(b"u+x,g=u,o=", 0o644, false, 0), Some(0o770));
+        assert_eq!(apply(b"u+q", 0o644, false, 0), None);
+    }
+
+    #[test]
+    fn the_umask_counts_only_without_a_class() {
+        assert_eq!(apply(b"+w", 0o444, false, 0o022), Some(0o644));
+        assert_eq!(apply(b"a+w", 0o444, false, 0o022), Some(0o666));
+    }
+
+    #[test]
+    fn special_bits_show_in_the_place_of_x() {
+        assert_eq!(&letters(0o104_644), b"-rwSr--r--");
+        assert_eq!(&letters(0o041_777), b"drwxrwxrwt");
+    }
+}

@@ -125,3 +125,25 @@ pub fn parse_canonical(text: &[u8]) -> Option<i64> {
     }
     Some(if negative { -value } else { value })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_extremes_print_and_parse() {
+        for value in [i64::MIN, -1, 0, i64::MAX] {
+            assert_eq!(parse_signed(&Digits::signed(value)), Some(value));
+        }
+        assert_eq!(parse_signed(b"9223372036854775808"), None);
+        assert_eq!(parse_unsigned::<u8>(b"256"), None);
+    }
+
+    #[test]
+    fn only_what_prints_the_same_is_canonical() {
+        assert_eq!(parse_canonical(b"-12"), Some(-12));
+        for text in ["012", "+1", "-0", " 1", ""] {
+            assert_eq!(parse_canonical(text.as_bytes()), None, "{text}");
+        }
+    }
+}

@@ -33,3 +33,25 @@ pub fn join(directory: &[u8], name: &[u8]) -> Vec<u8> {
     let slash = if directory.is_empty() || directory.ends_with(b"/") { "" } else { "/" };
     crate::text!("{}{}{}", directory, slash, name)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn paths_part_as_for_dirname_and_basename() {
+        for (path, directory, name) in
+            [("/a/b//", "/a", "b"), ("a", ".", "a"), ("/a", "/", "a"), ("/", "/", "/"), ("a//b", "a", "b")]
+        {
+            assert_eq!(dir_name(path.as_bytes()), directory.as_bytes(), "{path}");
+            assert_eq!(base_name(path.as_bytes()), name.as_bytes(), "{path}");
+        }
+    }
+
+    #[test]
+    fn joining_adds_a_slash_only_where_one_is_missing() {
+        assert_eq!(join(b"a", b"b"), b"a/b");
+        assert_eq!(join(b"/", b"b"), b"/b");
+        assert_eq!(join(b"", b"b"), b"b");
+    }
+}

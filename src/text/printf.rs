@@ -211,3 +211,25 @@ pub fn read_unsigned(text: &[u8]) -> Integer<'_, u64> {
     let value = size.map_or(u64::MAX, |size| if negative { size.wrapping_neg() } else { size });
     Integer { value, overflowed: size.is_none(), rest }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_width_and_precision_combine_as_in_c() {
+        for (format, expected) in [("+05d", "+0042"), ("-5d", "42   "), ("06.3d", "   042"), ("*d", "  42")] {
+            let mut out = Vec::new();
+            Spec::parse(&mut format.as_bytes(), &mut || 4).unwrap().signed(42, &mut out);
+            assert_eq!(out, expected.as_bytes(), "{format}");
+        }
+    }
+
+    #[test]
+    fn integers_are_read_as_by_strtoimax() {
+        let hex = read_signed(b" -0x1fz");
+        assert_eq!((hex.value, hex.rest), (-31, &b"z"[..]));
+        let huge = read_signed(b"99999999999999999999");
+        assert_eq!((huge.value, huge.overflowed), (i64::MAX, true));
+    }
+}

@@ -143,3 +143,25 @@ pub fn quote_as_tools(name: &[u8], always: bool, escapes: bool, charset: Charset
     }
     out.push(b'\'');
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_style_quotes_as_bash_does() {
+        for (text, style, expected) in [
+            ("it's", Style::Single, r"'it'\''s'"),
+            ("plain", Style::SingleIfNeeded, "plain"),
+            ("a$\"", Style::Double, r#""a\$\"""#),
+            ("a b", Style::Backslash, r"a\ b"),
+            ("a\nb", Style::Backslash, r"$'a\nb'"),
+        ] {
+            assert_eq!(
+                crate::text!("{}", Quoted(text.as_bytes(), style, Charset::Utf8)),
+                expected.as_bytes(),
+                "{text}"
+            );
+        }
+    }
+}

@@ -54,3 +54,20 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Vec<u8> {
     }
     text
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_line_decides_what_ends_lines() {
+        assert_eq!(clean(b"a\r\nb\r\n".to_vec()), b"a\nb\n");
+        assert_eq!(clean(b"a\nb\r\n".to_vec()), b"a\nb\r\n");
+    }
+
+    #[test]
+    fn a_mark_goes_and_utf16_is_decoded() {
+        assert_eq!(clean(b"\xEF\xBB\xBFa\n".to_vec()), b"a\n");
+        assert_eq!(clean(b"\xFF\xFE\xE9\0\n\0".to_vec()), "é\n".as_bytes());
+    }
+}

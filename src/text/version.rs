@@ -50,3 +50,16 @@ fn take_number<'a>(text: &mut &'a [u8]) -> (usize, &'a [u8]) {
     (digits, *text) = span(span(text, |byte| byte == b'0').1, |byte| byte.is_ascii_digit());
     (digits.len(), digits)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_compare_by_value_and_a_tilde_comes_first() {
+        let rising = ["1.0~rc1", "1.0", "1.2", "1.10", "1.10a", "2"];
+        for pair in rising.windows(2) {
+            assert_eq!(compare(pair[0].as_bytes(), pair[1].as_bytes()), Ordering::Less, "{pair:?}");
+        }
+    }
+}

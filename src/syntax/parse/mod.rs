@@ -268,3 +268,65 @@ impl<'a> Parser<'a> {
         if self.is_too_deep { self.error(b"syntax error: nested too deeply".to_vec()) } else { Ok(()) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Script(core::str::SplitInclusive<'static, char>);
+
+    impl Host for Script {
+        fn read_line(&mut self, line: &mut Vec<u8>, _: Line) -> bool {
+            self.0.next().map(|next| line.extend(next.bytes())).is_some()
+        }
+
+        fn intern(&mut self, _: &[u8]) -> Name {
+            Name::default()
+        }
+
+        fn alias(&self, name: &[u8]) -> Option<&[u8]> {
+            (name == b"ls").then_some(b"ls -F")
+        }
+
+        fn translate(&mut self, _: &[u8]) -> Option<Vec<u8>> {
+            None
+        }
+
+        fn warn(&mut self, _: u32, _: &[u8]) {}
+    }
+
+    fn printed(source: &'static str, dialect: Dialect) -> Result<String> {
+        let (mut tree, mut script) = (Tree::default(), Script(source.split_inclusive('\n')));
+        let command = Parser::new(&mut tree, &mut script, &mut Progress::default(), dialect).complete_command()?;
+        Ok(String::from_utf8(crate::print::command(&tree, command.unwrap())).unwrap())
+    }
+
+    #[test]
+    fn commands_print_as_bash_shows_them() {
+        for (source, expected) in
+            [("a  1>f|b&&! c", "a > f | b && ! c"), ("x=( 1  2 ) y", "x=(1 2) y"), ("[[ a&&b ]]", "[[ -n a && -n b ]]")]
+        {
+            assert_eq!(printed(source, Dialect::default()).ok().as_deref(), Some(expected), "{source}");
+        }
+    }
+
+    #[test]
+    fn an_alias_is_not_expanded_within_itself() {
+        let dialect = Dialect { aliases: true, ..Dialect::default() };
+        assert_eq!(printed("ls ls; \\ls", dialect).ok().as_deref(), Some("ls -F ls; \\ls"));
+    }
+
+    #[test]
+    fn an_error_has_its_kind_and_line() {
+        let error = |source| printed(source, Dialect::default()).err().map(|error| (error.fault, error.line));
+        assert!(error("if a\nthen fi\n") == Some((Fault::Grammar, 2)));
+        assert!(matches!(error("while a; do\n"), Some((Fault::End, _))));
+        assert!(matches!(error("[[ a b ]]\n"), Some((Fault::Condition, 1))));
+    }
+
+    #[test]
+    fn extglob_changes_the_grammar() {
+        assert!(printed("a @(b|c)", Dialect::default()).is_err());
+        assert!(printed("a @(b|c)", Dialect { extglob: true, ..Dialect::default() }).is_ok());
+    }
+}

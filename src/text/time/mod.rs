@@ -109,3 +109,24 @@ pub struct Local<'a> {
 
 const MONTHS: &[u8] = b"January February March April May June July August September October November December";
 const WEEKDAYS: &[u8] = b"Sunday Monday Tuesday Wednesday Thursday Friday Saturday";
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn seconds_and_dates_convert_both_ways() {
+        for (seconds, date) in [(-1, (1969, 12, 31)), (951_782_400, (2000, 2, 29)), (4_107_542_400, (2100, 3, 1))] {
+            let civil = Civil::from_seconds(seconds);
+            assert_eq!((civil.year, civil.month, civil.day), date);
+            assert_eq!(civil.seconds(), seconds);
+        }
+    }
+
+    #[test]
+    fn a_week_belongs_to_the_year_of_its_thursday() {
+        let date = |year, month, day| Civil { year, month, day, ..Civil::default() };
+        assert_eq!(date(2021, 1, 3).iso_week(), (2020, 53));
+        assert_eq!(date(2024, 12, 30).iso_week(), (2025, 1));
+    }
+}
