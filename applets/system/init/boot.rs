@@ -17,18 +17,18 @@ pub fn boot(supervisor: &mut Supervisor) -> ! {
     let is_request = |word: &&Arg| matches!(**word, b"single" | b"-s" | b"S" | b"1" | b"rescue" | b"emergency");
     // With a root to switch to, the word is meant for the init that is there.
     if let Some(&word) = supervisor.cx.arguments.iter().find(is_request).filter(|_| root.is_none()) {
-        let lent = setup::provide(&[Part::Loopback], owns_machine);
+        let provided = setup::provide(&[Part::Loopback], owns_machine);
         supervisor.run_rescue_shell(fail!("'{}' is on the kernel command line", word), Occasion::Request);
-        setup::withdraw(&lent);
+        setup::withdraw(&provided);
     }
     let table = inittab::read_or_default(&mut |error| supervisor.cx.warn(error));
-    let mut ahead = table.clone().unwrap_or_default();
-    supervisor.adopt(&ahead);
-    ahead.retain(|entry| entry.is_for_boot());
+    let mut pending = table.clone().unwrap_or_default();
+    supervisor.adopt(&pending);
+    pending.retain(|entry| entry.is_for_boot());
     if let Some(root) = root {
-        ahead.retain(|entry| entry.action == Action::SysInit);
-        if !ahead.is_empty() {
-            setup::provide(&claims::of(&ahead), owns_machine);
+        pending.retain(|entry| entry.action == Action::SysInit);
+        if !pending.is_empty() {
+            setup::provide(&claims::of(&pending), owns_machine);
             supervisor.run_all(Action::SysInit);
         }
         // Whether loopback is init's business depends on the new root.
@@ -36,11 +36,11 @@ pub fn boot(supervisor: &mut Supervisor) -> ! {
         root.enter(supervisor);
     }
     for action in [Action::SysInit, Action::Wait] {
-        setup::provide(&claims::of(&ahead), owns_machine);
+        setup::provide(&claims::of(&pending), owns_machine);
         supervisor.run_all(action);
-        ahead.retain(|entry| entry.action != action);
+        pending.retain(|entry| entry.action != action);
     }
-    setup::provide(&claims::of(&ahead), owns_machine);
+    setup::provide(&claims::of(&pending), owns_machine);
     supervisor.start_all(Action::Once);
     if let Err(errno) = table {
         supervisor.add_rescue_shell(fail!("nothing to do: {}: {}", inittab::PATH, errno));

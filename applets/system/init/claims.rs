@@ -22,7 +22,9 @@ struct Search {
 /// What the entries' commands set up, or the scripts that they lead to, or fstab.
 pub fn of(entries: &[Entry]) -> Vec<Part> {
     let mut search = Search::default();
-    entries.iter().for_each(|entry| search.read_line(entry.command));
+    for entry in entries.iter() {
+        search.read_line(entry.command);
+    }
     let mut next = 0;
     while let Some(path) = search.scripts.get(next) {
         let script = text::script::clean(fs::read(path).unwrap_or_default());
@@ -55,7 +57,9 @@ impl Search {
                 script[at] = b' ';
             }
         }
-        split(&script, b'\n').for_each(|line| self.read_line(line));
+        for line in split(&script, b'\n') {
+            self.read_line(line);
+        }
     }
 
     fn read_line(&mut self, line: &[u8]) {

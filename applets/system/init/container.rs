@@ -35,7 +35,9 @@ pub fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let hands_over = terminal.filter(|&terminal| is_in_foreground(terminal));
     let Some(child) = process::fork().about(b"cannot fork")? else {
         let _ = process::set_group(0, 0);
-        hands_over.map(|terminal| terminal.set_foreground_group(process::id()));
+        if let Some(terminal) = hands_over {
+            let _ = terminal.set_foreground_group(process::id());
+        }
         drop(blocked);
         return Err(crate::command::exec(&cx.operands.clone(), cx));
     };

@@ -2,23 +2,24 @@
 
 use crate::prelude::*;
 use crate::system::config_files;
-use text::bytes::words;
+use text::keyword::Keyword;
 
 pub const PATH: &[u8] = b"/etc/inittab";
 const DEFAULT_SCRIPT: &[u8] = b"/etc/init.d/rcS";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Action {
-    SysInit,
-    Wait,
-    Once,
-    Respawn,
-    AskFirst,
-    CtrlAltDel,
-    Shutdown,
-    Restart,
-    /// Init's own, which no line can name.
-    Rescue,
+text::keywords! {
+    pub enum Action {
+        SysInit "sysinit",
+        Wait "wait",
+        Once "once",
+        Respawn "respawn",
+        AskFirst "askfirst",
+        CtrlAltDel "ctrlaltdel",
+        Shutdown "shutdown",
+        Restart "restart",
+        /// Init's own, which no line can name.
+        Rescue "",
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -82,13 +83,10 @@ pub fn read_or_default(report: &mut dyn FnMut(Error)) -> sys::Result<Vec<Entry>>
 }
 
 fn parse(line: Arg) -> Result<Entry> {
-    use Action::*;
     let mut fields = line.splitn(4, |&byte| byte == b':').map(<[u8]>::trim_ascii);
     let (Some(terminal), Some(name), Some(command @ [_, ..])) = (fields.next(), fields.nth(1), fields.next()) else {
         return Err(fail!("expected TERMINAL::ACTION:COMMAND"));
     };
-    let names = words(b"sysinit wait once respawn askfirst ctrlaltdel shutdown restart");
-    let mut actions = names.zip([SysInit, Wait, Once, Respawn, AskFirst, CtrlAltDel, Shutdown, Restart]);
-    let (_, action) = actions.find(|(each, _)| *each == name).ok_or_else(|| fail!("unknown action '{}'", name))?;
+    let action = Action::named(name).ok_or_else(|| fail!("unknown action '{}'", name))?;
     Ok(Entry { terminal: terminal.strip_prefix(b"/dev/").unwrap_or(terminal), action, command })
 }

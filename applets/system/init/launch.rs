@@ -17,13 +17,14 @@ pub fn exec_command(entry: &Entry, cx: &Context) -> Error {
         let mut key = [0];
         while Fd::STDIN.read(&mut key) == Ok(1) && key != *b"\n" {}
     }
-    let (dash, command) = entry.command.split_at(usize::from(entry.command.starts_with(b"-")));
+    let login_command = entry.command.strip_prefix(b"-");
+    let command = login_command.unwrap_or(entry.command);
     let mut args: Vec<&[u8]> = text::bytes::words(command).collect();
     if command.iter().any(|byte| b"~`!$^&*()=|\\{}[];\"'<>?#".contains(byte)) {
         args = vec![b"/bin/sh", b"-c", command];
     }
     let Some(&program) = args.first() else { return fail!("empty command") };
-    let name = text!("{}{}", dash, if dash.is_empty() { program } else { base_name(program) });
+    let name = if login_command.is_some() { text!("-{}", base_name(program)) } else { program.to_vec() };
     args[0] = &name;
     // The rescue shell is this binary's own, which needs nothing from a broken disk.
     let errno = if entry.command == b"sh" { Errno::ENOENT } else { cx.multicall.exec_command(program, &args, &cx.env) };

@@ -62,7 +62,7 @@ pub fn owns_machine() -> bool {
 pub fn rescue(reason: Error, new_root: Option<Arg>, cx: &mut Context) -> ! {
     let new_root = new_root.map(|path| &*super::kernel_files::canonical(path).leak());
     let mut supervisor = Supervisor::new(owns_machine(), cx);
-    supervisor.new_root = new_root;
+    supervisor.set_new_root(new_root);
     setup::prepare_process(supervisor.owns_machine, supervisor.cx);
     setup::provide(&[], supervisor.owns_machine);
     supervisor.add_rescue_shell(reason);

@@ -51,7 +51,7 @@ impl Supervisor<'_> {
     fn may_rescue(&mut self, reason: Error, occasion: Occasion) -> bool {
         self.cx.warn(reason);
         setup::provide(&[setup::Part::Loopback], self.owns_machine);
-        match judge(occasion, self.owns_machine, self.new_root, self.cx) {
+        match judge(occasion, self.owns_machine, self.new_root(), self.cx) {
             Verdict::Admit => {
                 self.cx.warn(fail!("starting a rescue shell"));
                 return true;
@@ -81,12 +81,12 @@ fn judge(occasion: Occasion, owns_machine: bool, new_root: Option<Arg>, cx: &Con
     if cx.variable(SWITCH).or_else(|| parameter(SWITCH)).is_some_and(|value| value != b"yes") {
         return Verdict::Refuse(fail!("{} turns it off", SWITCH));
     }
-    doorkeeper(new_root).map_or_else(Verdict::Refuse, |_| Verdict::Admit)
+    find_sulogin(new_root).map_or_else(Verdict::Refuse, |_| Verdict::Admit)
 }
 
 /// Becomes the shell, or what asks for the password. The accounts are read again, as they may have changed.
 pub fn exec(owns_machine: bool, new_root: Option<Arg>, cx: &mut Context) -> Result<std::convert::Infallible> {
-    let (system, program) = doorkeeper(new_root)?.unwrap_or((b"", b"sh"));
+    let (system, program) = find_sulogin(new_root)?.unwrap_or((b"", b"sh"));
     let entry = Entry::on_console(Action::Rescue, program);
     launch::attach_terminal(&entry, owns_machine, cx)?;
     if !system.is_empty() {
@@ -96,8 +96,10 @@ pub fn exec(owns_machine: bool, new_root: Option<Arg>, cx: &mut Context) -> Resu
 }
 
 /// The system whose password has to be asked for, and the `sulogin` in it.
-fn doorkeeper(new_root: Option<Arg>) -> Result<Option<(Arg, Arg)>> {
-    let Some(system) = [&b""[..]].into_iter().chain(new_root).find(|system| !is_open(system)) else { return Ok(None) };
+fn find_sulogin(new_root: Option<Arg>) -> Result<Option<(Arg, Arg)>> {
+    let Some(system) = [&b""[..]].into_iter().chain(new_root).find(|system| !needs_no_password(system)) else {
+        return Ok(None);
+    };
     let is_there = |path: &Vec<u8>| match system {
         [] => is_executable(path),
         _ => switch_root::check_program(system, path).is_ok(),
@@ -108,8 +110,14 @@ fn doorkeeper(new_root: Option<Arg>) -> Result<Option<(Arg, Arg)>> {
     }
 }
 
-/// Whether root is known to need no password. A file that cannot be read may hold one.
-fn is_open(system: &[u8]) -> bool {
+/// Whether that is known of root. A file that cannot be read may hold a password.
+fn needs_no_password(system: &[u8]) -> bool {
+    // Until that system is the root, such a link leads to other files than its own.
+    let leads_out = |target: Vec<u8>| target.starts_with(b"/") || split(&target, b'/').any(|name| name == b"..");
+    if !system.is_empty() && fs::read_link_at(Fd::CWD, &text!("{}/etc", system)).is_ok_and(leads_out) {
+        return false;
+    }
+
     let passwords = |file: &str, is_root: fn(&[&[u8]]) -> bool| {
         let (path, mut found) = (text!("{}/etc/{}", system, file), Vec::new());
         if !matches!(fs::link_status(&path), Err(Errno::ENOENT)) {

@@ -49,7 +49,7 @@ impl Request {
 
     /// Tries again each time that the rescue shell is left.
     pub fn enter(&self, supervisor: &mut Supervisor) -> ! {
-        supervisor.new_root = Some(MOUNT_POINT);
+        supervisor.set_new_root(Some(MOUNT_POINT));
         loop {
             let reason = self.try_to_enter(supervisor);
             if !supervisor.run_rescue_shell(reason, Occasion::Failure) {

@@ -57,8 +57,8 @@ impl Volume {
         mount(self.kind, self.path, self.kind, self.flags, self.options)
     }
 
-    /// Has it mounted during `work`, and leaves no trace.
-    fn borrow(&self, work: &mut dyn FnMut()) {
+    /// Leaves no trace.
+    fn mount_during(&self, work: &mut dyn FnMut()) {
         let made_directory = self.make_directory();
         let has_mounted = !self.is_mounted() && self.mount().is_ok();
         work();
@@ -72,7 +72,7 @@ impl Volume {
 }
 
 pub fn with_proc(work: &mut dyn FnMut()) {
-    PROC.borrow(work);
+    PROC.mount_during(work);
 }
 
 /// What init needs for itself, and hands down to every process.
@@ -85,7 +85,7 @@ pub fn prepare_process(owns_machine: bool, cx: &mut Context) {
         }
     };
     if owns_machine && fs::status(b"/dev/console").is_err() {
-        DEV.borrow(&mut open_console);
+        DEV.mount_during(&mut open_console);
     } else if owns_machine || ![Fd::STDIN, Fd::STDOUT, Fd::STDERR].iter().all(|fd| fd.is_open()) {
         open_console();
     }

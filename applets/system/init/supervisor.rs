@@ -35,7 +35,7 @@ pub struct Supervisor<'a> {
     /// False in a container, where disks and the power switch are someone else's.
     pub owns_machine: bool,
     /// The system that is to take over, if any.
-    pub new_root: Option<Arg>,
+    new_root: Option<Arg>,
     services: Vec<Service>,
     /// Those that have been reported.
     without_terminal: Vec<Entry>,
@@ -45,14 +45,7 @@ pub struct Supervisor<'a> {
 
 impl Supervisor<'_> {
     pub fn new(owns_machine: bool, cx: &mut Context) -> Supervisor<'_> {
-        let (env, multicall) = (cx.env.clone(), cx.multicall);
-        sys::last_resort::set(Box::leak(Box::new(move || {
-            sys::last_resort::set(&|| idle());
-            let cx = &mut Context::new(&super::APPLET, &[], env.clone(), multicall);
-            let mut supervisor = Supervisor::listening(owns_machine, cx);
-            supervisor.add_rescue_shell(fail!("internal failure; services are no longer supervised"));
-            supervisor.supervise()
-        })));
+        set_last_resort(owns_machine, None, cx);
         // Left to init, the terminal could not be any child's. This raises HUP, so it comes before the handlers.
         let _ = Fd::STDIN.give_up_controlling_terminal();
         Supervisor::listening(owns_machine, cx)
@@ -74,6 +67,16 @@ impl Supervisor<'_> {
             has_children: true,
             is_stopping: false,
         }
+    }
+
+    pub fn new_root(&self) -> Option<Arg> {
+        self.new_root
+    }
+
+    /// From now on its password guards the rescue shell, even after an internal failure.
+    pub fn set_new_root(&mut self, new_root: Option<Arg>) {
+        self.new_root = new_root;
+        set_last_resort(self.owns_machine, new_root, self.cx);
     }
 
     /// Makes `entries` the table. Services that stay in it keep running, and the others are asked to end.
@@ -140,7 +143,7 @@ impl Supervisor<'_> {
 
     pub fn run(&mut self, entry: Entry) -> Result {
         let change = self.start(entry).and_then(|child| self.wait_for(child));
-        judge(entry, change.ok_or_else(|| fail!("'{}' did not finish", entry.command))?)
+        check_status(entry, change.ok_or_else(|| fail!("'{}' did not finish", entry.command))?)
     }
 
     fn entries(&self, action: Action) -> Vec<Entry> {
@@ -175,7 +178,7 @@ impl Supervisor<'_> {
 
     pub fn wait_until(&mut self, child: Option<Pid>, deadline: Option<Duration>) -> Option<Change> {
         while deadline.is_none_or(|deadline| monotonic() < deadline) {
-            if let Some(change) = self.attend(child) {
+            if let Some(change) = self.poll(child) {
                 return Some(change);
             }
             sleep(deadline);
@@ -186,7 +189,7 @@ impl Supervisor<'_> {
     pub fn supervise(&mut self) -> ! {
         let mut was_idle = false;
         loop {
-            self.attend(None);
+            self.poll(None);
             if Signal::HUP.take() {
                 match inittab::read(&mut |error| self.cx.warn(error)) {
                     Ok(entries) => self.adopt(&entries),
@@ -213,7 +216,8 @@ impl Supervisor<'_> {
                     // It may yet be plugged in.
                     service.postpone(false);
                 } else if is_due {
-                    (service.pid, service.since) = (self.start(service.entry), monotonic());
+                    service.pid = self.start(service.entry);
+                    service.since = monotonic();
                     if service.pid.is_none() {
                         service.back_off(self.cx);
                     }
@@ -228,7 +232,7 @@ impl Supervisor<'_> {
     }
 
     /// Obeys signals and reaps. Returns how `awaited` ended, if it has.
-    fn attend(&mut self, awaited: Option<Pid>) -> Option<Change> {
+    fn poll(&mut self, awaited: Option<Pid>) -> Option<Change> {
         signal::acknowledge();
         if !self.is_stopping {
             self.obey_signals();
@@ -246,7 +250,7 @@ impl Supervisor<'_> {
                     continue;
                 }
                 service.pid = None;
-                if let Err(error) = judge(service.entry, change)
+                if let Err(error) = check_status(service.entry, change)
                     && !self.is_stopping
                 {
                     self.cx.warn(error);
@@ -301,7 +305,8 @@ impl Supervisor<'_> {
 impl Service {
     fn postpone(&mut self, was_steady: bool) {
         self.delay = if was_steady { Duration::ZERO } else { (self.delay * 2).clamp(SHORTEST_DELAY, LONGEST_DELAY) };
-        (self.pid, self.since) = (None, monotonic() + self.delay);
+        self.pid = None;
+        self.since = monotonic() + self.delay;
     }
 
     fn back_off(&mut self, cx: &mut Context) {
@@ -312,7 +317,19 @@ impl Service {
     }
 }
 
-fn judge(entry: Entry, change: Change) -> Result {
+/// What takes over after a panic.
+fn set_last_resort(owns_machine: bool, new_root: Option<Arg>, cx: &Context) {
+    let (env, multicall) = (cx.env.clone(), cx.multicall);
+    sys::last_resort::set(Box::leak(Box::new(move || {
+        sys::last_resort::set(&|| idle());
+        let cx = &mut Context::new(&super::APPLET, &[], env.clone(), multicall);
+        let mut supervisor = Supervisor { new_root, ..Supervisor::listening(owns_machine, cx) };
+        supervisor.add_rescue_shell(fail!("internal failure; services are no longer supervised"));
+        supervisor.supervise()
+    })));
+}
+
+fn check_status(entry: Entry, change: Change) -> Result {
     match change.status() {
         0 => Ok(()),
         status => Err(fail!("'{}' failed with status {}", entry.command, u32::from(status))),
