@@ -35,6 +35,8 @@ builtins! {
     TypeOf "typeof" 1 1, PatternSplit "patsplit" 2 4,
 }
 
+const FIRST_EXTENSION: Builtin = Builtin::And;
+
 /// The bits that a number holds exactly.
 const EXACT_BITS: u64 = (1 << 53) - 1;
 
@@ -44,7 +46,7 @@ impl Builtin {
     }
 
     pub fn is_standard(self) -> bool {
-        self < Builtin::And
+        self < FIRST_EXTENSION
     }
 
     pub fn check(self, name: &[u8], arguments: List) -> Result {
@@ -252,7 +254,7 @@ impl Machine<'_> {
 
     fn format_time(&mut self, arguments: List) -> Run<Vec<u8>> {
         let format = arguments.first().map(|format| self.value(format)).transpose()?;
-        let format = format.or_else(|| self.information("strftime")).map(|format| self.text_of(format));
+        let format = format.or_else(|| self.procinfo("strftime")).map(|format| self.text_of(format));
         let time = Time::at(self.number_or(arguments.get(1), sys::clock::now().seconds as f64)? as i64);
         let (zone, mut out) = (self.zone(arguments.get(2))?, Vec::new());
         if time.has_date() {

@@ -2,7 +2,7 @@
 
 use super::builtins::Builtin;
 use super::machine::{Machine, Run, Stop};
-use super::table::Table;
+use super::table::{Pair, Table};
 use super::tree::{Block, Expr, Flow, Function, List, Tree};
 use super::value::Value;
 use crate::prelude::*;
@@ -61,10 +61,11 @@ impl Machine<'_> {
     #[inline(always)]
     fn enter(&mut self, function: &'static Function, body: Block, frame: usize) -> Run<Value> {
         self.variables.resize(frame + function.parameters.len(), Value::Unset);
-        let caller = (self.frame, self.parameters);
-        (self.frame, self.parameters) = (frame, &function.parameters);
+        let outer_frame = std::mem::replace(&mut self.frame, frame);
+        let outer_parameters = std::mem::replace(&mut self.parameters, &function.parameters);
         let flow = self.block(body)?;
-        (self.frame, self.parameters) = caller;
+        self.frame = outer_frame;
+        self.parameters = outer_parameters;
         self.variables.truncate(frame);
         if !matches!(flow, Flow::Normal | Flow::Return) {
             self.reason = Ok(flow);
@@ -91,10 +92,12 @@ impl Machine<'_> {
         }
     }
 
-    pub fn call_with(&mut self, name: &[u8], arguments: [&[Value; 2]; 2]) -> Run<Value> {
+    pub fn call_with(&mut self, name: &[u8], pairs: [&Pair; 2]) -> Run<Value> {
         let Some(index) = self.defined(name) else { return Err(self.undefined(name)) };
         let (function, frame) = (&self.program.functions[index], self.variables.len());
-        self.variables.extend(arguments.into_iter().flatten().cloned());
+        for pair in pairs {
+            self.variables.extend([pair.key.clone(), pair.value.clone()]);
+        }
         self.enter(function, function.body.unwrap_or_default(), frame)
     }
 

@@ -2,9 +2,9 @@
 //! stack. So a value is built only to be stored.
 
 use super::machine::{Machine, Run, Stop};
-use super::tree::{Expr, List, Tree, Variable, holds};
+use super::tree::{Expr, List, Operator, Tree, Variable};
 use super::value::{Text, Value, read_number, shared};
-use super::variables::{CONVFMT, NR, Place, SUBSEP};
+use super::variables::{CONVFMT, FIRST_PLAIN, Place, SUBSEP};
 use crate::prelude::*;
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -61,7 +61,7 @@ impl Machine<'_> {
                 let operand = self.number(operand)?;
                 self.update(target, operator, operand)?.1
             }
-            Expr::PostIncrement(target, step) => self.update(target, b'+', step)?.0,
+            Expr::PostIncrement(target, step) => self.update(target, Operator::Add, step)?.0,
             Expr::Getline(from, target) => self.getline(from, target)?,
             Expr::Regex(..)
             | Expr::And(..)
@@ -80,9 +80,12 @@ impl Machine<'_> {
             Expr::And(left, right) => self.truth(left)? && self.truth(right)?,
             Expr::Or(left, right) => self.truth(left)? || self.truth(right)?,
             Expr::Not(operand) => !self.truth(operand)?,
-            Expr::Compare(wanted, left, right) => {
-                wanted & self.compare(left, right)?.map_or(holds::UNORDERED, |order| 1 << (order as i8 + 1)) != 0
-            }
+            Expr::Compare(ref relation, left, right) => match self.compare(left, right)? {
+                Some(Ordering::Less) => relation.less,
+                Some(Ordering::Equal) => relation.equal,
+                Some(Ordering::Greater) => relation.greater,
+                None => relation.unordered,
+            },
             Expr::Regex(..) => self.regex(expr)?.is_match(self.record.whole(&self.variables)),
             Expr::Matches(subject, pattern) => {
                 let (subject, regex) = (self.text(subject)?, self.regex(pattern)?);
@@ -168,7 +171,8 @@ impl Machine<'_> {
         let old = self.scalar(slot)?.clone();
         let mut text = self.text_of(old);
         self.push_all(parts, None, CONVFMT)?;
-        (self.variables[slot], self.known_ascii) = (Value::Unset, None);
+        self.variables[slot] = Value::Unset;
+        self.known_ascii = None;
         Rc::make_mut(&mut text).extend_from_slice(&self.scratch[start..]);
         self.scratch.truncate(start);
         self.variables[slot] = Value::Text(text.clone());
@@ -176,14 +180,14 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn arithmetic(&mut self, operator: u8, left: f64, right: f64) -> Run<f64> {
+    fn arithmetic(&mut self, operator: Operator, left: f64, right: f64) -> Run<f64> {
         Ok(match operator {
-            b'+' => left + right,
-            b'-' => left - right,
-            b'*' => left * right,
-            b'^' => libm::pow(left, right),
+            Operator::Add => left + right,
+            Operator::Subtract => left - right,
+            Operator::Multiply => left * right,
+            Operator::Power => libm::pow(left, right),
             _ if right == 0.0 => return Err(self.division_by_zero()),
-            b'/' => left / right,
+            Operator::Divide => left / right,
             _ if left as u32 as f64 == left && right as u32 as f64 == right => (left as u32 % right as u32).into(),
             _ => libm::fmod(left, right),
         })
@@ -196,17 +200,17 @@ impl Machine<'_> {
 
     /// Returns the old number and the new.
     #[inline(never)]
-    fn update(&mut self, target: Tree, operator: u8, operand: f64) -> Run<(f64, f64)> {
+    fn update(&mut self, target: Tree, operator: Operator, operand: f64) -> Run<(f64, f64)> {
         if let Expr::Variable(variable) = *target
-            && let slot @ NR.. = self.slot(variable)
-            && let (b'+', Value::Number(number)) = (operator, &mut self.variables[slot])
+            && let slot @ FIRST_PLAIN.. = self.slot(variable)
+            && let (Operator::Add, Value::Number(number)) = (operator, &mut self.variables[slot])
         {
             let old = std::mem::replace(number, *number + operand);
             return Ok((old, *number));
         }
         let place = self.place(target)?;
         if let Place::Element(array, entry) = &place
-            && let (b'+', Value::Number(number)) = (operator, array.borrow_mut().value(*entry))
+            && let (Operator::Add, Value::Number(number)) = (operator, array.borrow_mut().value(*entry))
         {
             let old = std::mem::replace(number, *number + operand);
             return Ok((old, *number));
@@ -268,7 +272,7 @@ impl Machine<'_> {
                 };
                 self.store(&place, value)
             }
-            Expr::PostIncrement(target, step) => self.update(target, b'+', step).map(drop),
+            Expr::PostIncrement(target, step) => self.update(target, Operator::Add, step).map(drop),
             Expr::Update(..) => self.compute(expr).map(drop),
             _ => self.value(expr).map(drop),
         }

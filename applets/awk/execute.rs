@@ -1,6 +1,7 @@
 //! Runs statements.
 
 use super::machine::{Machine, Run};
+use super::table::Pair;
 use super::tree::{Block, Case, Expr, Flow, Statement, Tree};
 use super::value::Value;
 use crate::prelude::*;
@@ -68,15 +69,15 @@ impl Machine<'_> {
         let mut pairs = self.array(array)?.borrow().pairs();
         // As in gawk, an array that started with a whole number compares such keys as numbers. 0 stays true.
         let is_whole = |key: &Value| parse_canonical(key.bytes()).is_some();
-        let has_numbers = pairs.first().is_some_and(|[key, _]| is_whole(key));
-        let asked = self.information("sorted_in").filter(|_| self.program.has_extensions()).unwrap_or_default();
+        let has_numbers = pairs.first().is_some_and(|pair| is_whole(&pair.key));
+        let asked = self.procinfo("sorted_in").filter(|_| self.program.has_extensions()).unwrap_or_default();
         if !matches!(asked.bytes(), b"" | b"@unsorted") {
             self.sort_pairs(&mut pairs, asked.bytes())?;
-        } else if pairs.iter().all(|[key, _]| is_whole(key)) {
-            sort_by(&mut pairs, |[a, _], [b, _]| parse_canonical(a.bytes()) < parse_canonical(b.bytes()));
+        } else if pairs.iter().all(|pair| is_whole(&pair.key)) {
+            sort_by(&mut pairs, |a, b| parse_canonical(a.key.bytes()) < parse_canonical(b.key.bytes()));
         }
         let place = self.place(variable)?;
-        for [key, _] in pairs {
+        for Pair { key, .. } in pairs {
             let is_number = has_numbers && is_whole(&key) && key.bytes() != b"0";
             let key = if is_number { Value::Input(self.text_of(key)) } else { key };
             self.store(&place, key)?;

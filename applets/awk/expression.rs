@@ -3,8 +3,7 @@
 use super::builtins::Builtin;
 use super::lexer::unescape;
 use super::parser::{Call, Parser, Section};
-use super::tree::holds::{EQUAL, GREATER, LESS, UNORDERED};
-use super::tree::{Channel, Expr, List, Redirection, Tree};
+use super::tree::{Channel, Expr, List, Operator, Redirection, Relation, Tree};
 use super::value::{Value, shared};
 use super::variables::{NF, SPECIALS};
 use crate::prelude::*;
@@ -34,9 +33,24 @@ fn number(value: f64) -> Tree {
     leak(Expr::Number(value))
 }
 
-/// `**` is another way to write `^`.
-fn operator_of(token: &[u8]) -> u8 {
-    if token.starts_with(b"**") { b'^' } else { token[0] }
+/// Of a token such as `+`, `+=` or `++`.
+fn operator_of(token: &[u8]) -> Operator {
+    match token {
+        [b'+', ..] => Operator::Add,
+        [b'-', ..] => Operator::Subtract,
+        [b'^', ..] | [b'*', b'*', ..] => Operator::Power,
+        [b'*', ..] => Operator::Multiply,
+        [b'/', ..] => Operator::Divide,
+        _ => Operator::Remainder,
+    }
+}
+
+fn relation_of(token: &[u8]) -> Relation {
+    if token == b"!=" {
+        return Relation { less: true, equal: false, greater: true, unordered: true };
+    }
+    let has = |sign| token.contains(&sign);
+    Relation { less: has(b'<'), equal: has(b'='), greater: has(b'>'), unordered: false }
 }
 
 impl Parser<'_> {
@@ -109,15 +123,7 @@ impl Parser<'_> {
                     let matches = Expr::Matches(left, self.binary(Level::Comparison)?);
                     if token == b"~" { matches } else { Expr::Not(leak(matches)) }
                 }
-                Level::Comparison => {
-                    let bits = [(b'<', LESS), (b'=', EQUAL), (b'>', GREATER)];
-                    let holds = bits.iter().filter(|each| token.contains(&each.0)).map(|each| each.1).sum();
-                    Expr::Compare(
-                        if token == b"!=" { LESS | GREATER | UNORDERED } else { holds },
-                        left,
-                        self.binary(Level::Pipe)?,
-                    )
-                }
+                Level::Comparison => Expr::Compare(relation_of(token), left, self.binary(Level::Pipe)?),
                 Level::Pipe => {
                     self.getline(Some((if token == b"|" { Channel::Pipe } else { Channel::Coprocess }, left)))?
                 }
@@ -128,7 +134,7 @@ impl Parser<'_> {
                     }
                     Expr::Concatenate(parts.leak())
                 }
-                Level::Sum => Expr::Arithmetic(token[0], left, self.binary(Level::Product)?),
+                Level::Sum => Expr::Arithmetic(operator_of(token), left, self.binary(Level::Product)?),
                 Level::Product | Level::Power => match self.binary(Level::Power)? {
                     Expr::Number(0.0) if token == b"/" || token == b"%" => {
                         return Err(fail!("division by zero attempted"));
@@ -213,7 +219,7 @@ impl Parser<'_> {
                 let index = self.primary()?;
                 Expr::Field(sign.map_or(index, |sign| signed(sign, index)))
             }
-            b"++" | b"--" => Expr::Update(self.lexer.advance()[0], self.place()?, number(1.0)),
+            b"++" | b"--" => Expr::Update(operator_of(self.lexer.advance()), self.place()?, number(1.0)),
             b"getline" => self.getline(None)?,
             _ => self.named()?,
         }))
@@ -289,6 +295,6 @@ impl Parser<'_> {
 fn signed(operator: u8, operand: Tree) -> Tree {
     match operator {
         b'!' => leak(Expr::Not(operand)),
-        _ => leak(Expr::Arithmetic(b'*', operand, number(if operator == b'-' { -1.0 } else { 1.0 }))),
+        _ => leak(Expr::Arithmetic(Operator::Multiply, operand, number(if operator == b'-' { -1.0 } else { 1.0 }))),
     }
 }

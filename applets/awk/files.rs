@@ -27,7 +27,8 @@ impl Machine<'_> {
         if self.settings.is_sandboxed && name[..] != *b"-" && !self.cx.operands.contains(&&name[..]) {
             return Err(self.forbid("adding a file to ARGV"));
         }
-        (self.variables[FILENAME], self.variables[FNR]) = (Value::Text(name.clone()), Value::count(0));
+        self.variables[FILENAME] = Value::Text(name.clone());
+        self.variables[FNR] = Value::count(0);
         self.files.any_opened = true;
         self.finish_draft()?;
 

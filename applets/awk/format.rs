@@ -21,7 +21,8 @@ pub fn write(mut format: &[u8], mut values: &[Value], style: &Style, out: &mut V
         format = rest;
         if let (digits @ [_, ..], [b'$', rest @ ..]) = span(rest, |byte| byte.is_ascii_digit()) {
             let index = text::number::parse_unsigned::<usize>(digits).and_then(|number| number.checked_sub(1));
-            (format, values) = (rest, index.and_then(|index| all.get(index..)).unwrap_or_default());
+            format = rest;
+            values = index.and_then(|index| all.get(index..)).unwrap_or_default();
         }
         let spec = Spec::parse(&mut format, &mut || {
             values.split_off_first().map_or(0, |value| value.number(style.numerals) as i64)

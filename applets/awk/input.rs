@@ -2,7 +2,7 @@
 
 use super::fields::find_separator;
 use super::machine::{Machine, Run, Stop};
-use super::output::{End, Stream};
+use super::streams::{End, Stream};
 use super::tree::{Channel, Redirection, Tree};
 use super::value::{Text, Value};
 use super::variables::{ERRNO, FILENAME, FNR, NR, PROCINFO, Place, RT, SUBSEP};
@@ -118,7 +118,7 @@ impl Machine<'_> {
 
     pub fn note_error(&mut self, errno: Errno) {
         self.variables[ERRNO] = Value::text(&text!("{}", errno));
-        self.inform("errno", Value::count(errno.0));
+        self.set_procinfo("errno", Value::count(errno.0));
     }
 
     #[inline(always)]

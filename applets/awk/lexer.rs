@@ -67,7 +67,11 @@ fn delimited_len(text: &[u8]) -> Option<usize> {
             [byte, ..] if byte == text[0] && brackets == 0 => return Some(at + 1),
             [b'[', ref rest @ ..] if text[0] == b'/' && (brackets == 0 || rest.starts_with(b":")) => {
                 brackets += 1;
-                1 + usize::from(rest.starts_with(b"]")) + 2 * usize::from(rest.starts_with(b"^]"))
+                match rest {
+                    [b']', ..] => 2,
+                    [b'^', b']', ..] => 3,
+                    _ => 1,
+                }
             }
             [b']', ..] if brackets > 0 => {
                 brackets -= 1;

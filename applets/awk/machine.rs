@@ -2,9 +2,9 @@
 
 use super::files::Files;
 use super::input::RecordSeparator;
-use super::output::Stream;
 use super::patterns::RegexCache;
 use super::record::Record;
+use super::streams::Stream;
 use super::tree::{Flow, Name, Program};
 use super::value::{Numerals, Text, Value};
 use super::variables::FS;

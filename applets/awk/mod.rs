@@ -19,6 +19,7 @@ mod patterns;
 mod record;
 mod source;
 mod statement;
+mod streams;
 mod table;
 mod tree;
 mod value;
@@ -103,7 +104,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         Some(separator) => assignments.push(text!("FS={}", separator)),
         None => {}
     }
-    opts.assignments.iter().for_each(|each| assignments.push(each.to_vec()));
+    for each in opts.assignments.iter() {
+        assignments.push(each.to_vec());
+    }
     Box::leak(Box::new(Machine::new(program, settings, numerals, cx))).run(&assignments)
 }
 

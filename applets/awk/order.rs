@@ -1,6 +1,7 @@
 //! Sorts the elements of arrays, for `asort`, `asorti` and `PROCINFO["sorted_in"]`.
 
 use super::machine::{Machine, Run};
+use super::table::Pair;
 use super::tree::List;
 use super::value::Value;
 use crate::prelude::*;
@@ -15,7 +16,7 @@ impl Machine<'_> {
         self.sort_pairs(&mut pairs, if order.is_empty() { usual } else { &order })?;
         let mut sorted = super::table::Table::default();
         for (index, pair) in pairs.iter().enumerate() {
-            sorted.set_nth(index + 1, self.copy(&pair[usize::from(takes_values)])?);
+            sorted.set_nth(index + 1, self.copy(if takes_values { &pair.value } else { &pair.key })?);
         }
         self.array(arguments.get(1).unwrap_or(&arguments[0]))?.replace(sorted);
         Ok(pairs.len() as f64)
@@ -26,28 +27,28 @@ impl Machine<'_> {
         self.check_depth()?;
         let Some(array) = value.array() else { return Ok(value.clone().into_scalar()) };
         let copy = super::value::Array::default();
-        for [key, value] in array.borrow().pairs() {
+        for Pair { key, value } in array.borrow().pairs() {
             copy.borrow_mut().set(key.bytes(), self.copy(&value)?);
         }
         Ok(Value::Array(copy))
     }
 
     /// Sorts keys and values by one of gawk's orders, such as `@val_num_desc`, or by a function of the program.
-    pub fn sort_pairs(&mut self, pairs: &mut [[Value; 2]], order: &[u8]) -> Run {
+    pub fn sort_pairs(&mut self, pairs: &mut [Pair], order: &[u8]) -> Run {
         let parts: Vec<&[u8]> = split(order, b'_').collect();
         let [side @ (b"@ind" | b"@val"), kind @ (b"str" | b"num" | b"type"), way @ (b"asc" | b"desc")] = parts[..]
         else {
             return if order == b"@unsorted" { Ok(()) } else { self.sort_by_function(pairs, order) };
         };
-        let rank = |pair: &[Value; 2]| {
-            let value = &pair[usize::from(side == b"@val")];
+        let rank = |pair: &Pair| {
+            let value = if side == b"@val" { &pair.value } else { &pair.key };
             let number = match kind {
                 b"num" => Some(value.number(self.numerals)),
                 b"type" => value.numeric(self.numerals),
                 _ => None,
             };
             let class = (value.array().is_some(), number.unwrap_or(f64::INFINITY));
-            (class, self.folded(self.text_of(value.clone())), self.text_of(pair[0].clone()))
+            (class, self.folded(self.text_of(value.clone())), self.text_of(pair.key.clone()))
         };
         sort_by(pairs, |a, b| {
             let (a, b) = if way == b"asc" { (rank(a), rank(b)) } else { (rank(b), rank(a)) };
@@ -56,7 +57,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn sort_by_function(&mut self, pairs: &mut [[Value; 2]], name: &[u8]) -> Run {
+    fn sort_by_function(&mut self, pairs: &mut [Pair], name: &[u8]) -> Run {
         let state = RefCell::new((self, Ok(())));
         sort_by(pairs, |later, earlier| {
             let (machine, result) = &mut *state.borrow_mut();

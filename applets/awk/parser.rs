@@ -59,7 +59,9 @@ pub fn parse(pieces: Vec<Piece>, dialect: Dialect, cx: &mut Context) -> Result<&
         section: Section::Main,
         libraries: Inodes::default(),
     };
-    text::bytes::words(SPECIAL_NAMES).for_each(|name| _ = parser.resolve(name));
+    for name in text::bytes::words(SPECIAL_NAMES) {
+        let _ = parser.resolve(name);
+    }
     parser.program.named_specials = 0;
     for piece in pieces {
         match piece {
@@ -300,7 +302,8 @@ impl Parser<'_> {
         let mut body = Vec::new();
         self.function = Some(index);
         self.braces(&mut body)?;
-        (self.function, self.program.functions[index].body) = (None, Some(&*body.leak()));
+        self.function = None;
+        self.program.functions[index].body = Some(&*body.leak());
         Ok(())
     }
 }

@@ -51,7 +51,8 @@ fn replace(
             out.extend_from_slice(&text[std::mem::replace(&mut copied, found.end)..found.start]);
             expand(found.clone(), &mut out);
         }
-        (previous, count) = (Some(found), count + 1);
+        previous = Some(found);
+        count += 1;
     }
     out.extend_from_slice(&text[copied..]);
     (out, count.saturating_sub(wanted.start))
@@ -133,7 +134,8 @@ impl Machine<'_> {
             [charset.count(&text[..found.start]) + 1, charset.count(&text[found])].map(|count| count as f64)
         };
         let [start, len] = regex.find(&text, 0).map_or([0.0, -1.0], measure);
-        (self.variables[RSTART], self.variables[RLENGTH]) = (Value::Number(start), Value::Number(len));
+        self.variables[RSTART] = Value::Number(start);
+        self.variables[RLENGTH] = Value::Number(len);
         if let Some(argument) = arguments.get(2) {
             let (array, mut groups) = (self.array(argument)?, Groups::new());
             let mut table = array.borrow_mut();

@@ -39,7 +39,9 @@ impl Record {
     fn reset(&mut self) {
         self.fields.clear();
         self.assigned.clear();
-        (self.unsplit, self.is_stale, self.is_string) = (0, false, false);
+        self.unsplit = 0;
+        self.is_stale = false;
+        self.is_string = false;
     }
 
     pub fn set(&mut self, text: Text, is_string: bool) {
@@ -78,7 +80,9 @@ impl Record {
         self.count();
         self.fields.resize(count, 0..0);
         self.assigned.truncate(count);
-        (self.unsplit, self.is_stale, self.is_string) = (DONE, true, true);
+        self.unsplit = DONE;
+        self.is_stale = true;
+        self.is_string = true;
     }
 
     pub fn set_field(&mut self, index: usize, value: Value) {

@@ -2,7 +2,7 @@
 
 use super::expression::{Level, leak};
 use super::parser::{Parser, Section};
-use super::tree::{Block, Case, Channel, Expr, Flow, Statement, Tree};
+use super::tree::{Block, Case, Channel, Expr, Flow, Operator, Statement, Tree};
 use super::value::Value;
 use crate::prelude::*;
 
@@ -111,10 +111,10 @@ impl Parser<'_> {
         self.expect("case")?;
         match self.binary(Level::Power)? {
             Expr::Text(Value::Pattern(source)) => self.compile(source).map(leak),
-            label
-            @ (Expr::Number(_) | Expr::Text(_) | Expr::Regex(..) | Expr::Arithmetic(b'*', Expr::Number(_), _)) => {
-                Ok(label)
-            }
+            label @ (Expr::Number(_)
+            | Expr::Text(_)
+            | Expr::Regex(..)
+            | Expr::Arithmetic(Operator::Multiply, Expr::Number(_), _)) => Ok(label),
             _ => Err(fail!("a case needs a constant")),
         }
     }

@@ -1,17 +1,14 @@
-//! `print`, and the files and commands that a program has open.
+//! The files and commands that a program has open.
 
-use super::format::{self, Style};
 use super::machine::{Machine, Run};
-use super::tree::{Channel, Dialect, List, Redirection};
+use super::table::Pair;
+use super::tree::{Channel, Dialect};
 use super::value::{Text, Value};
-use super::variables::{CONVFMT, ENVIRON, ERRNO, OFMT, OFS, ORS};
+use super::variables::{ENVIRON, ERRNO};
 use crate::command;
 use crate::prelude::*;
 use sys::fs::{self, OFlags};
 use sys::process::{self, Change, Pid};
-
-/// Smaller than for standard output, since a program may write to hundreds of files.
-const BUFFERED: usize = 4096;
 
 /// Added to a signal's number in the status of a command.
 const KILLED: i32 = 256;
@@ -29,7 +26,7 @@ pub struct Stream {
 }
 
 impl Stream {
-    fn flush(&mut self) -> Result {
+    pub fn flush(&mut self) -> Result {
         let End::Output(Some(file), pending) = &mut self.end else { return Ok(()) };
         let result = match self.child {
             Some(_) if !pending.is_empty() => command::feed(file.fd(), pending),
@@ -50,7 +47,7 @@ fn wait(child: Pid) -> i32 {
     }
 }
 
-fn standard_stream(name: &[u8]) -> Option<Fd> {
+pub fn standard_stream(name: &[u8]) -> Option<Fd> {
     match name {
         b"/dev/stdout" | b"-" => Some(Fd::STDOUT),
         b"/dev/stderr" => Some(Fd::STDERR),
@@ -59,61 +56,6 @@ fn standard_stream(name: &[u8]) -> Option<Fd> {
 }
 
 impl Machine<'_> {
-    #[inline(never)]
-    pub fn print(&mut self, items: List, has_format: bool, to: Option<Redirection>) -> Run {
-        let start = self.scratch.len();
-        if has_format {
-            self.push_formatted(items)?;
-        } else {
-            if items.is_empty() {
-                self.scratch.extend_from_slice(self.record.whole(&self.variables));
-            }
-            self.push_all(items, Some(OFS), OFMT)?;
-            self.push_variable(ORS);
-        }
-        let result = match to {
-            None => self.write_out(start),
-            Some((channel, name)) => self.text(name).and_then(|name| self.write_to(channel, name, start)),
-        };
-        self.scratch.truncate(start);
-        result
-    }
-
-    /// Puts the result of a format and its arguments on the scratch stack, and returns where it starts.
-    pub fn push_formatted(&mut self, arguments: List) -> Run<usize> {
-        let (format, mut values) = (self.text(arguments[0])?, Vec::with_capacity(arguments.len()));
-        for argument in &arguments[1..] {
-            values.push(self.value(argument)?);
-        }
-        let start = self.scratch.len();
-        let style = Style { conversion: &self.variables[CONVFMT], charset: self.cx.charset, numerals: self.numerals };
-        let result = format::write(&format, &values, &style, &mut self.scratch);
-        self.check(result).map(|()| start)
-    }
-
-    /// Writes the scratch stack from `start` on to standard output.
-    fn write_out(&mut self, start: usize) -> Run {
-        let out = &mut self.cx.out;
-        let result =
-            out.write(&self.scratch[start..]).and_then(|()| if self.prints_to_terminal { out.flush() } else { Ok(()) });
-        self.check(result)
-    }
-
-    fn write_to(&mut self, channel: Channel, name: Text, start: usize) -> Run {
-        self.check_redirection(&name)?;
-        let result = match standard_stream(&name).filter(|_| matches!(channel, Channel::File | Channel::Append)) {
-            Some(Fd::STDOUT) => return self.write_out(start),
-            Some(fd) => fd.write_all(&self.scratch[start..]).cannot("write to", &name),
-            None => {
-                let index = self.output_stream(channel, name)?;
-                let End::Output(_, pending) = &mut self.streams[index].end else { return Ok(()) };
-                pending.extend_from_slice(&self.scratch[start..]);
-                if pending.len() < BUFFERED && !self.prints_to_terminal { Ok(()) } else { self.streams[index].flush() }
-            }
-        };
-        self.check(result)
-    }
-
     pub fn check_redirection(&mut self, name: &[u8]) -> Run {
         match name {
             _ if self.settings.is_sandboxed => Err(self.forbid("redirection")),
@@ -133,7 +75,7 @@ impl Machine<'_> {
         self.streams.len() - 1
     }
 
-    fn output_stream(&mut self, mut channel: Channel, name: Text) -> Run<usize> {
+    pub fn output_stream(&mut self, mut channel: Channel, name: Text) -> Run<usize> {
         if channel == Channel::Coprocess {
             self.start_coprocess(&name)?;
             return self.check(self.find_stream(&name, true, true).ok_or(Errno::EBADF).cannot("write to", &name));
@@ -172,7 +114,7 @@ impl Machine<'_> {
     fn with_environment<T>(&self, action: impl FnOnce(&[&[u8]]) -> T) -> T {
         let mut entries = Vec::new();
         if let (true, Value::Array(array)) = (self.program.names(ENVIRON), &self.variables[ENVIRON]) {
-            for [name, value] in array.borrow().pairs() {
+            for Pair { key: name, value } in array.borrow().pairs() {
                 entries.push(text!("{}={}", name.bytes(), *self.text_of(value)));
             }
         }

@@ -12,6 +12,11 @@ struct Entry {
     value: Value,
 }
 
+pub struct Pair {
+    pub key: Value,
+    pub value: Value,
+}
+
 #[derive(Default)]
 pub struct Table {
     entries: Vec<Entry>,
@@ -98,8 +103,10 @@ impl Table {
         self.may_be_scalar = false;
     }
 
-    /// Each key with its value.
-    pub fn pairs(&self) -> Vec<[Value; 2]> {
-        self.entries.iter().filter_map(|entry| Some([Value::Text(entry.key.clone()?), entry.value.clone()])).collect()
+    pub fn pairs(&self) -> Vec<Pair> {
+        self.entries
+            .iter()
+            .filter_map(|entry| Some(Pair { key: Value::Text(entry.key.clone()?), value: entry.value.clone() }))
+            .collect()
     }
 }

@@ -28,15 +28,25 @@ pub struct Variable {
     pub is_local: bool,
 }
 
-/// The orderings for which a comparison holds, as bits.
-pub mod holds {
-    pub const LESS: u8 = 1;
-    pub const EQUAL: u8 = 2;
-    pub const GREATER: u8 = 4;
-    pub const UNORDERED: u8 = 8;
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Power,
 }
 
-/// An arithmetic operator is its character.
+/// The orderings for which a comparison holds.
+#[derive(Clone, Copy)]
+pub struct Relation {
+    pub less: bool,
+    pub equal: bool,
+    pub greater: bool,
+    pub unordered: bool,
+}
+
 #[repr(u8)]
 pub enum Expr {
     Number(f64),
@@ -53,7 +63,7 @@ pub enum Expr {
     List(List),
     Assign(Tree, Tree),
     /// `+=` and the like, and `++x`.
-    Update(u8, Tree, Tree),
+    Update(Operator, Tree, Tree),
     /// `x++` and `x--`, with the step.
     PostIncrement(Tree, f64),
     /// `x = x ...`
@@ -64,9 +74,9 @@ pub enum Expr {
     Not(Tree),
     In(Tree, Tree),
     Matches(Tree, Tree),
-    Compare(u8, Tree, Tree),
+    Compare(Relation, Tree, Tree),
     Concatenate(List),
-    Arithmetic(u8, Tree, Tree),
+    Arithmetic(Operator, Tree, Tree),
     Call(usize, List),
     /// `@name(...)`
     CallNamed(Tree, List),

@@ -24,8 +24,11 @@ macro_rules! specials {
     };
 }
 
-// The first globals. Assigning to those before `NR` has further effects.
+// The first globals.
 specials!(FS FPAT FIELDWIDTHS RS OFS IGNORECASE NF NR FNR ORS OFMT CONVFMT SUBSEP FILENAME RT RSTART RLENGTH ERRNO ARGC ARGIND ARGV ENVIRON PROCINFO);
+
+/// Assigning to a variable before this one has further effects.
+pub const FIRST_PLAIN: usize = NR;
 
 pub const USUAL_TIME: &str = "%a %b %e %H:%M:%S %Z %Y";
 /// Of the gawk whose language this is. Programs test it before they use an extension.
@@ -91,23 +94,23 @@ impl Machine<'_> {
             ("gid", process::real_group()),
             ("egid", process::effective_group()),
         ] {
-            self.inform(key, Value::Number(id.into()));
+            self.set_procinfo(key, Value::Number(id.into()));
         }
         for (key, text) in [("FS", "FS"), ("platform", "posix"), ("strftime", USUAL_TIME), ("version", GAWK_VERSION)] {
-            self.inform(key, Value::text(text.as_bytes()));
+            self.set_procinfo(key, Value::text(text.as_bytes()));
         }
         Ok(())
     }
 
-    /// Sets an element of `PROCINFO`, if the program has that.
+    /// Only if the program has that array.
     #[inline(never)]
-    pub fn inform(&self, key: &str, value: Value) {
+    pub fn set_procinfo(&self, key: &str, value: Value) {
         if let Value::Array(array) = &self.variables[PROCINFO] {
             array.borrow_mut().set(key.as_bytes(), value);
         }
     }
 
-    pub fn information(&self, key: &str) -> Option<Value> {
+    pub fn procinfo(&self, key: &str) -> Option<Value> {
         self.variables[PROCINFO].array()?.borrow().get(key.as_bytes()).cloned()
     }
 
@@ -247,7 +250,7 @@ impl Machine<'_> {
 
     pub fn store(&mut self, place: &Place, value: Value) -> Run {
         match *place {
-            Place::Slot(slot @ ..NR) => self.store_special(slot, value)?,
+            Place::Slot(slot @ ..FIRST_PLAIN) => self.store_special(slot, value)?,
             Place::Slot(slot) => {
                 self.scalar(slot)?;
                 self.variables[slot] = value;
@@ -287,14 +290,15 @@ impl Machine<'_> {
         self.record.count();
         self.record.whole(&self.variables);
         if slot == IGNORECASE {
-            (self.ignores_case, self.regexes) = (value.is_true(self.numerals), Default::default());
+            self.ignores_case = value.is_true(self.numerals);
+            self.regexes = Default::default();
             self.variables[slot] = value;
         } else {
             self.variables[slot] = Value::Text(self.text_of(value));
         }
         if let FS | FPAT | FIELDWIDTHS = slot {
             self.field_rule = slot;
-            self.inform("FS", Value::text(self.program.globals[slot].text));
+            self.set_procinfo("FS", Value::text(self.program.globals[slot].text));
         }
 
         let (records, fields) = (self.variables[RS].clone(), self.variables[self.field_rule].clone());

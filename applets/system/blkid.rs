@@ -3,6 +3,7 @@ use super::{devices, mount_table};
 use crate::prelude::*;
 use crate::size::Size;
 use text::bytes::{is_among, split};
+use text::keyword::Keyword;
 use text::number::Digits;
 use text::show::Zeros;
 
@@ -27,6 +28,16 @@ applet! {
     }
 }
 
+text::keywords! {
+    enum Style {
+        Full "full",
+        Value "value",
+        Device "device",
+        Export "export",
+        Udev "udev",
+    }
+}
+
 const NOT_FOUND: Status = 2;
 const AMBIVALENT: Status = 8;
 
@@ -38,7 +49,8 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     let lookup = devices::tokens(&opts.labels, &opts.uuids).pop();
     let format = lookup.map_or(opts.format.unwrap_or(b"full"), |_| b"device");
     let token = lookup.or(opts.token);
-    check(format, token, opts, cx)?;
+    let format = Style::named(format).ok_or_else(|| fail!("unsupported output format {}", format))?;
+    check(token, opts, cx)?;
     let only_one = opts.first || lookup.is_some();
     let paths = match token {
         _ if !cx.operands.is_empty() => cx.operands.iter().map(|operand| operand.to_vec()).collect(),
@@ -60,7 +72,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
             }
         }
         tags.0.retain(|(name, _)| opts.shown.is_empty() || opts.shown.contains(&name.as_bytes()));
-        if matches!(format, b"export" | b"udev") && status == 0 && !tags.0.is_empty() {
+        if matches!(format, Style::Export | Style::Udev) && status == 0 && !tags.0.is_empty() {
             cx.out.write(b"\n")?;
         }
         show(&path, &tags, format, opts, cx.out.buffer());
@@ -72,11 +84,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     Ok(status)
 }
 
-fn check(format: &[u8], token: Option<Arg>, opts: &Options, cx: &Context) -> Result {
+fn check(token: Option<Arg>, opts: &Options, cx: &Context) -> Result {
     let mut usages = split(opts.usages.map_or(b"other", |list| list.strip_prefix(b"no").unwrap_or(list)), b',');
-    if !is_among(format, "full value device export udev") {
-        Err(fail!("unsupported output format {}", format))
-    } else if let Some(cache) = opts.cache.filter(|cache| cache != b"/dev/null") {
+    if let Some(cache) = opts.cache.filter(|cache| cache != b"/dev/null") {
         Err(fail!("{}: cache files are not supported", cache))
     } else if token.is_some_and(|token| !token.contains(&b'=')) {
         Err(fail!("-t needs NAME=value pair"))
@@ -90,7 +100,7 @@ fn check(format: &[u8], token: Option<Arg>, opts: &Options, cx: &Context) -> Res
 }
 
 /// For `-p`, which ends at the first device that gives no clear answer.
-fn examine(path: &[u8], format: &[u8], opts: &Options, cx: &mut Context) -> Result<Tags> {
+fn examine(path: &[u8], format: Style, opts: &Options, cx: &mut Context) -> Result<Tags> {
     let device = probe::open(path).map_err(|errno| {
         cx.warn(fail!("error: {}: {}", path, errno));
         Error::Exit(NOT_FOUND.into())
@@ -112,7 +122,7 @@ fn examine(path: &[u8], format: &[u8], opts: &Options, cx: &mut Context) -> Resu
             }
         }
         match format {
-            b"udev" => print!(cx.out, "ID_FS_AMBIVALENT={}\n", &names[1..])?,
+            Style::Udev => print!(cx.out, "ID_FS_AMBIVALENT={}\n", &names[1..])?,
             _ => cx.warn(fail!("{}: ambivalent result: it has the marks of{}", path, names)),
         }
         return Err(Error::Exit(AMBIVALENT.into()));
@@ -125,24 +135,24 @@ fn examine(path: &[u8], format: &[u8], opts: &Options, cx: &mut Context) -> Resu
     if tags.0.is_empty() { Err(Error::Exit(NOT_FOUND.into())) } else { Ok(tags) }
 }
 
-fn show(device: &[u8], tags: &Tags, format: &[u8], opts: &Options, out: &mut Vec<u8>) {
+fn show(device: &[u8], tags: &Tags, format: Style, opts: &Options, out: &mut Vec<u8>) {
     match format {
-        b"device" => return put!(out, "{}\n", device),
+        Style::Device => return put!(out, "{}\n", device),
         _ if tags.0.is_empty() => return,
-        b"export" => put!(out, "DEVNAME={}\n", device),
-        b"full" => put!(out, "{}:", device),
+        Style::Export => put!(out, "DEVNAME={}\n", device),
+        Style::Full => put!(out, "{}:", device),
         _ => {}
     }
     for (name, value) in &tags.0 {
         let escaped = |special| if opts.verbatim { value.clone() } else { escaped(value, special) };
         match format {
-            b"value" => put!(out, "{}\n", value),
-            b"udev" => show_for_udev(name, value, out),
-            b"export" => put!(out, "{}={}\n", name, escaped(b" \\\"'$`<>;&|()")),
+            Style::Value => put!(out, "{}\n", value),
+            Style::Udev => show_for_udev(name, value, out),
+            Style::Export => put!(out, "{}={}\n", name, escaped(b" \\\"'$`<>;&|()")),
             _ => put!(out, " {}=\"{}\"", name, escaped(b"\"\\")),
         }
     }
-    if format == b"full" {
+    if format == Style::Full {
         out.push(b'\n');
     }
 }

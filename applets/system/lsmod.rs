@@ -12,9 +12,9 @@ fn run(_: &Options, cx: &mut Context) -> Result<Status> {
     let lines = config_files::lines(b"/proc/modules").about(b"/proc/modules")?;
     cx.out.write(b"Module                  Size  Used by\n")?;
     for (_, line) in lines {
-        let [name, size, uses, users] = modules::fields(line);
+        let modules::Loaded { name, size, use_count, users } = modules::Loaded::parse(line);
         let gap = if users.is_empty() { "" } else { " " };
-        print!(cx.out, "{} {}  {}{}{}\n", Left(name, 19), Right(size, 8), uses, gap, users)?;
+        print!(cx.out, "{} {}  {}{}{}\n", Left(name, 19), Right(size, 8), use_count, gap, users)?;
     }
     Ok(0)
 }

@@ -23,16 +23,25 @@ pub fn normalized(name: &[u8]) -> Vec<u8> {
     name
 }
 
-/// The fields of a module's line in `/proc/modules`: its name, its size, how often it is used, and by which others.
-pub fn fields(line: &[u8]) -> [&[u8]; 4] {
-    let mut words = words(line);
-    let mut fields = [(); 4].map(|()| words.next().unwrap_or_default());
-    fields[3] = fields[3].strip_suffix(b",").unwrap_or_default();
-    fields
+/// A line of `/proc/modules`.
+pub struct Loaded<'a> {
+    pub name: &'a [u8],
+    pub size: &'a [u8],
+    pub use_count: &'a [u8],
+    /// The modules that use it, with commas between them.
+    pub users: &'a [u8],
+}
+
+impl Loaded<'_> {
+    pub fn parse(line: &[u8]) -> Loaded<'_> {
+        let mut words = words(line);
+        let mut next = || words.next().unwrap_or_default();
+        Loaded { name: next(), size: next(), use_count: next(), users: next().strip_suffix(b",").unwrap_or_default() }
+    }
 }
 
 pub fn is_loaded(name: &[u8]) -> bool {
-    split(&kernel_files::attribute(b"/proc/modules"), b'\n').any(|line| fields(line)[0] == name)
+    split(&kernel_files::attribute(b"/proc/modules"), b'\n').any(|line| Loaded::parse(line).name == name)
 }
 
 /// Parameters as the kernel wants them, each after a space.

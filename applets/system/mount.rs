@@ -147,7 +147,11 @@ fn mount_all(given: &Entry, opts: &Options, cx: &mut Context) -> Result<Status> 
             print!(cx.out, "{}: {}\n", text::show::Left(entry.target, 25), outcome)?;
         }
     }
-    Ok(if failed && succeeded { PARTLY_FAILED } else { u8::from(failed) * FAILED })
+    Ok(match failed {
+        true if succeeded => PARTLY_FAILED,
+        true => FAILED,
+        false => 0,
+    })
 }
 
 /// Whether the entry's own source is on its mount point. Something else there does not count.

@@ -46,7 +46,9 @@ pub struct Settings {
 impl Settings {
     pub fn parse(options: Arg) -> Settings {
         let mut settings = Settings::default();
-        mount_table::split_options(options).into_iter().for_each(|option| settings.add(option));
+        for option in mount_table::split_options(options).into_iter() {
+            settings.add(option);
+        }
         settings
     }
 

@@ -200,7 +200,8 @@ fn loop_device(entry: &Entry, flags: u32) -> Result<(Vec<u8>, File)> {
         None => Ok(0),
     };
     let mut binding = Binding::EMPTY;
-    (binding.offset, binding.size_limit) = (size(b"offset")?, size(b"sizelimit")?);
+    binding.offset = size(b"offset")?;
+    binding.size_limit = size(b"sizelimit")?;
     binding.flags = AUTO_CLEAR | if flags & MS_RDONLY == 0 { 0 } else { READ_ONLY };
     // Two devices on the same bytes would be two file systems that overwrite each other.
     for (name, present) in looping::attached() {

@@ -131,7 +131,9 @@ pub fn release_storage(cx: &mut Context) {
     if mount_table::mounted().is_err() {
         let _ = mount(b"proc", b"/proc", b"proc", 0, b"");
     }
-    swapon::active().iter().for_each(|area| _ = sys::mount::swap_off(area));
+    for area in swapon::active().iter() {
+        let _ = sys::mount::swap_off(area);
+    }
     let remount = |target| mount(b"", target, b"", MS_REMOUNT | MS_RDONLY, b"");
     let mut mounts = mount_table::mounted().unwrap_or_default();
     mounts.retain(|entry| entry.target != b"/");

@@ -14,7 +14,9 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     cx.operands.append(&mut devices::tokens(&opts.labels, &opts.uuids));
     super::mention_ignored_variables(cx);
     if opts.all {
-        swapon::active().into_iter().for_each(|path| cx.operands.push(path.leak()));
+        for path in swapon::active().into_iter() {
+            cx.operands.push(path.leak());
+        }
     } else {
         cx.expect_operands(1, usize::MAX)?;
     }

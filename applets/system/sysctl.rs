@@ -12,7 +12,7 @@ applet! {
         write: bool = "w", "write", "insist on NAME=VALUE";
         load: Option<&'a [u8]> = "pf", "load[=FILE]", "apply files; by default /etc/sysctl.conf";
         system: bool = "", "system", "apply the sysctl.d directories, then that file";
-        values: bool = "n", "values", "print only values";
+        values: bool = "n", "values", "leave out the names";
         names: bool = "N", "names", "print only names";
         binary: bool = "b", "binary", "print values without a newline";
         ignore: bool = "e", "ignore", "pass over unknown names";

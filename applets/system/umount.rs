@@ -62,12 +62,21 @@ fn find(mounts: &[Entry], name: &[u8]) -> Option<Entry> {
 fn detach(entry: &Entry, opts: &Options, cx: &mut Context) -> bool {
     let target = entry.target;
     if let Some(helper) = mounting::find_helper("umount", entry.kind).filter(|_| !opts.internal) {
-        let given = [opts.no_mtab, opts.lazy, opts.force, opts.verbose, opts.read_only];
+        let passed = [
+            (opts.no_mtab, b"-n"),
+            (opts.lazy, b"-l"),
+            (opts.force, b"-f"),
+            (opts.verbose, b"-v"),
+            (opts.read_only, b"-r"),
+        ];
         let mut args = vec![&helper[..], target];
-        args.extend(text::bytes::words(b"-n -l -f -v -r").zip(given).filter(|(_, on)| *on).map(|(option, _)| option));
+        args.extend(passed.iter().filter(|(is_given, _)| *is_given).map(|(_, option)| &option[..]));
         return mounting::run_helper(args, entry.kind, cx).is_ok();
     }
-    match unmount(target, (u32::from(opts.force) * MNT_FORCE) | (u32::from(opts.lazy) * MNT_DETACH)) {
+
+    let force = if opts.force { MNT_FORCE } else { 0 };
+    let lazy = if opts.lazy { MNT_DETACH } else { 0 };
+    match unmount(target, force | lazy) {
         Ok(()) => {
             if opts.detach && entry.source.starts_with(b"/dev/loop") {
                 // One that `mount` set up has let go by itself.

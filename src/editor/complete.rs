@@ -39,6 +39,18 @@ pub struct Completions {
     pub has_printed: bool,
 }
 
+/// What the matches are for. Each is the character that `COMP_TYPE` holds.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+enum Purpose {
+    Insert = b'\t',
+    List = b'?',
+    ListIfAmbiguous = b'!',
+    ListIfUnmodified = b'@',
+    InsertAll = b'*',
+    Menu = b'%',
+}
+
 pub struct Menu {
     completions: Completions,
     typed: Vec<u8>,
@@ -83,10 +95,10 @@ impl Editor<'_> {
     }
 
     /// Fails if there is no match.
-    fn gather(&mut self, source: Source, kind: u8) -> Step<Completions> {
+    fn gather(&mut self, source: Source, purpose: Purpose) -> Step<Completions> {
         self.draw();
         self.screen.flush();
-        let mut found = self.host.complete(&self.line, source, kind);
+        let mut found = self.host.complete(&self.line, source, purpose as u8);
         if found.has_printed {
             self.screen.forget();
             self.start_prompt();
@@ -152,8 +164,12 @@ impl Editor<'_> {
             return self.list(source);
         }
         let (lists, lists_if_stuck) = (self.is(Flag::ShowIfAmbiguous), self.is(Flag::ShowIfUnmodified));
-        let kind = [(lists, b'!'), (lists_if_stuck, b'@')].into_iter().find(|each| each.0).map_or(b'\t', |each| each.1);
-        let found = self.gather(source, kind)?;
+        let purpose = match (lists, lists_if_stuck) {
+            (true, _) => Purpose::ListIfAmbiguous,
+            (_, true) => Purpose::ListIfUnmodified,
+            _ => Purpose::Insert,
+        };
+        let found = self.gather(source, purpose)?;
         if let [only] = &found.matches[..] {
             self.insert_match(&found, only);
             return Ok(());
@@ -170,12 +186,12 @@ impl Editor<'_> {
     }
 
     fn list(&mut self, source: Source) -> Step {
-        let found = self.gather(source, b'?')?;
+        let found = self.gather(source, Purpose::List)?;
         self.show_matches(&found)
     }
 
     fn insert_all(&mut self, source: Source, in_braces: bool) -> Step {
-        let found = self.gather(source, b'*')?;
+        let found = self.gather(source, Purpose::InsertAll)?;
         let in_braces = in_braces && found.matches.len() > 1;
         let common = if in_braces { self.common_len(&found.matches) } else { 0 };
         let mut text = self.spell(&found, &found.matches[0][..common]);
@@ -197,7 +213,7 @@ impl Editor<'_> {
         let (mut menu, mut count) = match std::mem::take(&mut self.previous) {
             Sequel::Menu(menu) => (menu, count),
             _ => {
-                let completions = self.gather(source, b'%')?;
+                let completions = self.gather(source, Purpose::Menu)?;
                 let index = completions.matches.len();
                 if index > 1 && self.is(Flag::ShowIfAmbiguous) {
                     self.show_matches(&completions)?;
@@ -227,7 +243,7 @@ impl crate::Settings {
     pub fn common_len(&self, one: &[u8], other: &[u8]) -> usize {
         let fold = |char| match char {
             _ if !self.is(Flag::IgnoreCase) => char,
-            0x5F if self.is(Flag::MapCase) => b'-'.into(),
+            _ if char == b'_'.into() && self.is(Flag::MapCase) => b'-'.into(),
             _ => text::charset::to_lower(char),
         };
         let pairs = Charset::Utf8.chars(one).zip(Charset::Utf8.chars(other));

@@ -71,7 +71,8 @@ impl Editor<'_> {
             SetMark => self.line.mark = self.count.map_or(point, |count| count.max(0) as usize),
             ExchangePointAndMark => {
                 self.highlight = self.line.between(point, self.line.mark);
-                (self.line.point, self.line.mark) = (self.line.mark, point);
+                self.line.point = self.line.mark;
+                self.line.mark = point;
             }
             OverwriteMode => self.overwrites = self.count.map_or(!self.overwrites, |count| count > 0),
             InsertComment => {
@@ -97,7 +98,10 @@ impl Editor<'_> {
             }
             TildeExpand => self.expand(Expansion::Tilde, self.word_at_cursor())?,
             SpellCorrectWord => self.expand(Expansion::Spelling, self.word_at_cursor())?,
-            StartMacro => (self.memory.is_recording, self.memory.recorded_keys) = (true, Vec::new()),
+            StartMacro => {
+                self.memory.is_recording = true;
+                self.memory.recorded_keys = Vec::new();
+            }
             EndMacro if self.memory.is_recording => {
                 let memory = &mut *self.memory;
                 memory.recorded_keys.truncate(memory.recorded_keys.len().saturating_sub(self.key_len));

@@ -43,11 +43,13 @@ impl Editor<'_> {
             self.memory.unread.clear();
             return Err(Stop::Bell);
         }
-        (0..times).for_each(|_| self.unread(keys));
+        for _ in 0..times {
+            self.unread(keys);
+        }
         Ok(())
     }
 
-    fn heed_signals(&mut self) -> Step {
+    fn handle_signals(&mut self) -> Step {
         let has_resized = Signal::WINCH.is_pending();
         let urgency = self.host.check_signals();
         if has_resized {
@@ -65,7 +67,7 @@ impl Editor<'_> {
         let input = self.request.input;
         loop {
             if signal::any_pending() {
-                self.heed_signals()?;
+                self.handle_signals()?;
             }
             if !self.has_input(Duration::ZERO) {
                 self.draw();
@@ -108,7 +110,7 @@ impl Editor<'_> {
         match self.read_raw_byte()? {
             byte if Some(byte) == self.special_key(Code::VINTR) => {
                 Signal::INT.mark_pending();
-                self.heed_signals().and(Err(Stop::Bell))
+                self.handle_signals().and(Err(Stop::Bell))
             }
             byte if !self.is(Flag::InputMeta) => Ok(byte & 0x7F),
             byte @ 0x80.. if self.is(Flag::ConvertMeta) => {
@@ -176,7 +178,8 @@ impl Editor<'_> {
         }
         let (action, len) = best.ok_or(Stop::Bell)?;
         self.retract(keys.len() - len);
-        (self.key, self.key_len) = (keys[len - 1], len);
+        self.key = keys[len - 1];
+        self.key_len = len;
         Ok(action)
     }
 

@@ -3,7 +3,8 @@
 use crate::Settings;
 use crate::keymap::{control, parse_keys};
 use crate::prelude::*;
-use text::bytes::{index_among, is_space, span, split, split_once};
+use std::cmp::Ordering;
+use text::bytes::{is_space, span, split, split_once};
 
 const VERSION: (u32, u32) = (8, 2);
 const DEEPEST_INCLUDE: usize = 16;
@@ -27,7 +28,7 @@ fn split_word(text: &[u8]) -> (&[u8], &[u8]) {
 fn split_quoted(text: &[u8]) -> Option<(&[u8], &[u8])> {
     let mut at = 1;
     while *text.get(at)? != text[0] {
-        at += 1 + usize::from(text[at] == b'\\');
+        at += if text[at] == b'\\' { 2 } else { 1 };
     }
     Some((&text[1..at], &text[at + 1..]))
 }
@@ -36,16 +37,22 @@ fn split_quoted(text: &[u8]) -> Option<(&[u8], &[u8])> {
 fn parse_key_name(name: &[u8]) -> Option<Vec<u8>> {
     let (mut rest, mut keys, mut is_control) = (name, Vec::new(), false);
     while let Some((modifier @ [_, ..], after @ [_, ..])) = split_once(rest, b'-') {
-        match index_among(&modifier.to_ascii_lowercase(), "m meta c ctrl control")? {
-            0 | 1 => keys.push(ESCAPE),
-            _ => is_control = true,
+        match &modifier.to_ascii_lowercase()[..] {
+            b"m" | b"meta" => keys.push(ESCAPE),
+            b"c" | b"ctrl" | b"control" => is_control = true,
+            _ => return None,
         }
         rest = after;
     }
-    let names = "del rubout esc escape lfd newline ret return spc space tab";
-    let key = match rest {
-        [key] => *key,
-        _ => b"\x7f\x1b\n\r \t"[index_among(&rest.to_ascii_lowercase(), names)? / 2],
+    let key = match &rest.to_ascii_lowercase()[..] {
+        [_] => rest[0],
+        b"del" | b"rubout" => DELETE,
+        b"esc" | b"escape" => ESCAPE,
+        b"lfd" | b"newline" => b'\n',
+        b"ret" | b"return" => b'\r',
+        b"spc" | b"space" => b' ',
+        b"tab" => b'\t',
+        _ => return None,
     };
     keys.push(if is_control { control(key) } else { key });
     Some(keys)
@@ -119,7 +126,11 @@ impl Settings {
             b"version" => {
                 let (major, minor) = split_once(value, b'.').unwrap_or((value, b"0"));
                 let number = |digits| text::number::parse_unsigned(digits).unwrap_or(0);
-                let sign = b"<=>"[(VERSION.cmp(&(number(major), number(minor))) as isize + 1) as usize];
+                let sign = match VERSION.cmp(&(number(major), number(minor))) {
+                    Ordering::Less => b'<',
+                    Ordering::Equal => b'=',
+                    Ordering::Greater => b'>',
+                };
                 return operator.contains(&sign) != operator.starts_with(b"!");
             }
             _ => self.value(name) == Some(value),

@@ -2,6 +2,7 @@
 
 use crate::prelude::*;
 use Command::*;
+use text::keyword::Keyword;
 use text::number::{Digits, take_digits};
 use text::show::Zeros;
 
@@ -14,35 +15,30 @@ pub enum Action {
     Program(Vec<u8>),
 }
 
-/// Beside the three real maps, the two that are what follows a prefix in the emacs map.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Keymap {
-    #[default]
-    Emacs,
-    ViInsert,
-    ViCommand,
-    EmacsMeta,
-    EmacsControlX,
+text::keywords! {
+    /// Beside the three real maps, the two that are what follows a prefix in the emacs map.
+    #[derive(Default)]
+    pub enum Keymap {
+        #[default]
+        Emacs "emacs emacs-standard",
+        ViInsert "vi-insert",
+        ViCommand "vi vi-command vi-move",
+        EmacsMeta "emacs-meta",
+        EmacsControlX "emacs-ctlx",
+    }
 }
 
 impl Keymap {
-    const NAMES: &str = "emacs vi-insert vi emacs-meta emacs-ctlx emacs-standard vi-command vi-move";
-
     pub fn named(name: &[u8]) -> Option<Keymap> {
-        use Keymap::*;
-        let index = text::bytes::index_among(&name.to_ascii_lowercase(), Keymap::NAMES)?;
-        [Emacs, ViInsert, ViCommand, EmacsMeta, EmacsControlX, Emacs, ViCommand, ViCommand].get(index).copied()
+        Keyword::named(&name.to_ascii_lowercase())
     }
 
-    pub(crate) fn name(self) -> &'static [u8] {
-        text::bytes::words(Keymap::NAMES.as_bytes()).nth(self as usize).unwrap_or_default()
-    }
-
+    /// The index of the real map, and the prefix in it.
     fn place(self) -> (usize, &'static [u8]) {
         match self {
-            Keymap::EmacsMeta => (0, b"\x1b"),
-            Keymap::EmacsControlX => (0, b"\x18"),
-            _ => (self as usize, b""),
+            Keymap::EmacsMeta => (Keymap::Emacs.index(), b"\x1b"),
+            Keymap::EmacsControlX => (Keymap::Emacs.index(), b"\x18"),
+            _ => (self.index(), b""),
         }
     }
 }
@@ -127,7 +123,9 @@ impl Bindings {
                 self.bind(keymap, &[key], Some(Action::Command(SelfInsert)));
             }
             for (row, action) in rows(SPECIAL) {
-                text::bytes::words(row).for_each(|keys| self.bind(keymap, &text!("\x1b{}", keys), action.clone()));
+                for keys in text::bytes::words(row) {
+                    self.bind(keymap, &text!("\x1b{}", keys), action.clone());
+                }
             }
             self.bind_each(keymap, EVERYWHERE);
         }
@@ -140,7 +138,9 @@ impl Bindings {
 
     fn bind_each(&mut self, keymap: Keymap, keys: Keys) {
         for (row, action) in rows(keys) {
-            row.iter().for_each(|&key| self.bind(keymap, &[key], action.clone()));
+            for &key in row.iter() {
+                self.bind(keymap, &[key], action.clone());
+            }
         }
     }
 
@@ -178,7 +178,7 @@ impl Bindings {
 }
 
 pub(crate) fn control(key: u8) -> u8 {
-    if key == b'?' { 0x7F } else { key & 0x1F }
+    if key == b'?' { DELETE } else { key & 0x1F }
 }
 
 /// Decodes a sequence such as `\C-x\e[A`.
@@ -198,7 +198,7 @@ pub fn parse_keys(mut text: &[u8]) -> Vec<u8> {
                 match letter {
                     b'x' => take_digits(&mut text, 16, 2).map_or(b'x', |code| code as u8),
                     b'e' => ESCAPE,
-                    b'd' => 0x7F,
+                    b'd' => DELETE,
                     _ => text::escape::control_of_letter(*letter).unwrap_or(*letter),
                 }
             }
@@ -224,5 +224,17 @@ impl Show for Spelled<'_> {
                 _ => out.push(key),
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_are_spelled_as_they_are_parsed() {
+        let keys = parse_keys(br"\C-x\M-a\d\x80");
+        assert_eq!(keys, b"\x18\x1ba\x7f\x80");
+        assert_eq!(text!("{}", Spelled(&keys)), br"\C-x\ea\C-?\200");
     }
 }

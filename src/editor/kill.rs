@@ -59,7 +59,8 @@ impl Editor<'_> {
 
     pub fn yank(&mut self) -> Step {
         let text = self.memory.kills.last().ok_or(Stop::Bell)?;
-        (self.sequel, self.line.mark) = (Sequel::Yank(self.line.point), self.line.point);
+        self.sequel = Sequel::Yank(self.line.point);
+        self.line.mark = self.line.point;
         self.line.insert(text);
         Ok(())
     }

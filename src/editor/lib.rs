@@ -42,7 +42,10 @@ mod prelude {
     pub use sys::Fd;
     pub use text::{Charset, Show, put, text};
 
+    pub const BELL: u8 = 0x07;
+    pub const BACKSPACE: u8 = 0x08;
     pub const ESCAPE: u8 = 0x1B;
+    pub const DELETE: u8 = 0x7F;
 }
 
 /// The program that the line is for.

@@ -99,16 +99,30 @@ impl Line {
 
     /// Where the partner of the bracket at `at` is.
     pub(crate) fn partner(&self, mut at: usize) -> Option<usize> {
-        const BRACKETS: &[u8] = b"()[]{}";
-        let own = text::bytes::find_byte(BRACKETS, self.byte(at)?)?;
+        let own = self.byte(at)?;
+        let [open, close] = *[b"()", b"[]", b"{}"].into_iter().find(|pair| pair.contains(&own))?;
         let mut depth = 0;
         loop {
-            let byte = self.byte(at)?;
-            depth += i32::from(byte == BRACKETS[own]) - i32::from(byte == BRACKETS[own ^ 1]);
+            match self.byte(at)? {
+                byte if byte == own => depth += 1,
+                byte if byte == open || byte == close => depth -= 1,
+                _ => {}
+            }
             if depth == 0 {
                 return Some(at);
             }
-            at = if own % 2 == 0 { at + 1 } else { at.checked_sub(1)? };
+            at = if own == open { at + 1 } else { at.checked_sub(1)? };
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bracket_finds_its_partner_past_nested_ones() {
+        let line = Line { text: b"(a(b)[)".to_vec(), ..Line::default() };
+        assert_eq!([0, 4, 6, 5, 1].map(|at| line.partner(at)), [Some(6), Some(2), Some(0), None, None]);
     }
 }

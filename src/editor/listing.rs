@@ -19,13 +19,17 @@ struct Label {
 impl Label {
     /// A name must not be able to send the terminal commands.
     fn add(&mut self, text: &[u8], color: Option<&[u8]>) {
-        color.iter().for_each(|color| put!(&mut self.bytes, "\x1b[{}m", color));
+        if let Some(color) = color {
+            put!(&mut self.bytes, "\x1b[{}m", color);
+        }
         for (char, bytes) in Charset::Utf8.chars(text) {
             let stand_in = stand_in(char, bytes, Charset::Utf8, true);
             self.width += stand_in.as_ref().map_or(text::width::of_char(char), Vec::len);
             self.bytes.extend_from_slice(stand_in.as_deref().unwrap_or(bytes));
         }
-        color.iter().for_each(|_| put!(&mut self.bytes, "\x1b[0m"));
+        if color.is_some() {
+            put!(&mut self.bytes, "\x1b[0m");
+        }
     }
 }
 
@@ -99,7 +103,7 @@ impl Editor<'_> {
             match self.read_byte()?.to_ascii_lowercase() {
                 b'y' | b' ' => return Ok(page),
                 b'\r' | b'\n' if is_paging => return Ok(1),
-                b'n' | b'q' | 7 | 0x7F => return Ok(0),
+                b'n' | b'q' | BELL | DELETE => return Ok(0),
                 _ => self.ring_bell(),
             }
         }

@@ -5,30 +5,46 @@ use crate::line::{is_blank, is_word};
 use crate::prelude::*;
 use Command::*;
 
-/// Pairs of motions. A negative count turns each into the other.
-const OPPOSITES: [Command; 12] = [
-    ForwardChar,
-    BackwardChar,
-    ForwardByte,
-    BackwardByte,
-    ForwardWord,
-    BackwardWord,
-    ShellForwardWord,
-    ShellBackwardWord,
-    NextScreenLine,
-    PreviousScreenLine,
-    CharacterSearch,
-    CharacterSearchBackward,
-];
+/// What a negative count turns a motion into.
+fn opposite(motion: Command) -> Command {
+    match motion {
+        ForwardChar => BackwardChar,
+        BackwardChar => ForwardChar,
+        ForwardByte => BackwardByte,
+        BackwardByte => ForwardByte,
+        ForwardWord => BackwardWord,
+        BackwardWord => ForwardWord,
+        ShellForwardWord => ShellBackwardWord,
+        ShellBackwardWord => ShellForwardWord,
+        NextScreenLine => PreviousScreenLine,
+        PreviousScreenLine => NextScreenLine,
+        CharacterSearch => CharacterSearchBackward,
+        CharacterSearchBackward => CharacterSearch,
+        _ => motion,
+    }
+}
 
-/// For vi, a word is a run of bytes of one class other than 0.
-fn class(byte: u8, is_big: bool) -> u8 {
-    if is_blank(byte) { 0 } else { 1 + u8::from(!is_big && !is_word(byte) && byte != b'_') }
+/// For vi, a word is a run of bytes of one class, other than blanks.
+#[derive(PartialEq, Eq)]
+enum Class {
+    Blank,
+    Word,
+    Punctuation,
+}
+
+fn class(byte: u8, is_big: bool) -> Class {
+    if is_blank(byte) {
+        Class::Blank
+    } else if is_big || is_word(byte) || byte == b'_' {
+        Class::Word
+    } else {
+        Class::Punctuation
+    }
 }
 
 impl Line {
-    fn class_at(&self, at: usize, is_big: bool) -> u8 {
-        self.byte(at).map_or(0, |byte| class(byte, is_big))
+    fn class_at(&self, at: usize, is_big: bool) -> Class {
+        self.byte(at).map_or(Class::Blank, |byte| class(byte, is_big))
     }
 
     /// Where the run of vi's that `at` is in ends.
@@ -77,8 +93,8 @@ impl Editor<'_> {
 
     /// Where `motion` leads from the cursor. `None` if the command is no motion.
     pub fn target(&mut self, mut motion: Command, count: i32) -> Step<Option<usize>> {
-        if let Some(index) = OPPOSITES.iter().position(|&each| each == motion && count < 0) {
-            motion = OPPOSITES[index ^ 1];
+        if count < 0 {
+            motion = opposite(motion);
         }
         let (times, line) = (count.unsigned_abs() as usize, &self.line);
         let found = match motion {

@@ -49,7 +49,10 @@ impl Editor<'_> {
             self.memory.drafts.push(Draft { number: self.number_of(self.entry), original, line: old, undo });
         }
         match self.draft_of(index).map(|draft| self.memory.drafts.swap_remove(draft)) {
-            Some(draft) => (self.line, self.undo) = (draft.line, draft.undo),
+            Some(draft) => {
+                self.line = draft.line;
+                self.undo = draft.undo;
+            }
             None => self.line.text = self.original(index).to_vec(),
         }
         self.line.point = match self.keymap {
@@ -57,7 +60,8 @@ impl Editor<'_> {
             Keymap::ViCommand => 0,
             _ => self.line.len(),
         };
-        (self.entry, self.is_exchanged) = (index, true);
+        self.entry = index;
+        self.is_exchanged = true;
     }
 
     fn go_to_number(&mut self, number: usize) -> Step {
@@ -108,9 +112,9 @@ impl Editor<'_> {
                 Err(Stop::Over(Outcome::Accepted))
             }
             YankLastArg | InsertLastArgument => match self.previous {
-                Sequel::Argument(start, index, word) => {
+                Sequel::Argument { start, entry, word } => {
                     self.line.replace(start, self.line.point, b"");
-                    self.yank_word(if count < 0 { index + 1 } else { index.wrapping_sub(1) }, word)
+                    self.yank_word(if count < 0 { entry + 1 } else { entry.wrapping_sub(1) }, word)
                 }
                 _ => self.yank_word(self.entry.wrapping_sub(1), self.count),
             },
@@ -129,7 +133,7 @@ impl Editor<'_> {
     /// Inserts a word of an entry: the last, or the one that `number` says. A negative one counts from the end.
     pub fn yank_word(&mut self, index: usize, number: Option<i32>) -> Step {
         let entry = self.host.history().entries.get(index).ok_or(Stop::Bell)?;
-        self.sequel = Sequel::Argument(self.line.point, index, number);
+        self.sequel = Sequel::Argument { start: self.line.point, entry: index, word: number };
         let words = self.host.words(&entry.line);
         let place = match number {
             Some(number @ 0..) => number as usize,

@@ -10,6 +10,16 @@ use text::number::Digits;
 /// The width of a screen on which nothing wraps.
 pub const ENDLESS: usize = usize::MAX / 2;
 
+/// In a prompt, these enclose what takes no room.
+const START_IGNORE: u8 = 1;
+const END_IGNORE: u8 = 2;
+
+/// The letters that end the sequences for moving the cursor.
+const UP: u8 = b'A';
+const DOWN: u8 = b'B';
+const RIGHT: u8 = b'C';
+const LEFT: u8 = b'D';
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Boundary {
     offset: usize,
@@ -30,8 +40,8 @@ pub struct View<'a> {
     pub prompt: &'a [u8],
     pub line: &'a Line,
     pub highlight: Range<usize>,
-    /// What starts and ends the highlight.
-    pub colors: [&'a [u8]; 2],
+    pub highlight_on: &'a [u8],
+    pub highlight_off: &'a [u8],
     /// Bytes beyond ASCII are sent as they are, not in octal.
     pub shows_high_bytes: bool,
 }
@@ -43,7 +53,9 @@ pub fn stand_in(char: Char, bytes: &[u8], charset: Charset, shows_high_bytes: bo
         0..0x20 | 0x7F => Some(text!("^{}", bytes[0] ^ 0x40)),
         0x80.. if is_broken || !shows_high_bytes => {
             let mut octal = Vec::new();
-            bytes.iter().for_each(|&byte| put!(&mut octal, "\\{}", Digits::octal(byte.into())));
+            for &byte in bytes.iter() {
+                put!(&mut octal, "\\{}", Digits::octal(byte.into()));
+            }
             Some(octal)
         }
         _ => None,
@@ -54,9 +66,9 @@ pub fn stand_in(char: Char, bytes: &[u8], charset: Charset, shows_high_bytes: bo
 fn invisible_len(prompt: &[u8]) -> usize {
     let through = |skipped: usize, is_inside: fn(u8) -> bool| skipped + span(&prompt[skipped..], is_inside).0.len() + 1;
     let len = match prompt {
-        [1, ..] => through(1, |byte| byte != 2),
+        [START_IGNORE, ..] => through(1, |byte| byte != END_IGNORE),
         [ESCAPE, b'[', ..] => through(2, |byte| byte < 0x40),
-        [ESCAPE, b']', ..] => through(2, |byte| byte != 7 && byte != b'\\'),
+        [ESCAPE, b']', ..] => through(2, |byte| byte != BELL && byte != b'\\'),
         [control @ 0..0x20, ..] if *control != b'\t' => 1,
         _ => 0,
     };
@@ -64,7 +76,7 @@ fn invisible_len(prompt: &[u8]) -> usize {
 }
 
 pub fn without_marks(prompt: &[u8], out: &mut Vec<u8>) {
-    out.extend(prompt.iter().filter(|byte| !matches!(byte, 1 | 2)));
+    out.extend(prompt.iter().filter(|byte| !matches!(**byte, START_IGNORE | END_IGNORE)));
 }
 
 impl Picture {
@@ -108,8 +120,8 @@ impl Picture {
             let mut len = invisible_len(prompt);
             without_marks(&prompt[..len], &mut picture.bytes);
             if len == 0 {
-                let char;
-                (char, len) = line.charset.decode(prompt);
+                let (char, char_len) = line.charset.decode(prompt);
+                len = char_len;
                 picture.add(char, &prompt[..len], view);
             }
             prompt = &prompt[len..];
@@ -120,11 +132,11 @@ impl Picture {
             let combines = at > 0 && char >= 0x300 && text::width::of_char(char) == 0;
             if !combines && (!is_lit || at == view.highlight.start) {
                 picture.mark_boundary();
-                picture.bytes.extend_from_slice(if is_lit { view.colors[0] } else { b"" });
+                picture.bytes.extend_from_slice(if is_lit { view.highlight_on } else { b"" });
             }
             let start = picture.add(char, bytes, view);
             if is_lit && (!view.highlight.contains(&next) || next == line.len()) {
-                picture.bytes.extend_from_slice(view.colors[1]);
+                picture.bytes.extend_from_slice(view.highlight_off);
             }
             cursor = cursor.or((at >= line.point).then_some(start));
             at = next;
@@ -191,7 +203,7 @@ impl Screen {
     fn step(&mut self, count: usize, direction: u8) {
         match count {
             0 => {}
-            _ if direction == b'D' && (count < 4 || self.is_dumb) => self.repeat(8, count),
+            _ if direction == LEFT && (count < 4 || self.is_dumb) => self.repeat(BACKSPACE, count),
             _ => put!(&mut self.out, "\x1b[{}{}", count, direction),
         }
     }
@@ -206,10 +218,10 @@ impl Screen {
             }
             return;
         }
-        self.step((from / columns).saturating_sub(target / columns), b'A');
-        self.step((target / columns).saturating_sub(from / columns), b'B');
-        self.step((from % columns).saturating_sub(target % columns), b'D');
-        self.step((target % columns).saturating_sub(from % columns), b'C');
+        self.step((from / columns).saturating_sub(target / columns), UP);
+        self.step((target / columns).saturating_sub(from / columns), DOWN);
+        self.step((from % columns).saturating_sub(target % columns), LEFT);
+        self.step((target % columns).saturating_sub(from % columns), RIGHT);
     }
 
     pub fn draw(&mut self, view: &View) {
@@ -242,7 +254,10 @@ impl Screen {
         }
         match old_end.saturating_sub(new.end) {
             0 => {}
-            surplus if self.is_dumb => b" \x08".iter().for_each(|&byte| self.repeat(byte, surplus)),
+            surplus if self.is_dumb => {
+                self.repeat(b' ', surplus);
+                self.repeat(BACKSPACE, surplus);
+            }
             _ => put!(&mut self.out, "\x1b[{}", if old_end / columns == new.end / columns { "K" } else { "J" }),
         }
         new.cursor = self.shown.cursor;
@@ -267,7 +282,9 @@ impl Screen {
     pub fn leave(&mut self) {
         let has_wrapped = self.shown.end > 0 && self.shown.end.is_multiple_of(self.shown.columns);
         self.abandon();
-        self.repeat(b'\n', usize::from(!has_wrapped));
+        if !has_wrapped {
+            self.out.push(b'\n');
+        }
     }
 
     pub fn forget(&mut self) {
@@ -279,7 +296,7 @@ impl Screen {
         if self.is_one_row {
             return self.erase();
         }
-        self.step(Picture::of(view, self.columns).cursor / self.columns, b'A');
+        self.step(Picture::of(view, self.columns).cursor / self.columns, UP);
         put!(&mut self.out, "\r\x1b[J");
         self.forget();
     }

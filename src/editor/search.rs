@@ -35,7 +35,8 @@ impl Editor<'_> {
         let found = here.map(|at| (self.entry, at)).or_else(|| self.find_entry(text, is_forward, false));
         let Some((index, at)) = found else { return false };
         self.go_to_entry(index);
-        (self.line.point, self.highlight) = (at, at..at + text.len());
+        self.line.point = at;
+        self.highlight = at..at + text.len();
         true
     }
 
@@ -99,7 +100,8 @@ impl Editor<'_> {
             self.highlight = 0..0;
             is_found = query.is_empty() || self.go_to_match(&query, is_forward, stays);
         }
-        (self.notice, self.highlight) = (None, 0..0);
+        self.notice = None;
+        self.highlight = 0..0;
         if !query.is_empty() {
             self.memory.search = query;
         }

@@ -23,8 +23,12 @@ pub(crate) enum Sequel {
     Kill,
     /// Where the yanked text starts.
     Yank(usize),
-    /// Where the word starts, the index of its history entry, and the argument that chose it.
-    Argument(usize, usize, Option<i32>),
+    /// A word of a history entry has been inserted at `start`. `word` is the argument that chose it.
+    Argument {
+        start: usize,
+        entry: usize,
+        word: Option<i32>,
+    },
     /// The line's first bytes, which are being searched for.
     Search(Vec<u8>),
     /// Completion could add nothing.
@@ -117,7 +121,8 @@ impl Editor<'_> {
                 Err(Stop::Over(outcome)) => break outcome,
             }
         };
-        (self.notice, self.highlight) = (None, 0..0);
+        self.notice = None;
+        self.highlight = 0..0;
         self.draw();
         match outcome {
             Outcome::Accepted | Outcome::Handover if self.echoes() => self.screen.leave(),
@@ -139,13 +144,14 @@ impl Editor<'_> {
     /// Reads one command and runs it.
     fn step(&mut self) -> Step {
         if self.line.text.is_empty() {
-            if self.read_byte()? == self.special_key(Code::VEOF).unwrap_or(4) {
+            if self.read_byte()? == self.special_key(Code::VEOF).unwrap_or(crate::keymap::control(b'D')) {
                 return Err(Stop::Over(Outcome::EndOfInput));
             }
             self.retract(1);
         }
         let read = self.read_counted_action(self.keymap);
-        (self.previous, self.highlight) = (std::mem::take(&mut self.sequel), 0..0);
+        self.previous = std::mem::take(&mut self.sequel);
+        self.highlight = 0..0;
         let (action, count) = read?;
         if self.key_len == 1 && Some(self.key) == self.request.delimiter {
             return Err(Stop::Over(Outcome::Accepted));
@@ -212,7 +218,8 @@ impl Editor<'_> {
             prompt: self.notice.as_ref().unwrap_or(&prompt),
             line: if self.echoes() { &self.line } else { &blank },
             highlight: if is_lit { self.highlight.clone() } else { 0..0 },
-            colors: [color(Text::RegionStart, b"\x1b[7m"), color(Text::RegionEnd, b"\x1b[27m")],
+            highlight_on: color(Text::RegionStart, b"\x1b[7m"),
+            highlight_off: color(Text::RegionEnd, b"\x1b[27m"),
             shows_high_bytes: self.is(Flag::OutputMeta),
         };
         if !self.is_hidden {

@@ -3,6 +3,7 @@
 use crate::keymap::{Bindings, Keymap, Spelled, parse_keys};
 use crate::prelude::*;
 use text::bytes::{index_among, is_among, split, words};
+use text::keyword::Keyword;
 
 macro_rules! variables {
     (flags { $($flag:ident $flag_name:literal $is_on:literal)* } texts { $($text:ident $name:literal $value:literal)* }) => {
@@ -50,6 +51,14 @@ variables! {
     }
 }
 
+text::keywords! {
+    enum BellStyle {
+        None "none off",
+        Audible "audible on",
+        Visible "visible",
+    }
+}
+
 #[derive(Default)]
 pub struct Settings {
     flags: u64,
@@ -76,7 +85,9 @@ impl Settings {
         let is_new = self.texts.is_empty();
         if is_new {
             self.flags = DEFAULT_FLAGS;
-            split(DEFAULT_TEXTS.as_bytes(), b' ').for_each(|value| self.texts.push(value.to_vec()));
+            for value in split(DEFAULT_TEXTS.as_bytes(), b' ') {
+                self.texts.push(value.to_vec());
+            }
             self.bindings.bind_defaults();
         }
         is_new
@@ -101,7 +112,8 @@ impl Settings {
     }
 
     pub fn set_vi(&mut self, is_vi: bool) {
-        (self.is_vi, self.keymap) = (is_vi, if is_vi { Keymap::ViInsert } else { Keymap::Emacs });
+        self.is_vi = is_vi;
+        self.keymap = if is_vi { Keymap::ViInsert } else { Keymap::Emacs };
     }
 
     pub(crate) fn value(&self, name: &[u8]) -> Option<&[u8]> {
@@ -133,12 +145,10 @@ impl Settings {
             _ => value.to_vec(),
         };
         match variable {
-            Text::EditingMode => self.set_vi(index_among(&word, "emacs vi").ok_or(INVALID)? == 1),
+            Text::EditingMode if is_among(&word, "emacs vi") => self.set_vi(word == b"vi"),
+            Text::EditingMode => return Err(INVALID),
             Text::Keymap => self.keymap = Keymap::named(&word).ok_or(INVALID)?,
-            Text::BellStyle => {
-                let index = index_among(&word, "none audible visible off on").ok_or(INVALID)?;
-                value = ["none", "audible", "visible"][index % 3].into();
-            }
+            Text::BellStyle => value = BellStyle::named(&word).ok_or(INVALID)?.name().to_vec(),
             Text::DisplayWidth | Text::PrefixLength | Text::QueryItems | Text::HistorySize | Text::KeyTimeout => {
                 let number = text::number::parse_signed(&word).ok_or(INVALID)?;
                 self.new_history_size = (variable == Text::HistorySize).then_some(number).or(self.new_history_size);

@@ -24,7 +24,8 @@ impl Editor<'_> {
             modes.local_modes.remove(LocalModes::ISIG);
         }
         modes.input_modes.remove(InputModes::ICRNL | InputModes::INLCR | InputModes::ISTRIP);
-        (modes.special_codes[Code::VMIN], modes.special_codes[Code::VTIME]) = (1, 0);
+        modes.special_codes[Code::VMIN] = 1;
+        modes.special_codes[Code::VTIME] = 0;
         let _ = self.request.input.set_modes(&modes);
     }
 
@@ -66,7 +67,9 @@ impl Editor<'_> {
     pub fn release_terminal(&mut self) {
         self.switch_features(false);
         // Whoever types on seeing the end of the line must find the usual modes.
-        self.modes.iter().for_each(|modes| _ = self.request.input.set_modes(modes));
+        if let Some(modes) = &self.modes {
+            let _ = self.request.input.set_modes(modes);
+        }
         self.screen.flush();
     }
 
@@ -129,7 +132,7 @@ impl Editor<'_> {
                 self.has_input(Duration::from_millis(100));
                 put!(&mut self.screen.out, "\x1b[?5l");
             }
-            _ => self.screen.out.push(7),
+            _ => self.screen.out.push(BELL),
         }
     }
 }

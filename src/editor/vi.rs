@@ -48,7 +48,8 @@ impl Editor<'_> {
     }
 
     pub fn insert_at(&mut self, point: usize) {
-        (self.line.point, self.keymap) = (point, Keymap::ViInsert);
+        self.line.point = point;
+        self.keymap = Keymap::ViInsert;
     }
 
     pub fn perform_vi(&mut self, command: Command, count: i32) -> Step {
@@ -60,9 +61,12 @@ impl Editor<'_> {
             ViMovementMode => {
                 if let Some((start, times)) = self.vi.repeated_insertion.take().filter(|&(start, _)| start < point) {
                     let inserted = self.line.part(start, point).to_vec();
-                    (1..times).for_each(|_| self.line.insert(&inserted));
+                    for _ in 1..times {
+                        self.line.insert(&inserted);
+                    }
                 }
-                (self.line.point, self.keymap) = (self.line.before(self.line.point), Keymap::ViCommand);
+                self.line.point = self.line.before(self.line.point);
+                self.keymap = Keymap::ViCommand;
                 self.overwrites = false;
             }
             ViInsert | ViAppend | ViInsertBeg | ViAppendEol | ViReplace => {
@@ -72,7 +76,8 @@ impl Editor<'_> {
                     ViAppendEol => self.line.len(),
                     _ => point,
                 });
-                (self.overwrites, self.vi.repeated_insertion) = (command == ViReplace, Some((self.line.point, count)));
+                self.overwrites = command == ViReplace;
+                self.vi.repeated_insertion = Some((self.line.point, count));
             }
             ViSubst => {
                 let end = self.target(ForwardChar, count)?.unwrap_or(point);
@@ -87,7 +92,9 @@ impl Editor<'_> {
                 if key.is_ascii_lowercase() && !self.memory.kills.is_empty() {
                     self.line.point = self.line.after(point);
                 }
-                (0..count).try_for_each(|_| self.yank())?;
+                for _ in 0..count {
+                    self.yank()?;
+                }
                 self.line.point = self.line.before(self.line.point);
             }
             ViChangeChar => {
@@ -150,7 +157,8 @@ impl Editor<'_> {
     }
 
     fn operate(&mut self, operator: Command, range: Range<usize>) {
-        (self.line.point, self.previous) = (range.start, Sequel::None);
+        self.line.point = range.start;
+        self.previous = Sequel::None;
         if operator == ViYankTo {
             self.copy(range.end)
         } else {

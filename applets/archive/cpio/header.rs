@@ -162,7 +162,8 @@ impl Headers {
                 break *format;
             }
         };
-        (self.format, self.start) = (Some(format), self.source.offset - format.magic().len() as u64);
+        self.format = Some(format);
+        self.start = self.source.offset - format.magic().len() as u64;
         if self.start > self.end {
             cx.warn(fail!("warning: skipped {} bytes of junk", self.start - self.end));
         }

@@ -15,7 +15,7 @@ applet! {
         create: bool = "o", "create", "write an archive";
         extract: bool = "i", "extract", "unpack the members that match, or all";
         list: bool = "t", "list", "list them";
-        pass: bool = "p", "pass-through", "copy the files";
+        pass: bool = "p", "pass-through", "copy them to DIRECTORY";
         append: bool = "A", "append", "with -o, add to the archive FILE";
         link: bool = "l", "link", "with -p, make hard links where that is possible";
         reset_access_time: bool = "a", "reset-access-time", "leave the access times of the files as they were";
@@ -59,7 +59,7 @@ struct Owner {
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-    if u8::from(opts.create) + u8::from(opts.extract || opts.list) + u8::from(opts.pass) != 1 {
+    if [opts.create, opts.extract || opts.list, opts.pass].iter().filter(|&&is_given| is_given).count() != 1 {
         return Err(cx.misuse(fail!("You must specify one of -oipt options.")));
     }
     for (is_misplaced, option) in [
@@ -121,7 +121,8 @@ impl Owner {
     }
 
     fn give(&self, member: &mut Member) {
-        (member.user, member.group) = (self.user.unwrap_or(member.user), self.group.unwrap_or(member.group));
+        member.user = self.user.unwrap_or(member.user);
+        member.group = self.group.unwrap_or(member.group);
     }
 }
 

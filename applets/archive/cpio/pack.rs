@@ -144,7 +144,9 @@ impl Packer<'_> {
     fn finish(&mut self, cx: &mut Context) -> Result {
         let mut left = Vec::new();
         for mut names in std::mem::take(&mut self.waiting) {
-            names.iter_mut().skip(1).for_each(|(_, entry)| entry.member.set_size(0));
+            for (_, entry) in names.iter_mut().skip(1) {
+                entry.member.set_size(0);
+            }
             left.append(&mut names);
         }
         text::bytes::sort_by(&mut left, |a, b| a.0 > b.0);

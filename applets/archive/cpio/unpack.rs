@@ -38,7 +38,8 @@ impl Unpacker {
         let Entry { mut member, identity, links, .. } = entry;
         let is_shared = links > 1 && member.kind() == FileType::RegularFile;
         if let Some(first) = self.first_names.get(identity).filter(|_| is_shared) {
-            (member.is_hard_link, member.link) = (true, first.to_vec());
+            member.is_hard_link = true;
+            member.link = first.to_vec();
         }
         if member.name.is_empty() {
             member.name.push(b'.');

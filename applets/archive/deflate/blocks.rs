@@ -2,6 +2,7 @@
 
 use super::huffman::{choose_lengths, for_each_code};
 use super::{ALL_CODES, END_OF_BLOCK, LENGTH_ORDER, LITERAL_CODES, LONGEST_MATCH, fixed_lengths, symbol_of};
+use super::{FEW_ZEROS, FIXED_CODES, MANY_ZEROS, OWN_CODES, REPEAT_LAST, STORED};
 use std::prelude::v1::*;
 
 /// Longer blocks spend less on headers, and adapt less to the data.
@@ -29,14 +30,16 @@ impl Bits {
         self.count += len;
         if self.count >= 32 {
             self.bytes.extend((self.pending as u32).to_le_bytes());
-            (self.pending, self.count) = (self.pending >> 32, self.count - 32);
+            self.pending >>= 32;
+            self.count -= 32;
         }
     }
 
     /// Pads to a whole byte.
     pub fn align(&mut self) {
         self.bytes.extend_from_slice(&self.pending.to_le_bytes()[..self.count.div_ceil(8) as usize]);
-        (self.pending, self.count) = (0, 0);
+        self.pending = 0;
+        self.count = 0;
     }
 
     #[inline(never)]
@@ -44,9 +47,14 @@ impl Bits {
         self.put(value as u32, len);
     }
 
+    fn start_block(&mut self, kind: u32, is_last: bool) {
+        self.put_field(is_last.into(), 1);
+        self.put_field(kind as usize, 2);
+    }
+
     /// After it, the output is at the start of a byte.
     pub fn put_empty_block(&mut self) {
-        self.put_field(0, 3);
+        self.start_block(STORED, false);
         self.align();
         self.bytes.extend_from_slice(b"\0\0\xFF\xFF");
     }
@@ -125,15 +133,17 @@ impl Block {
         if 8 * (data.len() + 4) <= own_cost.min(fixed_cost)
             && let Ok(len) = u16::try_from(data.len())
         {
-            out.put_field(is_last.into(), 3);
+            out.start_block(STORED, is_last);
             out.align();
             text::put!(&mut out.bytes, "{}{}{}", len.to_le_bytes(), (!len).to_le_bytes(), data);
         } else if fixed_cost <= own_cost {
-            out.put_field(usize::from(is_last) | 1 << 1, 3);
+            out.start_block(FIXED_CODES, is_last);
             out.put_tokens(&self.tokens, &fixed_lengths());
         } else {
-            out.put_field(usize::from(is_last) | 2 << 1, 3);
-            header.bytes.iter().for_each(|&byte| out.put_field(byte.into(), 8));
+            out.start_block(OWN_CODES, is_last);
+            for &byte in header.bytes.iter() {
+                out.put_field(byte.into(), 8);
+            }
             out.put_field(header.pending as usize, header.count);
             out.put_tokens(&self.tokens, &lengths);
         }
@@ -150,12 +160,12 @@ fn describe(lengths: &[u8; ALL_CODES]) -> Bits {
     while let Some(&len) = all.get(at) {
         let run = all[at..].iter().take_while(|&&next| next == len).count();
         let (symbol, least, most, extra_len) = match (len, run) {
-            (0, 11..) => (18, 11, 138, 7),
-            (0, 3..) => (17, 3, 10, 3),
-            (_, 3..) if all[..at].ends_with(&[len]) => (16, 3, 6, 2),
+            (0, 11..) => (MANY_ZEROS, 11, 138, 7),
+            (0, 3..) => (FEW_ZEROS, 3, 10, 3),
+            (_, 3..) if all[..at].ends_with(&[len]) => (REPEAT_LAST, 3, 6, 2),
             _ => (len.into(), 1, 1, 0),
         };
-        runs.push_rare(symbol, run.min(most) - least, extra_len);
+        runs.push_rare(symbol as usize, run.min(most) - least, extra_len);
         at += run.min(most);
     }
     let mut run_lengths = [0; ALL_CODES];
@@ -164,7 +174,9 @@ fn describe(lengths: &[u8; ALL_CODES]) -> Bits {
     let ordered = &ordered[..used(&ordered).max(4)];
     let mut header = Bits::default();
     header.put_field((literals.len() - 257) | (distances.len() - 1) << 5 | (ordered.len() - 4) << 10, 14);
-    ordered.iter().for_each(|&len| header.put_field(len.into(), 3));
+    for &len in ordered.iter() {
+        header.put_field(len.into(), 3);
+    }
     header.put_tokens(&runs.tokens, &run_lengths);
     header
 }

@@ -17,8 +17,26 @@ const SLACK: usize = 8;
 const BOUNDARY_BITS: u32 = 13;
 const SHORTEST_BLOCK: usize = 2 << 10;
 
-/// For each level: how many places to try, and below which length to see whether the next byte starts a longer match.
-const EFFORT: [(u16, u16); 9] = [(1, 0), (2, 0), (4, 0), (4, 8), (8, 8), (12, 16), (32, 32), (128, 128), (1024, 258)];
+#[derive(Clone, Copy)]
+struct Effort {
+    /// How many places to try.
+    tries: u16,
+    /// Below this length, the next byte is tried for a longer match.
+    lazy_below: u16,
+}
+
+/// For each level.
+const EFFORT: [Effort; 9] = [
+    Effort { tries: 1, lazy_below: 0 },
+    Effort { tries: 2, lazy_below: 0 },
+    Effort { tries: 4, lazy_below: 0 },
+    Effort { tries: 4, lazy_below: 8 },
+    Effort { tries: 8, lazy_below: 8 },
+    Effort { tries: 12, lazy_below: 16 },
+    Effort { tries: 32, lazy_below: 32 },
+    Effort { tries: 128, lazy_below: 128 },
+    Effort { tries: 1024, lazy_below: 258 },
+];
 
 pub struct Compressor {
     /// The window, and then what is not yet compressed.
@@ -26,7 +44,7 @@ pub struct Compressor {
     done: usize,
     end: usize,
     chains: Chains,
-    effort: (u16, u16),
+    effort: Effort,
     crc: Crc,
     out: Bits,
     /// The size of the output so far.
@@ -87,7 +105,8 @@ impl Compressor {
             let boundary = self.find_boundary(fitting);
             let len = boundary.unwrap_or(fitting.len());
             self.data[self.end..][..len].copy_from_slice(&bytes[..len]);
-            (self.end, bytes) = (self.end + len, &bytes[len..]);
+            self.end += len;
+            bytes = &bytes[len..];
             if boundary.is_none() && self.end < CHUNK {
                 break;
             }
@@ -101,7 +120,8 @@ impl Compressor {
                 self.flush(output)?;
                 self.data.copy_within(self.end - WINDOW..self.end, 0);
                 self.chains.base = self.chains.base.wrapping_add((self.end - WINDOW) as u32);
-                (self.done, self.end) = (WINDOW, WINDOW);
+                self.done = WINDOW;
+                self.end = WINDOW;
             }
         }
         Ok(())
@@ -150,7 +170,7 @@ impl Compressor {
 impl Finder<'_> {
     /// Fills `block` from `at` on, and returns where it stopped.
     #[inline(never)]
-    fn fill(&mut self, block: &mut Block, mut at: usize, end: usize, (tries, lazy_below): (u16, u16)) -> usize {
+    fn fill(&mut self, block: &mut Block, mut at: usize, end: usize, Effort { tries, lazy_below }: Effort) -> usize {
         while at < end && !block.is_full() {
             let (mut len, mut distance) = self.search(at, end, SHORTEST_MATCH - 1, tries);
             if distance == 0 {
@@ -160,14 +180,17 @@ impl Finder<'_> {
             }
             let mut inserted = at + 1;
             while len < lazy_below.into() {
-                let later = self.search(at + 1, end, len, tries / 2);
+                let (later_len, later_distance) = self.search(at + 1, end, len, tries / 2);
                 inserted += 1;
                 // A byte more is worth about four bits of distance, less what the literal costs.
-                if later.1 == 0 || 4 * (later.0 - len) as u32 + distance.ilog2() <= later.1.ilog2() + 2 {
+                if later_distance == 0 || 4 * (later_len - len) as u32 + distance.ilog2() <= later_distance.ilog2() + 2
+                {
                     break;
                 }
                 block.literal(self.data[at]);
-                (at, (len, distance)) = (at + 1, later);
+                at += 1;
+                len = later_len;
+                distance = later_distance;
             }
             block.repeat(len, distance);
             at += len;
@@ -211,7 +234,8 @@ impl Finder<'_> {
                     len += 8;
                 }
                 if len > best {
-                    (best, found) = (len.min(most), distance);
+                    best = len.min(most);
+                    found = distance;
                     if best == most {
                         break;
                     }

@@ -68,10 +68,12 @@ impl Decompressor {
             start.extend(byte);
         }
         if start == MAGIC {
-            (self.crc.value, self.crc.len) = (0, 0);
+            self.crc.value = 0;
+            self.crc.len = 0;
             return read_header(&mut self.input).map(drop);
         } else if let Some(rest) = &mut self.rest {
-            (*rest, self.ending) = (start, Some(Ending::Clean));
+            *rest = start;
+            self.ending = Some(Ending::Clean);
             return Ok(());
         } else if start.len() == 1 && start != [0] {
             return Err(truncated());

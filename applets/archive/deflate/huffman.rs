@@ -12,7 +12,9 @@ pub fn choose_lengths(counts: &[u32], limit: u8, lengths: &mut [u8]) {
     // Evening out the counts makes the tree shallower.
     for shift in 0.. {
         let depths = depths(used.iter().map(|&symbol| (counts[symbol] >> shift).max(1)).collect());
-        used.iter().zip(depths).for_each(|(&symbol, depth)| lengths[symbol] = depth as u8);
+        for (&symbol, depth) in used.iter().zip(depths) {
+            lengths[symbol] = depth as u8;
+        }
         if lengths.iter().all(|&length| length <= limit) {
             break;
         }

@@ -2,6 +2,7 @@
 
 use super::huffman::for_each_code;
 use super::{ALL_CODES, END_OF_BLOCK, LENGTH_ORDER, LITERAL_CODES, LONGEST_MATCH, WINDOW, fixed_lengths, symbol_range};
+use super::{FEW_ZEROS, FIXED_CODES, MANY_ZEROS, OWN_CODES, REPEAT_LAST, STORED};
 use crate::prelude::*;
 
 /// How full the output gets before it is handed over.
@@ -219,7 +220,8 @@ impl Inflater {
                     self.end = end;
                 }
                 input.gather(MATCH_BITS)?;
-                (pending, unread) = (input.pending, input.reader.buffered());
+                pending = input.pending;
+                unread = input.reader.buffered();
             }
             symbol = literals.decode(&mut pending);
             if symbol < END_OF_BLOCK as u32 {
@@ -245,7 +247,8 @@ impl Inflater {
         if pending.count < 0 {
             return Err(truncated());
         }
-        (input.pending, self.end) = (pending, end);
+        input.pending = pending;
+        self.end = end;
         match symbol as usize {
             END_OF_BLOCK => Ok(true),
             _ if end >= OUTPUT => Ok(false),
@@ -260,21 +263,27 @@ fn repeat(output: &mut [u8], start: usize, len: usize, distance: usize) {
     while at < start + len {
         let (before, after) = output.split_at_mut(at);
         match (before[at - distance..].first_chunk::<STEP>(), after.first_chunk_mut()) {
-            (Some(source), Some(target)) => (*target, at) = (*source, at + STEP),
-            _ => (after[0], at) = (before[at - distance], at + 1),
+            (Some(source), Some(target)) => {
+                *target = *source;
+                at += STEP;
+            }
+            _ => {
+                after[0] = before[at - distance];
+                at += 1;
+            }
         }
     }
 }
 
 fn read_header(input: &mut BitReader) -> Result<State> {
     let lengths = match input.take(2)? {
-        0 => {
+        STORED => {
             input.align();
             let len = input.take(16)?;
             return if len ^ input.take(16)? == 0xFFFF { Ok(State::Stored(len as usize)) } else { Err(corrupt()) };
         }
-        1 => fixed_lengths(),
-        2 => read_lengths(input)?,
+        FIXED_CODES => fixed_lengths(),
+        OWN_CODES => read_lengths(input)?,
         _ => return Err(corrupt()),
     };
     Ok(State::Coded(Code::new(&lengths[..LITERAL_CODES])?, Code::new(&lengths[LITERAL_CODES..])?))
@@ -290,10 +299,10 @@ fn read_lengths(input: &mut BitReader) -> Result<[u8; ALL_CODES]> {
     while all.len() < literals + distances {
         input.gather(7)?;
         let (len, count) = match (runs.decode(&mut input.pending), all.last()) {
-            (len @ ..16, _) => (len as u8, 1),
-            (16, Some(&last)) => (last, 3 + input.take(2)?),
-            (17, _) => (0, 3 + input.take(3)?),
-            (18, _) => (0, 11 + input.take(7)?),
+            (len @ ..REPEAT_LAST, _) => (len as u8, 1),
+            (REPEAT_LAST, Some(&last)) => (last, 3 + input.take(2)?),
+            (FEW_ZEROS, _) => (0, 3 + input.take(3)?),
+            (MANY_ZEROS, _) => (0, 11 + input.take(7)?),
             _ => return Err(corrupt()),
         };
         all.resize(all.len() + count as usize, len);

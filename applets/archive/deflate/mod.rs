@@ -22,6 +22,16 @@ const ALL_CODES: usize = LITERAL_CODES + 32;
 /// The order in which a block's header gives the code for its code lengths.
 const LENGTH_ORDER: [u8; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
+/// The kinds of block.
+const STORED: u32 = 0;
+const FIXED_CODES: u32 = 1;
+const OWN_CODES: u32 = 2;
+
+/// The symbols of a block's header that stand for runs of code lengths.
+const REPEAT_LAST: u32 = 16;
+const FEW_ZEROS: u32 = 17;
+const MANY_ZEROS: u32 = 18;
+
 /// What a gzip file says about its original.
 #[derive(Default)]
 pub struct Origin {

@@ -1,10 +1,12 @@
+mod list;
+
 use super::deflate::{Compressor, Decompressor, Ending, MAGIC, Origin};
 use crate::prelude::*;
 use crate::walk::{Follow, Step, Walk};
+use list::{Listing, Sizes};
 use sys::fs::{self, OFlags, Target};
 use sys::signal::{Action, Signal};
 use text::path::base_name;
-use text::show::{Right, Zeros};
 
 applet! {
     /// Compress each file into FILE.gz, or restore it. gunzip is gzip -d, and zcat is gzip -dc.
@@ -51,16 +53,7 @@ struct Job<'a> {
     level: usize,
     suffix: Arg,
     status: Status,
-    /// For `-l`.
-    listed: (usize, Sizes),
-}
-
-#[derive(Clone, Copy, Default)]
-struct Sizes {
-    plain: u64,
-    packed: u64,
-    /// The header and the trailer, which the ratio leaves out.
-    framing: u64,
+    listing: Listing,
 }
 
 /// Takes the options in the variable `GZIP`. It may hold none that changes what happens to files.
@@ -98,7 +91,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         level: opts.level.unwrap_or(6),
         suffix: opts.suffix.unwrap_or(b".gz"),
         status: 0,
-        listed: Default::default(),
+        listing: Listing::new(opts.verbosity),
     };
     if !(1..=9).contains(&job.level) {
         return Err(cx.misuse(fail!("invalid level {}", job.level)));
@@ -108,9 +101,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         cx.operands.push(b"-");
     }
     cx.for_each_operand(&mut |name, cx| if name == b"-" { job.filter(cx) } else { job.operand(name, cx) })?;
-    if job.listed.0 > 1 && opts.verbosity != Verbosity::Quiet {
-        job.list(job.listed.1, b"(totals)", cx)?;
-    }
+    job.listing.finish(cx)?;
     Ok(if cx.failed { 1 } else { job.status })
 }
 
@@ -236,7 +227,7 @@ impl Job<'_> {
             self.warn(fail!("{}: decompression OK, trailing garbage ignored", path), cx)?;
         }
         if let Some(unpacker) = unpacker.filter(|_| opts.list) {
-            return self.list_file(sizes, &new_path, &unpacker, &status, cx);
+            return self.listing.add(sizes, &new_path, unpacker.checksum(), status.modified, cx);
         } else if opts.verbosity == Verbosity::Verbose {
             let verb = if opts.keep { "created" } else { "replaced with" };
             let _ = Fd::STDERR.write_all(&match walk {
@@ -289,39 +280,6 @@ impl Job<'_> {
         sys::signal::reset_caught();
         result
     }
-
-    fn list_file(
-        &mut self,
-        sizes: Sizes,
-        name: &[u8],
-        unpacker: &Decompressor,
-        status: &fs::Status,
-        cx: &mut Context,
-    ) -> Result {
-        let (is_verbose, (count, total)) = (self.opts.verbosity == Verbosity::Verbose, self.listed);
-        if count == 0 && self.opts.verbosity != Verbosity::Quiet {
-            let more = if is_verbose { "method  crc     date  time  " } else { "" };
-            print!(
-                cx.out,
-                "{}{} {}  ratio uncompressed_name\n",
-                more,
-                Right("compressed", 19),
-                Right("uncompressed", 19)
-            )?;
-        }
-        self.listed =
-            (count + 1, Sizes { plain: total.plain + sizes.plain, packed: total.packed + sizes.packed, ..sizes });
-        if is_verbose {
-            print!(cx.out, "defla {}", Zeros(text::number::Digits::hex(unpacker.checksum().into()), 8))?;
-            cx.zone().format(status.modified, b" %b %e %R ", cx.out.buffer());
-        }
-        self.list(sizes, name, cx)
-    }
-
-    fn list(&self, sizes: Sizes, name: &[u8], cx: &mut Context) -> Result {
-        let indent = if self.opts.verbosity == Verbosity::Verbose && name == b"(totals)" { 28 } else { 0 };
-        print!(cx.out, "{} {} {} {}\n", Right(sizes.packed, indent + 19), Right(sizes.plain, 19), sizes.ratio(), name)
-    }
 }
 
 /// The stored name may not lead out of the file's directory.
@@ -365,14 +323,4 @@ fn unpack(unpacker: &mut Decompressor, packed: u64, mut output: Option<&mut Outp
     }
     output.map_or(Ok(()), |output| unpacker.pass_rest(output))?;
     Ok(Sizes { plain, packed, framing: framing(&unpacker.origin) })
-}
-
-impl Sizes {
-    /// What was saved, such as ` 61.5%`.
-    fn ratio(&self) -> Vec<u8> {
-        let data = self.packed.saturating_sub(self.framing);
-        let tenths = self.plain.abs_diff(data).saturating_mul(2000).checked_div(self.plain).unwrap_or(0).div_ceil(2);
-        let sign = if data > self.plain && tenths > 0 { "-" } else { "" };
-        text!("{}", Right(text!("{}{}.{}%", sign, tenths / 10, tenths % 10), 6))
-    }
 }

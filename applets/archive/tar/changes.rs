@@ -1,7 +1,7 @@
 //! Making an incremental archive.
 
 use super::create::Archiver;
-use super::incremental::{self, DIRECTORY, Folder, NOT_STORED, STORED, Snapshot};
+use super::incremental::{self, DIRECTORY, Dump, NOT_STORED, STORED, Snapshot};
 use super::select::Selection;
 use super::{Options, scan};
 use crate::prelude::*;
@@ -22,7 +22,7 @@ pub fn read_snapshot(opts: &Options) -> Result<Snapshot> {
 impl Archiver<'_> {
     /// Stores every directory with its listing, and then the files that have changed.
     pub fn add_changes(&mut self, selection: &Selection, old: &Snapshot, cx: &mut Context) -> Result<Snapshot> {
-        let (opts, mut new) = (self.opts, Snapshot { taken: Some(file_clock()), folders: Vec::new() });
+        let (opts, mut new) = (self.opts, Snapshot { taken: Some(file_clock()), dumps: Vec::new() });
         for wanted in &selection.names {
             // For each directory that the walk is in: its place among the new ones, and the names that it had.
             let mut trail: Vec<(usize, Vec<&[u8]>)> = Vec::new();
@@ -37,12 +37,12 @@ impl Archiver<'_> {
                 };
                 let is_listed = matches!(trouble, Some(Trouble::Unreadable(_) | Trouble::Lost(_)));
                 if let Some((parent, _)) = trail.last().filter(|_| !is_listed) {
-                    put!(&mut new.folders[*parent].listing, "{}{}\0", code, walk.name());
+                    put!(&mut new.dumps[*parent].listing, "{}{}\0", code, walk.name());
                 }
                 if let (Some(status), DIRECTORY) = (status, code) {
-                    let folder = Folder::new(wanted.directory, walk.path(), &status);
-                    trail.push((new.folders.len(), old.names_in(&folder, !opts.no_check_device)));
-                    new.folders.push(folder);
+                    let dump = Dump::new(wanted.directory, walk.path(), &status);
+                    trail.push((new.dumps.len(), old.names_in(&dump, !opts.no_check_device)));
+                    new.dumps.push(dump);
                 } else if is_included && trouble.is_some() || code == STORED && trail.is_empty() {
                     self.try_to_add(walk, trouble, wanted.directory, None, cx)?;
                 }
@@ -50,12 +50,12 @@ impl Archiver<'_> {
             })?;
         }
         new.sort();
-        for folder in &new.folders {
-            self.add_path(folder.root, &folder.path, Some(&text!("{}\0", folder.listing)), cx)?;
+        for dump in &new.dumps {
+            self.add_path(dump.root, &dump.path, Some(&text!("{}\0", dump.listing)), cx)?;
         }
-        for folder in &new.folders {
-            for (_, name) in incremental::entries(&folder.listing).filter(|&(code, _)| code == STORED) {
-                self.add_path(folder.root, &text::path::join(&folder.path, name), None, cx)?;
+        for dump in &new.dumps {
+            for (_, name) in incremental::entries(&dump.listing).filter(|&(code, _)| code == STORED) {
+                self.add_path(dump.root, &text::path::join(&dump.path, name), None, cx)?;
             }
         }
         Ok(new)

@@ -6,27 +6,31 @@ use crate::prelude::*;
 
 pub const GZIP: Arg = b"gzip";
 
-/// The program, how its output starts, and the endings of its files' names.
-const PROGRAMS: [(Arg, &[u8], &str); 8] = [
-    (GZIP, crate::archive::deflate::MAGIC, "gz tgz taz"),
-    (b"bzip2", b"BZh", "bz2 tbz tbz2 tz2"),
-    (b"xz", b"\xFD7zXZ", "xz txz"),
-    (b"zstd", b"\x28\xB5\x2F\xFD", "zst tzst"),
-    (b"lzma", b"\x5D\0\0", "lzma tlz"),
-    (b"lzip", b"LZIP", "lz"),
-    (b"compress", b"\x1F\x9D", "Z taZ"),
-    (b"lzop", b"\x89LZO", "lzo"),
+struct Program {
+    name: Arg,
+    /// How its output starts.
+    magic: &'static [u8],
+    /// Of its files' names.
+    endings: &'static str,
+    is_chosen: fn(&Options) -> bool,
+}
+
+static PROGRAMS: [Program; 8] = [
+    Program { name: GZIP, magic: crate::archive::deflate::MAGIC, endings: "gz tgz taz", is_chosen: |opts| opts.gzip },
+    Program { name: b"bzip2", magic: b"BZh", endings: "bz2 tbz tbz2 tz2", is_chosen: |opts| opts.bzip2 },
+    Program { name: b"xz", magic: b"\xFD7zXZ", endings: "xz txz", is_chosen: |opts| opts.xz },
+    Program { name: b"zstd", magic: b"\x28\xB5\x2F\xFD", endings: "zst tzst", is_chosen: |opts| opts.zstd },
+    Program { name: b"lzma", magic: b"\x5D\0\0", endings: "lzma tlz", is_chosen: |opts| opts.lzma },
+    Program { name: b"lzip", magic: b"LZIP", endings: "lz", is_chosen: |opts| opts.lzip },
+    Program { name: b"compress", magic: b"\x1F\x9D", endings: "Z taZ", is_chosen: |opts| opts.compress },
+    Program { name: b"lzop", magic: b"\x89LZO", endings: "lzo", is_chosen: |opts| opts.lzop },
 ];
 
 /// The program that the options name.
 pub fn chosen(opts: &Options) -> Result<Option<Arg>> {
     let mut chosen = opts.program;
-    for (given, (program, ..)) in
-        [opts.gzip, opts.bzip2, opts.xz, opts.zstd, opts.lzma, opts.lzip, opts.compress, opts.lzop]
-            .iter()
-            .zip(&PROGRAMS)
-    {
-        if *given && chosen.replace(program).is_some_and(|other| other != *program) {
+    for program in PROGRAMS.iter().filter(|program| (program.is_chosen)(opts)) {
+        if chosen.replace(program.name).is_some_and(|other| other != program.name) {
             return Err(fail!("Conflicting compression options"));
         }
     }
@@ -37,7 +41,7 @@ pub fn chosen(opts: &Options) -> Result<Option<Arg>> {
 pub fn by_name(name: &[u8]) -> Option<(Arg, &[u8])> {
     let dot = text::bytes::rfind_byte(name, b'.')?;
     let has_ending = |endings| text::bytes::is_among(&name[dot + 1..], endings);
-    PROGRAMS.iter().find(|(.., endings)| has_ending(*endings)).map(|(program, ..)| (*program, &name[..dot]))
+    PROGRAMS.iter().find(|program| has_ending(program.endings)).map(|program| (program.name, &name[..dot]))
 }
 
 /// The archive's plain bytes.
@@ -46,7 +50,7 @@ pub fn open(mut reader: Reader, opts: &Options, cx: &mut Context) -> Result<(Sou
     if program.is_none() {
         let start = reader.peek(super::header::BLOCK).about(opts.archive(cx))?;
         if !start.first_chunk().is_some_and(super::header::has_valid_checksum) {
-            program = PROGRAMS.iter().find(|(_, magic, _)| start.starts_with(magic)).map(|(program, ..)| *program);
+            program = PROGRAMS.iter().find(|program| start.starts_with(program.magic)).map(|program| program.name);
         }
     }
     match program {

@@ -32,7 +32,8 @@ pub struct Archiver<'a> {
     encoder: Encoder,
     renamer: Renamer<'a>,
     lister: Lister<'a>,
-    accounts: [Account; 2],
+    users: Account,
+    groups: Account,
     forced_time: Option<Time>,
     not_before: Option<Time>,
     /// For `-u`: the members there are, in order of name.
@@ -74,10 +75,12 @@ pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bo
     let mut filter = None;
     if let Some(program) = program.filter(|_| !is_built_in) {
         let (started, pipe) = Filter::start(program, *file, false, cx)?;
-        (filter, file) = (Some(started), pipe);
+        filter = Some(started);
+        file = pipe;
     }
     archiver.sink = Sink::new(Output::new(*file), is_built_in);
-    (archiver.sink.offset, archiver.sink.observer) = (start, observer);
+    archiver.sink.offset = start;
+    archiver.sink.observer = observer;
 
     let written = archiver.fill(selection, &old, cx).and_then(|new| close(&mut archiver.sink, opts).map(|()| new));
     let closed = file.close_checked().map_err(Error::Write);
@@ -130,10 +133,8 @@ impl Archiver<'_> {
             encoder: Encoder::new(opts, cx)?,
             renamer: Renamer::new(opts, cx.charset)?,
             lister: Lister::new(opts, uses_stdout, cx)?,
-            accounts: [
-                Account::new(Names::of_users(), opts.owner, user_id)?,
-                Account::new(Names::of_groups(), opts.group, group_id)?,
-            ],
+            users: Account::new(Names::of_users(), opts.owner, user_id)?,
+            groups: Account::new(Names::of_groups(), opts.group, group_id)?,
             forced_time: opts.mtime.map(|date| parse_time(date, cx)).transpose()?,
             not_before: opts.newer.or(opts.newer_mtime).map(|date| parse_time(date, cx)).transpose()?,
             present: Vec::new(),
@@ -254,7 +255,8 @@ impl Archiver<'_> {
         }
         let is_shared = (status.links > 1 || self.may_overlap) && !status.is_directory() && !opts.hard_dereference;
         if let Some(first) = self.first_names.get(identity(&status)).filter(|_| is_shared) {
-            (member.is_hard_link, member.link) = (true, first.to_vec());
+            member.is_hard_link = true;
+            member.link = first.to_vec();
             member.set_size(0);
         }
         let wants_xattrs =
@@ -300,8 +302,8 @@ impl Archiver<'_> {
         let opts = self.opts;
         let mut member = Member { name: walk.path().to_vec(), ..Member::of(walk.directory(), walk.name(), status)? };
         self.renamer.make_safe(&mut member.name, "member names", cx);
-        (member.user, member.user_name) = self.accounts[0].describe(status.user, opts.numeric_owner);
-        (member.group, member.group_name) = self.accounts[1].describe(status.group, opts.numeric_owner);
+        (member.user, member.user_name) = self.users.describe(status.user, opts.numeric_owner);
+        (member.group, member.group_name) = self.groups.describe(status.group, opts.numeric_owner);
         if let Some(mode) =
             opts.mode.and_then(|mode| text::mode::apply(mode, status.mode, status.is_directory(), fs::umask()))
         {

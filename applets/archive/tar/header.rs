@@ -37,15 +37,34 @@ pub const SPARSE_SIZE: Range<usize> = 483..495;
 pub const POSIX_MAGIC: &[u8] = b"ustar\x0000";
 pub const GNU_MAGIC: &[u8] = b"ustar  \0";
 
-/// For the types from `0` on. A hard link is type `1`.
-pub const KINDS: [FileType; 7] = [
-    FileType::RegularFile,
-    FileType::RegularFile,
-    FileType::Symlink,
-    FileType::CharacterDevice,
-    FileType::BlockDevice,
-    FileType::Directory,
-    FileType::Fifo,
+/// What the [`TYPE`] of a header can be.
+pub mod kind {
+    pub const REGULAR: u8 = b'0';
+    pub const V7_REGULAR: u8 = 0;
+    pub const HARD_LINK: u8 = b'1';
+    pub const SYMLINK: u8 = b'2';
+    pub const CHARACTER_DEVICE: u8 = b'3';
+    pub const BLOCK_DEVICE: u8 = b'4';
+    pub const DIRECTORY: u8 = b'5';
+    pub const FIFO: u8 = b'6';
+    pub const RECORDS: u8 = b'x';
+    pub const SOLARIS_RECORDS: u8 = b'X';
+    pub const GLOBAL_RECORDS: u8 = b'g';
+    pub const LONG_NAME: u8 = b'L';
+    pub const LONG_LINK: u8 = b'K';
+    pub const VOLUME_LABEL: u8 = b'V';
+    /// A directory of an incremental archive.
+    pub const LISTED_DIRECTORY: u8 = b'D';
+    pub const SPARSE: u8 = b'S';
+}
+
+/// Every other file is stored as a regular one.
+pub const KINDS: [(u8, FileType); 5] = [
+    (kind::SYMLINK, FileType::Symlink),
+    (kind::CHARACTER_DEVICE, FileType::CharacterDevice),
+    (kind::BLOCK_DEVICE, FileType::BlockDevice),
+    (kind::DIRECTORY, FileType::Directory),
+    (kind::FIFO, FileType::Fifo),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -26,7 +26,8 @@ const TEMPORARY_IN: u8 = b'X';
 const SNAPSHOT_START: &[u8] = b"GNU tar-";
 const SNAPSHOT_FORMAT: &[u8] = b"-2";
 
-pub struct Folder {
+/// A directory with its listing.
+pub struct Dump {
     pub root: Fd,
     pub path: Vec<u8>,
     identity: Identity,
@@ -38,7 +39,7 @@ pub struct Folder {
 #[derive(Default)]
 pub struct Snapshot {
     pub taken: Option<Time>,
-    pub folders: Vec<Folder>,
+    pub dumps: Vec<Dump>,
 }
 
 /// The codes and names.
@@ -46,9 +47,9 @@ pub fn entries(listing: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
     split(listing, 0).map_while(<[u8]>::split_first).map(|(code, name)| (*code, name))
 }
 
-impl Folder {
-    pub fn new(root: Fd, path: &[u8], status: &fs::Status) -> Folder {
-        Folder { root, path: path.to_vec(), identity: identity(status), modified: status.modified, listing: Vec::new() }
+impl Dump {
+    pub fn new(root: Fd, path: &[u8], status: &fs::Status) -> Dump {
+        Dump { root, path: path.to_vec(), identity: identity(status), modified: status.modified, listing: Vec::new() }
     }
 }
 
@@ -62,7 +63,7 @@ impl Snapshot {
         title.strip_prefix(SNAPSHOT_START)?.strip_suffix(SNAPSHOT_FORMAT)?;
         let mut fields = split(rest, 0);
         let time = |seconds, nanos| Some(Time { seconds: parse_signed(seconds)?, nanos: parse_unsigned(nanos)? });
-        let mut snapshot = Snapshot { taken: Some(time(fields.next()?, fields.next()?)?), folders: Vec::new() };
+        let mut snapshot = Snapshot { taken: Some(time(fields.next()?, fields.next()?)?), dumps: Vec::new() };
         // The first field says whether the directory is on a network.
         while !fields.next()?.is_empty() {
             let modified = time(fields.next()?, fields.next()?)?;
@@ -72,34 +73,33 @@ impl Snapshot {
                 put!(&mut listing, "{}\0", entry);
             }
             fields.next()?;
-            snapshot.folders.push(Folder { root: Fd::CWD, path, identity, modified, listing });
+            snapshot.dumps.push(Dump { root: Fd::CWD, path, identity, modified, listing });
         }
         snapshot.sort();
         Some(snapshot)
     }
 
     pub fn sort(&mut self) {
-        sort_by(&mut self.folders, |a, b| a.path < b.path);
+        sort_by(&mut self.dumps, |a, b| a.path < b.path);
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
         let taken = self.taken.unwrap_or_default();
         let mut out =
             text!("{}{}{}\n{}\0{}\0", SNAPSHOT_START, super::GNU_VERSION, SNAPSHOT_FORMAT, taken.seconds, taken.nanos);
-        for Folder { path, identity: (device, inode), modified, listing, .. } in &self.folders {
+        for Dump { path, identity: (device, inode), modified, listing, .. } in &self.dumps {
             put!(&mut out, "0\0{}\0{}\0{}\0{}\0", modified.seconds, modified.nanos, device, inode);
             put!(&mut out, "{}\0{}\0\0", path, listing);
         }
         out
     }
 
-    /// The names that `folder` had, in order. One that is new, or has moved, had none.
-    pub fn names_in(&self, folder: &Folder, checks_device: bool) -> Vec<&[u8]> {
-        let from = self.folders.partition_point(|old| old.path < folder.path);
-        let is_same = |old: &&Folder| {
-            old.identity.1 == folder.identity.1 && (!checks_device || old.identity.0 == folder.identity.0)
-        };
-        let old = self.folders[from..].iter().take_while(|old| old.path == folder.path).find(is_same);
+    /// The names that `dump` had, in order. One that is new, or has moved, had none.
+    pub fn names_in(&self, dump: &Dump, checks_device: bool) -> Vec<&[u8]> {
+        let from = self.dumps.partition_point(|old| old.path < dump.path);
+        let is_same =
+            |old: &&Dump| old.identity.1 == dump.identity.1 && (!checks_device || old.identity.0 == dump.identity.0);
+        let old = self.dumps[from..].iter().take_while(|old| old.path == dump.path).find(is_same);
         entries(old.map_or(&[], |old| &old.listing)).map(|(_, name)| name).collect()
     }
 

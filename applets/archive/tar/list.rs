@@ -8,10 +8,16 @@ use sys::fs::{self, FileType};
 use text::show::Right;
 use text::time::{Time, Zone};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Level {
+    Silent,
+    Names,
+    Details,
+}
+
 pub struct Lister<'a> {
     opts: &'a Options,
-    /// 0 prints nothing, 1 names, and more the details.
-    level: u32,
+    level: Level,
     /// Unless it is standard output.
     output: Option<Fd>,
     quoting: Quoting,
@@ -28,20 +34,24 @@ impl Lister<'_> {
             Some(path) => Some(fs::create(path).about(path)?.keep()),
             None => uses_stderr.then_some(Fd::STDERR),
         };
-        let level = if opts.utc { 2 } else { opts.verbose.0 + u32::from(opts.list) };
-        let zone = if opts.utc || level < 2 { Zone::utc() } else { cx.zone() };
+        let level = match opts.verbose.0 + u32::from(opts.list) {
+            0 if !opts.utc => Level::Silent,
+            1 if !opts.utc => Level::Names,
+            _ => Level::Details,
+        };
+        let zone = if opts.utc || level != Level::Details { Zone::utc() } else { cx.zone() };
         Ok(Lister { opts, level, output, quoting, zone, width: 19 })
     }
 
     pub fn list(&mut self, member: &Member, name: &[u8], cx: &mut Context) -> Result {
-        if self.level == 0 || name.is_empty() {
+        if self.level == Level::Silent || name.is_empty() {
             return Ok(());
         }
         let quoting = self.quoting;
         let quote = |name| quoting.apply(name, cx.charset);
-        let mut line = if self.level > 1 { self.details(member) } else { Vec::new() };
+        let mut line = if self.level == Level::Details { self.details(member) } else { Vec::new() };
         quote(name).show(&mut line);
-        if self.level > 1 && (member.is_hard_link || member.kind() == FileType::Symlink) {
+        if self.level == Level::Details && (member.is_hard_link || member.kind() == FileType::Symlink) {
             put!(&mut line, " {} {}", if member.is_hard_link { "link to" } else { "->" }, quote(&member.link));
         }
         line.push(b'\n');

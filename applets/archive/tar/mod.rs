@@ -66,7 +66,7 @@ applet! {
         selectors = "", "null", "those names end in NUL" => Selector::Null(true), and null => true;
         selectors = "", "no-null", "they end in newline (the default)" => Selector::Null(false);
         selectors = "", "verbatim-files-from", "take those names as they are" => Selector::Verbatim(true);
-        selectors = "", "no-verbatim-files-from", "heed options among them (the default)" => Selector::Verbatim(false);
+        selectors = "", "no-verbatim-files-from", "obey options among them (the default)" => Selector::Verbatim(false);
         selectors = "", "unquote", "decode escapes in names (the default)" => Selector::Unquote(true);
         selectors = "", "no-unquote", "do not" => Selector::Unquote(false);
         selectors = "", "exclude=PATTERN", "leave out what matches", as Selector::Exclude;

@@ -16,7 +16,7 @@ pub struct Label {
 }
 
 pub struct Keywords {
-    /// The keys that are neither written nor heeded.
+    /// The keys that are neither written nor read.
     deleted: Vec<Pattern>,
     /// Records for the whole archive.
     pub global: Vec<u8>,

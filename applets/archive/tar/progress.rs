@@ -5,7 +5,7 @@ use crate::archive::stream::Observer;
 use crate::command;
 use crate::prelude::*;
 use std::time::Duration;
-use sys::signal::{Action, Signal};
+use sys::signal::{self, Signal};
 use text::bytes::{split, split_once};
 use text::number::parse_unsigned;
 
@@ -13,7 +13,7 @@ const USUAL_INTERVAL: u64 = 10;
 /// What `%c` stands for.
 const STATUS_LINE: &[u8] = b"%{%Y-%m-%d %H:%M:%S}t: %ds, %{read,wrote}T%*\r";
 
-enum Deed {
+enum Action {
     Dot,
     Echo(Vec<u8>),
     Terminal(Vec<u8>),
@@ -31,7 +31,7 @@ pub struct Meter {
 
 struct Checkpoints {
     meter: Meter,
-    deeds: Vec<Deed>,
+    actions: Vec<Action>,
     interval: u64,
     /// The number of the last one's record.
     number: u64,
@@ -72,26 +72,26 @@ impl Meter {
     }
 
     pub fn observer(self, opts: &Options, cx: &Context) -> Result<Observer> {
-        let (mut deeds, mut signal) = (Vec::new(), None);
+        let (mut actions, mut signal) = (Vec::new(), None);
         let interval = opts.checkpoint.unwrap_or_default();
         if interval.starts_with(b".") {
-            deeds.push(Deed::Dot);
+            actions.push(Action::Dot);
         }
         let interval = match interval.strip_prefix(b".").unwrap_or(interval) {
             b"" => USUAL_INTERVAL,
             number => parse_unsigned(number).ok_or_else(|| fail!("--checkpoint value is not an integer"))?,
         };
         for action in &opts.checkpoint_actions {
-            deeds.push(self.parse_deed(action, cx).ok_or_else(|| fail!("{}: unknown checkpoint action", action))?);
+            actions.push(self.parse_action(action, cx).ok_or_else(|| fail!("{}: unknown checkpoint action", action))?);
         }
-        if deeds.is_empty() && opts.checkpoint.is_some() {
-            deeds.extend(self.parse_deed(b"echo", cx));
+        if actions.is_empty() && opts.checkpoint.is_some() {
+            actions.extend(self.parse_action(b"echo", cx));
         }
         for name in opts.totals.iter().filter(|name| !name.is_empty()) {
             let named = Signal::parse(name).ok_or_else(|| fail!("Unknown signal name: {}", name))?;
-            signal.insert(named).set_action(Action::CatchQuietly)?;
+            signal.insert(named).set_action(signal::Action::CatchQuietly)?;
         }
-        if deeds.is_empty() && signal.is_none() {
+        if actions.is_empty() && signal.is_none() {
             return Ok(None);
         }
         let mut variables = super::command::variables(opts.format()?, opts, cx);
@@ -100,11 +100,11 @@ impl Meter {
         if opts.to_stdout || (self.writes || opts.delete) && opts.archive(&cx) == b"-" {
             cx.out = Output::new(Fd::STDERR);
         }
-        let mut checkpoints = Checkpoints { meter: self, deeds, interval, number: 0, signal, variables, cx };
+        let mut checkpoints = Checkpoints { meter: self, actions, interval, number: 0, signal, variables, cx };
         Ok(Some(Box::new(move |offset| checkpoints.reach(offset))))
     }
 
-    fn parse_deed(&self, action: Arg, cx: &Context) -> Option<Deed> {
+    fn parse_action(&self, action: Arg, cx: &Context) -> Option<Action> {
         let (name, value) = split_once(action, b'=').unwrap_or((action, b""));
         let value = match value {
             [quote @ (b'"' | b'\''), inside @ .., last] if quote == last => inside,
@@ -113,16 +113,16 @@ impl Meter {
         let mut message = Vec::new();
         text::escape::decode(value, text::escape::Dialect::Format, cx.charset, &mut message);
         Some(match str::from_utf8(name).ok()? {
-            "." | "dot" => Deed::Dot,
-            "bell" => Deed::Terminal(b"\x07".to_vec()),
+            "." | "dot" => Action::Dot,
+            "bell" => Action::Terminal(b"\x07".to_vec()),
             "echo" if name == action => {
-                Deed::Echo(text!("{} checkpoint %u", if self.writes { "Write" } else { "Read" }))
+                Action::Echo(text!("{} checkpoint %u", if self.writes { "Write" } else { "Read" }))
             }
-            "echo" => Deed::Echo(message),
-            "ttyout" => Deed::Terminal(message),
-            "exec" => Deed::Run(value),
-            "sleep" => Deed::Sleep(parse_unsigned(value)?),
-            "totals" => Deed::Totals,
+            "echo" => Action::Echo(message),
+            "ttyout" => Action::Terminal(message),
+            "exec" => Action::Run(value),
+            "sleep" => Action::Sleep(parse_unsigned(value)?),
+            "totals" => Action::Totals,
             _ => return None,
         })
     }
@@ -135,9 +135,9 @@ impl Checkpoints {
         }
         while self.interval > 0 && offset.div_ceil(self.meter.record) - self.number >= self.interval {
             self.number += self.interval;
-            for deed in &self.deeds {
+            for action in &self.actions {
                 // The archive matters more than news of it.
-                let _ = self.carry_out(deed);
+                let _ = self.carry_out(action);
             }
         }
     }
@@ -147,25 +147,25 @@ impl Checkpoints {
         (self.number - 1) * self.meter.record
     }
 
-    fn carry_out(&self, deed: &Deed) -> sys::Result<()> {
+    fn carry_out(&self, action: &Action) -> sys::Result<()> {
         let mut message = Vec::new();
-        match deed {
-            Deed::Dot => self.cx.out.fd().ok_or(Errno::EBADF)?.write_all(b".")?,
-            Deed::Echo(format) => {
+        match action {
+            Action::Dot => self.cx.out.fd().ok_or(Errno::EBADF)?.write_all(b".")?,
+            Action::Echo(format) => {
                 self.expand(format, &mut message);
                 Fd::STDERR.write_all(&text!("tar: {}\n", message))?;
             }
-            Deed::Terminal(format) => {
+            Action::Terminal(format) => {
                 self.expand(format, &mut message);
                 sys::fs::open_at(Fd::CWD, b"/dev/tty", sys::fs::OFlags::WRONLY, 0)?.write_all(&message)?;
             }
-            Deed::Run(line) => {
+            Action::Run(line) => {
                 let variables = text!("{}TAR_CHECKPOINT={}", self.variables, self.number);
                 let env = super::command::environment(&variables, &self.cx);
                 sys::process::wait_for(command::start(&self.cx, line, &env, None)?)?;
             }
-            Deed::Sleep(seconds) => crate::interval::pause(Duration::from_secs(*seconds)),
-            Deed::Totals => self.meter.print_totals(self.bytes()),
+            Action::Sleep(seconds) => crate::interval::pause(Duration::from_secs(*seconds)),
+            Action::Totals => self.meter.print_totals(self.bytes()),
         }
         Ok(())
     }

@@ -91,12 +91,11 @@ impl Members<'_> {
             let size = unsigned(&header[SIZE])?;
             self.end = self.source.offset + size;
             let extension = match header[TYPE] {
-                b'x' | b'X' => &mut records,
-                b'g' => &mut self.global,
-                b'L' => &mut long_name,
-                b'K' => &mut long_link,
-                // The label of a volume.
-                b'V' => continue,
+                kind::RECORDS | kind::SOLARIS_RECORDS => &mut records,
+                kind::GLOBAL_RECORDS => &mut self.global,
+                kind::LONG_NAME => &mut long_name,
+                kind::LONG_LINK => &mut long_link,
+                kind::VOLUME_LABEL => continue,
                 _ => return self.member(&header, [string(&long_name), string(&long_link)], &records, cx).map(Some),
             };
             if size + extension.len() as u64 > LARGEST_EXTENSION {
@@ -141,7 +140,7 @@ impl Members<'_> {
                 long_name.to_vec()
             },
             link: if long_link.is_empty() { string(&header[LINK]) } else { long_link }.to_vec(),
-            is_hard_link: header[TYPE] == b'1',
+            is_hard_link: header[TYPE] == kind::HARD_LINK,
             user: small(USER),
             group: small(GROUP),
             user_name: string(&header[USER_NAME]).to_vec(),
@@ -160,12 +159,11 @@ impl Members<'_> {
             let allows = |key: &[u8]| !is_own || keywords.allows(key);
             apply_records(records, &allows, &mut member, &mut layout, cx)?;
         }
-        let kind = match KINDS.get(usize::from(header[TYPE].wrapping_sub(b'0'))) {
-            _ if header[TYPE] == b'D' => FileType::Directory,
-            None | Some(FileType::RegularFile) if member.name.ends_with(b"/") && !member.is_hard_link => {
-                FileType::Directory
-            }
-            kind => kind.copied().unwrap_or(FileType::RegularFile),
+        let kind = match KINDS.iter().find(|(flag, _)| *flag == header[TYPE]) {
+            _ if header[TYPE] == kind::LISTED_DIRECTORY => FileType::Directory,
+            None if member.name.ends_with(b"/") && !member.is_hard_link => FileType::Directory,
+            None => FileType::RegularFile,
+            Some(&(_, kind)) => kind,
         };
         member.mode |= kind.as_raw_mode();
         if member.is_device() {
@@ -175,16 +173,17 @@ impl Members<'_> {
             cx.report(fail!("{}: Malformed number in header", member.name));
             member.mode &= !text::mode::SET_IDS;
         }
-        if header[TYPE] == b'S' {
+        if header[TYPE] == kind::SPARSE {
             layout.size = Some(unsigned(&header[SPARSE_SIZE])?);
             self.read_gnu_map(header, &mut layout.map)?;
         }
         // These two have no data, whatever their size says.
-        self.end = self.source.offset + if matches!(header[TYPE], b'1' | b'5') { 0 } else { layout.stored };
+        self.end = self.source.offset
+            + if matches!(header[TYPE], kind::HARD_LINK | kind::DIRECTORY) { 0 } else { layout.stored };
         if layout.map_is_in_data {
             self.read_text_map(&mut layout.map)?;
         }
-        if header[TYPE] == b'D' {
+        if header[TYPE] == kind::LISTED_DIRECTORY {
             member.extended.push((super::incremental::LISTING_KEY.to_vec(), self.source.take(layout.stored)?));
         }
         member.set_size(if kind == FileType::RegularFile && !member.is_hard_link { layout.stored } else { 0 });
@@ -208,7 +207,8 @@ impl Members<'_> {
             if block[range.end - 1] == 0 {
                 return Ok(());
             }
-            (block, range) = (self.block()?, MORE_RUNS);
+            block = self.block()?;
+            range = MORE_RUNS;
         }
     }
 
@@ -283,7 +283,10 @@ fn apply_record(key: &[u8], value: &[u8], member: &mut Member, layout: &mut Layo
         _ if is("mtime") => member.modified = parse_time(value)?,
         _ if is("atime") => member.accessed = parse_time(value)?,
         _ if is("ctime") => member.changed = parse_time(value)?,
-        sparse if is_among(sparse, "name") => (member.name, layout.has_real_name) = (value.to_vec(), true),
+        sparse if is_among(sparse, "name") => {
+            member.name = value.to_vec();
+            layout.has_real_name = true;
+        }
         sparse if is_among(sparse, "size realsize") => layout.size = Some(size()?),
         sparse if is_among(sparse, "major") => layout.map_is_in_data = value == b"1",
         sparse if is_among(sparse, "map offset numbytes") => {

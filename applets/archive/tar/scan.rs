@@ -116,7 +116,9 @@ pub fn visit(wanted: &Wanted, selection: &Selection, opts: &Options, cx: &mut Co
             let mut is_included = !is_ignored && !is_hidden && !selection.excludes(walk.path());
             if is_included && step == Ok(Step::Enter) {
                 let mut level = Level::default();
-                selection.ignore_files.iter().for_each(|file| level.read_ignores(&walk, file, cx));
+                for file in selection.ignore_files.iter() {
+                    level.read_ignores(&walk, file, cx);
+                }
                 if let Some(tag) = selection.tags.iter().rfind(|tag| tag.is_in(&walk)) {
                     is_included = tag.remnant != Remnant::Nothing;
                     level.only = Some(if tag.remnant == Remnant::DirectoryAndTag { tag.name } else { b"" });

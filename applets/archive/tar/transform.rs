@@ -6,8 +6,23 @@ use crate::prelude::*;
 use text::bytes::span;
 use text::regex::{Flags, Groups, Regex, Syntax};
 
-/// What a rule applies to: names, the targets of symbolic links, and those of hard links.
-const SCOPES: &[u8] = b"rsh";
+/// What a rule may apply to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scope {
+    Name,
+    SymlinkTarget,
+    HardLinkTarget,
+}
+
+/// By [`Scope`].
+type Scopes = [bool; 3];
+
+#[derive(Clone, Copy)]
+enum Case {
+    Kept,
+    Lower,
+    Upper,
+}
 
 struct Rule {
     regex: Regex,
@@ -15,7 +30,7 @@ struct Rule {
     /// The number of the first match to replace, from 1.
     first: u64,
     is_global: bool,
-    scopes: [bool; 3],
+    scopes: Scopes,
 }
 
 pub struct Renamer<'a> {
@@ -33,8 +48,8 @@ impl Renamer<'_> {
             while !rest.is_empty() {
                 let parsed = match rest.strip_prefix(b"flags=") {
                     Some(after) => {
-                        let flags;
-                        (flags, rest) = span(after, |byte| byte != b';');
+                        let flags = span(after, |byte| byte != b';').0;
+                        rest = &after[flags.len()..];
                         scopes = [false; 3];
                         flags.iter().try_for_each(|&flag| set_scope(&mut scopes, flag))
                     }
@@ -62,20 +77,21 @@ impl Renamer<'_> {
 
     /// `strip` is the number of leading components to drop. A name of which nothing is left becomes empty.
     pub fn rename(&mut self, member: &mut Member, strip: usize, cx: &mut Context) {
-        self.change(&mut member.name, 0, strip, cx);
+        self.change(&mut member.name, Scope::Name, strip, cx);
         if !member.link.is_empty() {
-            self.change(&mut member.link, 1 + usize::from(member.is_hard_link), strip, cx);
+            let scope = if member.is_hard_link { Scope::HardLinkTarget } else { Scope::SymlinkTarget };
+            self.change(&mut member.link, scope, strip, cx);
         }
     }
 
-    fn change(&mut self, name: &mut Vec<u8>, scope: usize, strip: usize, cx: &mut Context) {
-        for rule in self.rules.iter().filter(|rule| rule.scopes[scope]) {
+    fn change(&mut self, name: &mut Vec<u8>, scope: Scope, strip: usize, cx: &mut Context) {
+        for rule in self.rules.iter().filter(|rule| rule.scopes[scope as usize]) {
             *name = rule.apply(name);
         }
-        if scope == 1 {
+        if scope == Scope::SymlinkTarget {
             return;
         } else if !self.opts.writes() {
-            self.make_safe(name, if scope == 0 { "member names" } else { "hard link targets" }, cx);
+            self.make_safe(name, if scope == Scope::Name { "member names" } else { "hard link targets" }, cx);
         }
         let mut rest = &name[..];
         for _ in 0..strip.min(name.len()) {
@@ -86,12 +102,18 @@ impl Renamer<'_> {
     }
 }
 
-fn set_scope(scopes: &mut [bool; 3], flag: u8) -> Option<()> {
-    scopes[SCOPES.iter().position(|&scope| scope == flag.to_ascii_lowercase())?] = flag.is_ascii_lowercase();
+fn set_scope(scopes: &mut Scopes, flag: u8) -> Option<()> {
+    let scope = match flag.to_ascii_lowercase() {
+        b'r' => Scope::Name,
+        b's' => Scope::SymlinkTarget,
+        b'h' => Scope::HardLinkTarget,
+        _ => return None,
+    };
+    scopes[scope as usize] = flag.is_ascii_lowercase();
     Some(())
 }
 
-fn parse_rule(rest: &mut &[u8], mut scopes: [bool; 3], charset: Charset) -> Option<Rule> {
+fn parse_rule(rest: &mut &[u8], mut scopes: Scopes, charset: Charset) -> Option<Rule> {
     let [b's', delimiter, after @ ..] = *rest else { return None };
     *rest = after;
     let (pattern, replacement) = (take_part(rest, *delimiter)?, take_part(rest, *delimiter)?);
@@ -150,12 +172,15 @@ impl Rule {
     fn substitute(&self, name: &[u8], groups: &Groups, out: &mut Vec<u8>) {
         let group =
             |index: u8| groups.get(usize::from(index)).cloned().flatten().map_or(&b""[..], |range| &name[range]);
-        let (mut rest, mut case, mut next_case) = (&self.replacement[..], b'E', None);
+        let (mut rest, mut case, mut next_case) = (&self.replacement[..], Case::Kept, None);
         while !rest.is_empty() {
             let mut piece: &[u8] = b"";
             match rest {
-                [b'\\', letter @ (b'L' | b'U' | b'E'), ..] => case = *letter,
-                [b'\\', letter @ (b'l' | b'u'), ..] => next_case = Some(letter.to_ascii_uppercase()),
+                [b'\\', b'L', ..] => case = Case::Lower,
+                [b'\\', b'U', ..] => case = Case::Upper,
+                [b'\\', b'E', ..] => case = Case::Kept,
+                [b'\\', b'l', ..] => next_case = Some(Case::Lower),
+                [b'\\', b'u', ..] => next_case = Some(Case::Upper),
                 [b'\\', digit @ b'0'..=b'9', ..] => piece = group(digit - b'0'),
                 [b'\\', _, ..] => piece = &rest[1..2],
                 [b'&', ..] => piece = group(0),
@@ -164,9 +189,9 @@ impl Rule {
             rest = &rest[if matches!(rest, [b'\\', _, ..]) { 2 } else { 1 }..];
             for byte in piece {
                 out.push(match next_case.take().unwrap_or(case) {
-                    b'L' => byte.to_ascii_lowercase(),
-                    b'U' => byte.to_ascii_uppercase(),
-                    _ => *byte,
+                    Case::Lower => byte.to_ascii_lowercase(),
+                    Case::Upper => byte.to_ascii_uppercase(),
+                    Case::Kept => *byte,
                 });
             }
         }

@@ -23,9 +23,25 @@ struct Unpacker<'a> {
     lister: Lister<'a>,
     extractor: Extractor,
     top_level: Option<Arg>,
-    /// The last name of a user and of a group that was looked up, with its id.
-    known: [(Vec<u8>, Option<u32>); 2],
+    users: LastLookup,
+    groups: LastLookup,
     differs: bool,
+}
+
+/// The last name that was looked up, with its id.
+#[derive(Default)]
+struct LastLookup {
+    name: Vec<u8>,
+    id: Option<u32>,
+}
+
+impl LastLookup {
+    fn id(&mut self, name: &[u8], look_up: fn(&[u8]) -> Option<u32>) -> Option<u32> {
+        if self.name != name {
+            *self = LastLookup { name: name.to_vec(), id: look_up(name) };
+        }
+        self.id
+    }
 }
 
 /// Returns whether a comparison found differences.
@@ -43,7 +59,8 @@ pub fn run(opts: &Options, selection: &Selection, cx: &mut Context) -> Result<bo
         lister: Lister::new(opts, opts.to_stdout, cx)?,
         extractor: Extractor { backup: opts.backup(cx)?, ..extractor(opts) },
         top_level: opts.top_level.map(|name| if name.is_empty() { stem(path) } else { Ok(name) }).transpose()?,
-        known: Default::default(),
+        users: LastLookup::default(),
+        groups: LastLookup::default(),
         differs: false,
     };
     let observer = meter.observer(opts, cx)?;
@@ -128,8 +145,8 @@ impl Unpacker<'_> {
             return Ok(());
         }
         if let Some(top) = self.top_level {
-            let names = [&mut member.name, &mut member.link];
-            for name in names.into_iter().take(1 + usize::from(member.is_hard_link)) {
+            let link = member.is_hard_link.then_some(&mut member.link);
+            for name in [&mut member.name].into_iter().chain(link) {
                 if !matches!(name.strip_prefix(b"./").unwrap_or(name).strip_prefix(top), Some([] | [b'/', ..])) {
                     *name = join(top, name);
                 }
@@ -147,9 +164,11 @@ impl Unpacker<'_> {
         }
         if !opts.numeric_owner && (self.extractor.sets_owner || opts.compare) {
             member.user =
-                self.id(0, &member.user_name, |name| User::named(name).map(|user| user.id)).unwrap_or(member.user);
-            member.group =
-                self.id(1, &member.group_name, |name| Group::named(name).map(|group| group.id)).unwrap_or(member.group);
+                self.users.id(&member.user_name, |name| User::named(name).map(|user| user.id)).unwrap_or(member.user);
+            member.group = self
+                .groups
+                .id(&member.group_name, |name| Group::named(name).map(|group| group.id))
+                .unwrap_or(member.group);
         }
         if opts.compare {
             self.differs |= super::compare::differs(root, &member, source, opts, cx)?;
@@ -166,13 +185,5 @@ impl Unpacker<'_> {
             opts.warn("ignore-newer", fail!("Current '{}' is newer or same age", member.name), cx);
         }
         Ok(())
-    }
-
-    fn id(&mut self, which: usize, name: &[u8], look_up: fn(&[u8]) -> Option<u32>) -> Option<u32> {
-        let known = &mut self.known[which];
-        if known.0 != name {
-            *known = (name.to_vec(), look_up(name));
-        }
-        known.1
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::prelude::*;
 
-/// Cuts at white space, and heeds quotes and backslashes as a shell does.
+/// Cuts at white space, and reads quotes and backslashes as a shell does.
 pub fn split_words(text: &[u8]) -> Result<Vec<Arg>> {
     let (mut words, mut rest) = (Vec::new(), text.trim_ascii_start());
     while !rest.is_empty() {

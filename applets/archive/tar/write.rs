@@ -56,7 +56,7 @@ impl Encoder {
             return Vec::new();
         }
         let time = label.time.unwrap_or(sys::clock::now().seconds);
-        self.extension(b'g', &label.name(b""), &text!("{}{}", global, forced), time)
+        self.extension(kind::GLOBAL_RECORDS, &label.name(b""), &text!("{}{}", global, forced), time)
     }
 
     /// All that comes before the member's data. A directory of an incremental archive has a `listing`.
@@ -65,19 +65,21 @@ impl Encoder {
         let mut stored = member.runs.iter().fold(0, |sum, run| sum + run.1);
         let is_sparse = stored < member.size;
         let (mut name, mut after) = (member.name.clone(), Vec::new());
-        let kind = KINDS.iter().position(|&kind| kind == member.kind()).unwrap_or(0) as u8;
-        draft.header[TYPE] = if member.is_hard_link { b'1' } else { b'0' + kind };
+        let flag = KINDS.iter().find(|(_, kind)| *kind == member.kind()).map_or(kind::REGULAR, |&(flag, _)| flag);
+        draft.header[TYPE] = if member.is_hard_link { kind::HARD_LINK } else { flag };
         if self.format == Format::V7 {
             draft.fits_format = !member.is_device() && member.kind() != fs::FileType::Fifo;
-            if draft.header[TYPE] == b'0' {
-                draft.header[TYPE] = 0;
+            if draft.header[TYPE] == kind::REGULAR {
+                draft.header[TYPE] = kind::V7_REGULAR;
             }
         } else if self.format == Format::Gnu && self.is_incremental {
             set_number(&mut draft.header[ACCESSED], member.accessed.seconds);
             set_number(&mut draft.header[CHANGED], member.changed.seconds);
         }
         if let (Some(listing), Format::Gnu) = (listing, self.format) {
-            (draft.header[TYPE], stored, after) = (b'D', listing.len() as u64, padded(listing.to_vec()));
+            draft.header[TYPE] = kind::LISTED_DIRECTORY;
+            stored = listing.len() as u64;
+            after = padded(listing.to_vec());
         } else if is_sparse && self.format == Format::Gnu {
             after = draft.set_gnu_map(member);
         } else if is_sparse {
@@ -85,8 +87,8 @@ impl Encoder {
             stored += after.len() as u64;
             name = fill_name(b"%d/GNUSparseFile.0/%f", &name);
         }
-        draft.set_path(LINK, &member.link, "linkpath", b'K');
-        draft.set_path(NAME, &name, "path", b'L');
+        draft.set_path(LINK, &member.link, "linkpath", kind::LONG_LINK);
+        draft.set_path(NAME, &name, "path", kind::LONG_NAME);
         set_number(&mut draft.header[MODE], (member.mode & text::mode::PERMISSIONS).into());
         draft.set_number(USER, member.user.into(), "uid");
         draft.set_number(GROUP, member.group.into(), "gid");
@@ -108,7 +110,9 @@ impl Encoder {
         }
         draft.record(b"atime", &show_time(member.accessed));
         draft.record(b"ctime", &show_time(member.changed));
-        member.extended.iter().for_each(|(key, value)| draft.record(key, value));
+        for (key, value) in member.extended.iter() {
+            draft.record(key, value);
+        }
         if let Some(listing) = listing {
             draft.record(LISTING_KEY, listing);
         }
@@ -116,7 +120,7 @@ impl Encoder {
         if draft.has_records {
             let label = &self.keywords.label;
             let time = label.time.unwrap_or(member.modified.seconds).clamp(0, u32::MAX.into());
-            draft.blocks = self.extension(b'x', &label.name(&member.name), &draft.records, time);
+            draft.blocks = self.extension(kind::RECORDS, &label.name(&member.name), &draft.records, time);
         }
         match draft.fits_format {
             true => Ok(text!("{}{}{}", draft.blocks, sealed(draft.header), after)),
@@ -192,7 +196,7 @@ impl Draft<'_> {
 
     /// Returns the blocks for the runs that the header has no room for.
     fn set_gnu_map(&mut self, member: &Member) -> Vec<u8> {
-        self.header[TYPE] = b'S';
+        self.header[TYPE] = kind::SPARSE;
         set_number(&mut self.header[SPARSE_SIZE], member.size as i64);
         let (mut rest, mut blocks) = (put_runs(&mut self.header[RUNS], &member.runs), Vec::new());
         while !rest.is_empty() {
@@ -210,7 +214,9 @@ impl Draft<'_> {
         self.record(b"GNU.sparse.name", &member.name);
         self.record(b"GNU.sparse.realsize", &text!("{}", member.size));
         let mut map = text!("{}\n", member.runs.len());
-        member.runs.iter().for_each(|(offset, len)| put!(&mut map, "{}\n{}\n", offset, len));
+        for (offset, len) in member.runs.iter() {
+            put!(&mut map, "{}\n{}\n", offset, len);
+        }
         padded(map)
     }
 }

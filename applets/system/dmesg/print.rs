@@ -7,6 +7,9 @@ use text::bytes::words;
 use text::show::{Left, Right, Zeros};
 use text::time::{Time, Zone};
 
+/// Its bit among the facilities.
+const KERNEL: u32 = 1;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stamp {
     None,
@@ -35,6 +38,16 @@ pub struct Printer<'a> {
 fn bits(list: Option<Arg>, what: &str, names: &[u8]) -> Result<u32> {
     let mut items = list.into_iter().flat_map(|list| list.split(|byte| b", ".contains(byte)));
     items.try_fold(0, |bits, name| Ok(bits | 1 << number_of(name, what, names)?))
+}
+
+fn color_of(level: &[u8]) -> &'static str {
+    match level {
+        b"alert" => "7;31",
+        b"crit" => "1;31",
+        b"err" => "31",
+        b"warn" => "1",
+        _ => "",
+    }
 }
 
 fn seconds(micros: u64) -> Vec<u8> {
@@ -68,7 +81,7 @@ impl Printer<'_> {
             Some(b"never") => false,
             Some(other) => return Err(fail!("unsupported color mode: '{}'", other)),
         };
-        let origins = if opts.kernel { 1 } else { 0 } | if opts.user { !1 } else { 0 };
+        let origins = if opts.kernel { KERNEL } else { 0 } | if opts.user { !KERNEL } else { 0 };
         let (now, uptime) = (sys::clock::now(), sys::system::uptime());
         let or_all = |bits| if bits == 0 { u32::MAX } else { bits };
         Ok(Printer {
@@ -95,11 +108,12 @@ impl Printer<'_> {
         if self.levels >> level & 1 == 0 || self.facilities >> facility & 1 == 0 || !is_in_period {
             return;
         }
+        let level_name = words(LEVELS).nth(level).unwrap_or_default();
         if self.opts.raw {
             put!(out, "<{}>", record.priority);
         } else if self.opts.decode {
-            let name = |names, index| Left(words(names).nth(index).unwrap_or_default(), 6);
-            put!(out, "{}:{}: ", name(FACILITIES, facility), name(LEVELS, level));
+            let facility_name = words(FACILITIES).nth(facility).unwrap_or_default();
+            put!(out, "{}:{}: ", Left(facility_name, 6), Left(level_name, 6));
         }
         if let Some(micros) = record.micros {
             self.paint("32", &self.stamp(micros), out);
@@ -108,7 +122,7 @@ impl Printer<'_> {
         let (subsystem, rest) =
             record.message.split_at(text::bytes::find(record.message, b": ").map_or(0, |at| at + 2));
         self.paint("33", subsystem, out);
-        self.paint(["", "7;31", "1;31", "31", "1"].get(level).unwrap_or(&""), rest, out);
+        self.paint(color_of(level_name), rest, out);
         out.push(b'\n');
     }
 

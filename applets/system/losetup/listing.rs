@@ -5,27 +5,29 @@ use crate::prelude::*;
 use crate::system::kernel_files;
 use sys::fs::{major, minor};
 use sys::loop_device::{AUTO_CLEAR, Binding, DIRECT, READ_ONLY, SCAN_PARTITIONS};
-use text::bytes::{equal_ignoring_case, split};
+use text::bytes::split;
+use text::keyword::Keyword;
 use text::number::Digits;
 use text::show::{Left, Right, Zeros};
 
 const USUAL: &str = "NAME,SIZELIMIT,OFFSET,AUTOCLEAR,RO,BACK-FILE,DIO,LOG-SEC";
-const COLUMNS: [&str; 12] = [
-    "NAME",
-    "BACK-FILE",
-    "BACK-MAJ:MIN",
-    "MAJ:MIN",
-    "BACK-INO",
-    "SIZELIMIT",
-    "OFFSET",
-    "AUTOCLEAR",
-    "RO",
-    "PARTSCAN",
-    "DIO",
-    "LOG-SEC",
-];
-/// That many of the columns hold text, and the rest numbers.
-const TEXT_COLUMNS: usize = 4;
+
+text::keywords! {
+    enum Column {
+        Name "NAME",
+        File "BACK-FILE",
+        FileDevice "BACK-MAJ:MIN",
+        Device "MAJ:MIN",
+        FileInode "BACK-INO",
+        SizeLimit "SIZELIMIT",
+        Offset "OFFSET",
+        AutoClear "AUTOCLEAR",
+        ReadOnly "RO",
+        ScansPartitions "PARTSCAN",
+        Direct "DIO",
+        SectorSize "LOG-SEC",
+    }
+}
 
 fn attribute(device: &[u8], name: &str) -> Vec<u8> {
     kernel_files::attribute(&text!("/sys/block/{}/{}", text::path::base_name(device), name))
@@ -47,27 +49,44 @@ pub fn describe(device: &[u8], binding: &Binding, out: &mut Vec<u8>) {
     out.push(b'\n');
 }
 
-/// In the order of [`COLUMNS`].
-fn cells(device: &[u8], binding: &Binding, is_raw: bool) -> Vec<Vec<u8>> {
-    let pair = |number, width| match is_raw {
-        true => text!("{}:{}", major(number), minor(number)),
-        false => text!("{}:{}", Right(major(number), width), Left(minor(number), 3)),
-    };
-    let mut file = Vec::new();
-    for byte in backing_file(device, binding) {
+fn escaped(name: &[u8], is_raw: bool) -> Vec<u8> {
+    let mut out = Vec::new();
+    for &byte in name {
         match byte.is_ascii_control() || is_raw && (byte == b'\\' || !byte.is_ascii_graphic()) {
-            true => put!(&mut file, "\\x{}", Zeros(Digits::hex(byte.into()), 2)),
-            false => file.push(byte),
+            true => put!(&mut out, "\\x{}", Zeros(Digits::hex(byte.into()), 2)),
+            false => out.push(byte),
         }
     }
-    let own_number = crate::system::devices::number_of(device).unwrap_or(0);
-    let mut cells = vec![device.to_vec(), file, pair(binding.file_device, 8), pair(own_number, 3)];
-    let flags = [AUTO_CLEAR, READ_ONLY, SCAN_PARTITIONS, DIRECT].map(|flag| u64::from(binding.flags & flag != 0));
-    for number in [binding.file_inode, binding.size_limit, binding.offset].iter().chain(&flags) {
-        cells.push(text!("{}", number));
+    out
+}
+
+impl Column {
+    fn is_text(self) -> bool {
+        matches!(self, Column::Name | Column::File | Column::FileDevice | Column::Device)
     }
-    cells.push(attribute(device, "queue/logical_block_size"));
-    cells
+
+    fn cell(self, device: &[u8], binding: &Binding, is_raw: bool) -> Vec<u8> {
+        let pair = |number, width| match is_raw {
+            true => text!("{}:{}", major(number), minor(number)),
+            false => text!("{}:{}", Right(major(number), width), Left(minor(number), 3)),
+        };
+        let has = |flag| u64::from(binding.flags & flag != 0);
+        let number = match self {
+            Column::Name => return device.to_vec(),
+            Column::File => return escaped(&backing_file(device, binding), is_raw),
+            Column::FileDevice => return pair(binding.file_device, 8),
+            Column::Device => return pair(crate::system::devices::number_of(device).unwrap_or(0), 3),
+            Column::SectorSize => return attribute(device, "queue/logical_block_size"),
+            Column::FileInode => binding.file_inode,
+            Column::SizeLimit => binding.size_limit,
+            Column::Offset => binding.offset,
+            Column::AutoClear => has(AUTO_CLEAR),
+            Column::ReadOnly => has(READ_ONLY),
+            Column::ScansPartitions => has(SCAN_PARTITIONS),
+            Column::Direct => has(DIRECT),
+        };
+        text!("{}", number)
+    }
 }
 
 pub fn tabulate(devices: &[(Vec<u8>, Binding)], opts: &Options, out: &mut Vec<u8>) -> Result {
@@ -75,22 +94,25 @@ pub fn tabulate(devices: &[(Vec<u8>, Binding)], opts: &Options, out: &mut Vec<u8
         Some([b'+', more @ ..]) => text!("{},{}", USUAL, more),
         names => names.unwrap_or(USUAL.as_bytes()).to_vec(),
     };
-    let mut rows = vec![COLUMNS.iter().map(|name| name.as_bytes().to_vec()).collect()];
-    rows.extend(devices.iter().map(|(device, binding)| cells(device, binding, opts.raw)));
     let mut columns = Vec::new();
     for name in split(&names, b',') {
-        let found = COLUMNS.iter().position(|each| equal_ignoring_case(each.as_bytes(), name));
-        let column = found.ok_or_else(|| fail!("unknown column: {}", name))?;
-        let widest = rows.iter().map(|row| row[column].len()).max();
-        columns.push((column, widest.filter(|_| !opts.raw).unwrap_or(0)));
+        let column = Column::named(&name.to_ascii_uppercase()).ok_or_else(|| fail!("unknown column: {}", name))?;
+        let mut cells = vec![column.name().to_vec()];
+        for (device, binding) in devices {
+            cells.push(column.cell(device, binding, opts.raw));
+        }
+        // Headings that are left out still set the widths.
+        let width = cells.iter().map(Vec::len).max().filter(|_| !opts.raw).unwrap_or(0);
+        columns.push((column, width, cells));
     }
-    // Headings that are left out still set the widths.
-    for row in &rows[usize::from(opts.no_headings || devices.is_empty())..] {
-        for (&(column, width), place) in columns.iter().zip(1..) {
+
+    let first_row = if opts.no_headings || devices.is_empty() { 1 } else { 0 };
+    for row in first_row..=devices.len() {
+        for ((column, width, cells), place) in columns.iter().zip(1..) {
             let is_last = place == columns.len();
-            match column < TEXT_COLUMNS {
-                true => put!(out, "{}", Left(&row[column], if is_last { 0 } else { width })),
-                false => put!(out, "{}", Right(&row[column], width)),
+            match column.is_text() {
+                true => put!(out, "{}", Left(&cells[row], if is_last { 0 } else { *width })),
+                false => put!(out, "{}", Right(&cells[row], *width)),
             }
             out.push(if is_last { b'\n' } else { b' ' });
         }

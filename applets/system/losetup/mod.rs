@@ -38,7 +38,16 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         });
     }
     let is_for_all = opts.all || opts.detach_all || opts.associated.is_some();
-    cx.expect_operands(0, if is_for_all { 0 } else { 2 - usize::from(opts.find) })?;
+    cx.expect_operands(
+        0,
+        if is_for_all {
+            0
+        } else if opts.find {
+            1
+        } else {
+            2
+        },
+    )?;
     let mut shown = Vec::new();
     match cx.operands[..] {
         [] if opts.find => return cx.out.line(&looping::find_free()?, b'\n').map(|()| 0),
@@ -60,15 +69,23 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
     if opts.list || opts.columns.is_some() || (opts.no_headings || opts.raw) && !opts.all {
         listing::tabulate(&shown, opts, cx.out.buffer())?;
     } else {
-        shown.iter().for_each(|(device, binding)| listing::describe(device, binding, cx.out.buffer()));
+        for (device, binding) in shown.iter() {
+            listing::describe(device, binding, cx.out.buffer());
+        }
     }
     Ok(0)
 }
 
 fn set_up(device: Option<&[u8]>, file: &[u8], opts: &Options, cx: &mut Context) -> Result {
     let mut binding = Binding::EMPTY;
-    (binding.offset, binding.size_limit) = (opts.offset.unwrap_or_default().0, opts.size_limit.unwrap_or_default().0);
-    binding.flags = (u32::from(opts.read_only) * READ_ONLY) | (u32::from(opts.partitions) * SCAN_PARTITIONS);
+    binding.offset = opts.offset.unwrap_or_default().0;
+    binding.size_limit = opts.size_limit.unwrap_or_default().0;
+    if opts.read_only {
+        binding.flags |= READ_ONLY;
+    }
+    if opts.partitions {
+        binding.flags |= SCAN_PARTITIONS;
+    }
     let (name, device) = looping::attach(device, file, binding)?;
     if let Some(Err(errno)) = opts.sector_size.map(|size| device.control_loop(Request::SetSectorSize, size)) {
         let _ = device.control_loop(Request::Detach, 0);

@@ -8,12 +8,22 @@ use text::bytes::{is_among, span, split, split_once, words};
 use text::glob::{Flags, Pattern};
 
 /// A line of configuration: a keyword, the module or pattern that it is about, and the rest.
-struct Rule(Arg, Vec<u8>, Arg);
+struct Rule {
+    keyword: Arg,
+    subject: Vec<u8>,
+    rest: Arg,
+}
+
+/// A line of `modules.dep`.
+struct Module {
+    name: Vec<u8>,
+    path: Arg,
+    needs: Arg,
+}
 
 pub struct Index {
     pub directory: Vec<u8>,
-    /// Each module's name, its file, and the files that it needs.
-    modules: Vec<Rule>,
+    modules: Vec<Module>,
     built_in: Vec<Vec<u8>>,
     configuration: Vec<Rule>,
     /// Those that the modules declare.
@@ -29,7 +39,7 @@ fn add_rules(path: &[u8], rules: &mut Vec<Rule>, complaints: &mut Vec<Error>) {
         let (subject, rest) = first_word(rest);
         let last = if keyword == b"blacklist" { subject } else { rest };
         if !last.is_empty() && is_among(keyword, "alias blacklist install options remove softdep weakdep") {
-            rules.push(Rule(keyword, normalized(subject), rest));
+            rules.push(Rule { keyword, subject: normalized(subject), rest });
         } else {
             complaints.push(fail!("{} line {}: ignoring bad line starting with '{}'", path, number, keyword));
         }
@@ -39,7 +49,7 @@ fn add_rules(path: &[u8], rules: &mut Vec<Rule>, complaints: &mut Vec<Error>) {
 /// The rest of each `keyword` line whose pattern matches `name`.
 fn matching(rules: &[Rule], keyword: &[u8], name: &[u8]) -> Vec<Arg> {
     let mut found = Vec::new();
-    for Rule(_, pattern, rest) in rules.iter().filter(|rule| rule.0 == keyword) {
+    for Rule { subject: pattern, rest, .. } in rules.iter().filter(|rule| rule.keyword == keyword) {
         // There are tens of thousands of aliases, so few should get as far as being compiled.
         let literal = span(pattern, |byte| !b"*?[\\".contains(&byte)).0;
         if name.starts_with(literal) && Pattern::new(pattern, Flags::default()).matches(name) {
@@ -56,7 +66,7 @@ impl Index {
         let file = |name: &str| text!("{}/modules.{}", directory, name);
         let (mut modules, mut built_in, mut rules, mut aliases) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (_, line) in config_files::lines(&file("dep")).about(&file("dep"))? {
-            modules.extend(split_once(line, b':').map(|(path, needs)| Rule(path, name_of(path), needs)));
+            modules.extend(split_once(line, b':').map(|(path, needs)| Module { name: name_of(path), path, needs }));
         }
         for (_, path) in config_files::lines(&file("builtin")).unwrap_or_default() {
             built_in.push(name_of(path));
@@ -68,15 +78,19 @@ impl Index {
             paths.append(&mut files_at(path)?);
         }
         paths.push(file("softdep"));
-        paths.iter().for_each(|path| add_rules(path, &mut rules, &mut complaints));
-        kernel_files::parameters().into_iter().for_each(|parameter| add_kernel_parameter(parameter, &mut rules));
+        for path in paths.iter() {
+            add_rules(path, &mut rules, &mut complaints);
+        }
+        for parameter in kernel_files::parameters().into_iter() {
+            add_kernel_parameter(parameter, &mut rules);
+        }
         // Each piece is `MODULE.FIELD=VALUE`.
         let mut built_in_aliases = Vec::new();
         for piece in split(kernel_files::attribute(&file("builtin.modinfo")).leak(), 0) {
             if let Some((module, field)) = split_once(piece, b'.')
                 && let Some(alias) = field.strip_prefix(b"alias=")
             {
-                built_in_aliases.push(Rule(b"alias", normalized(alias), module));
+                built_in_aliases.push(Rule { keyword: b"alias", subject: normalized(alias), rest: module });
             }
         }
         Ok(Index { directory, modules, built_in, configuration: rules, aliases, built_in_aliases, complaints })
@@ -84,7 +98,7 @@ impl Index {
 
     /// A module's file, and those that it needs, each before the ones that it needs in turn.
     pub fn files(&self, name: &[u8]) -> Option<(Arg, Arg)> {
-        self.modules.iter().find(|module| module.1 == name).map(|module| (module.0, module.2))
+        self.modules.iter().find(|module| module.name == name).map(|module| (module.path, module.needs))
     }
 
     pub fn is_built_in(&self, name: &[u8]) -> bool {
@@ -139,15 +153,20 @@ impl Index {
 fn files_at(path: &[u8]) -> Result<Vec<Vec<u8>>> {
     let mut files = kernel_files::names_in(path);
     files.retain(|name| name.ends_with(b".conf"));
-    files.iter_mut().for_each(|name| *name = text::path::join(path, name));
+    for name in files.iter_mut() {
+        *name = text::path::join(path, name);
+    }
     Ok(if sys::fs::status(path).about(path)?.is_directory() { files } else { vec![path.to_vec()] })
 }
 
 /// `MODULE.NAME=VALUE` is an option, and `modprobe.blacklist=` lists modules.
 fn add_kernel_parameter(parameter: Arg, rules: &mut Vec<Rule>) {
     if let Some(list) = parameter.strip_prefix(b"modprobe.blacklist=") {
-        split(list, b',').for_each(|name| rules.push(Rule(b"blacklist", normalized(name), b"")));
+        for name in split(list, b',') {
+            rules.push(Rule { keyword: b"blacklist", subject: normalized(name), rest: b"" });
+        }
     } else if let Some((module, option)) = split_once(parameter, b'.').filter(|(module, _)| !module.contains(&b'=')) {
-        rules.push(Rule(b"options", normalized(module), join_parameters(&[option]).leak().trim_ascii_start()));
+        let rest = join_parameters(&[option]).leak().trim_ascii_start();
+        rules.push(Rule { keyword: b"options", subject: normalized(module), rest });
     }
 }

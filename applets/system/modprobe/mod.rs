@@ -83,7 +83,9 @@ fn split_quoted(text: &[u8]) -> Vec<Arg> {
 /// An `install` command usually runs modprobe again.
 fn pass_options_on(opts: &Options, cx: &mut Context) {
     let mut options = cx.variable("MODPROBE_OPTIONS").map_or(Vec::new(), |given| text!(" {}", given));
-    opts.configuration.iter().for_each(|path| put!(&mut options, " -C {}", path));
+    for path in opts.configuration.iter() {
+        put!(&mut options, " -C {}", path);
+    }
     for (is_given, option) in [(opts.quiet, "-q"), (opts.verbose, "-v"), (opts.syslog, "-s")] {
         if is_given {
             put!(&mut options, " {}", option);
@@ -156,7 +158,9 @@ impl Job<'_> {
 
     fn options(&self, name: &[u8]) -> Vec<u8> {
         let mut joined = Vec::new();
-        self.index.settings(b"options", name).iter().for_each(|options| put!(&mut joined, " {}", options));
+        for options in self.index.settings(b"options", name).iter() {
+            put!(&mut joined, " {}", options);
+        }
         joined
     }
 
@@ -199,11 +203,11 @@ impl Job<'_> {
         let path = match file {
             Some(path @ [b'/', ..]) => path.to_vec(),
             Some(path) => text::path::join(&self.index.directory, path),
-            None if self.index.is_built_in(name) => return self.announce(&text!("builtin {}", name), cx).map(drop),
+            None if self.index.is_built_in(name) => return self.print_step(&text!("builtin {}", name), cx).map(drop),
             None if self.opts.show || self.opts.dry_run => return Ok(()),
             None => return Err(fail!("module {} not found in directory {}", name, self.index.directory)),
         };
-        if !self.announce(&text!("insmod {} {}", path, parameters), cx)? {
+        if !self.print_step(&text!("insmod {} {}", path, parameters), cx)? {
             return Ok(());
         }
         // The kernel may have asked another modprobe for the same module meanwhile.
@@ -217,12 +221,12 @@ impl Job<'_> {
         if !self.opts.ignore_commands && self.run_command("remove", name, b"", cx)? || !modules::is_loaded(name) {
             return Ok(());
         }
-        if self.announce(&text!("rmmod {}", name), cx)? {
+        if self.print_step(&text!("rmmod {}", name), cx)? {
             modules::remove(name, false)?;
             for need in words(self.index.files(name).unwrap_or_default().1).map(name_of) {
                 // The kernel refuses those that are still in use.
                 if modules::remove(&need, false).is_ok() {
-                    self.announce(&text!("rmmod {}", need), cx)?;
+                    self.print_step(&text!("rmmod {}", need), cx)?;
                 }
             }
         }
@@ -234,7 +238,7 @@ impl Job<'_> {
         let commands = self.index.settings(keyword.as_bytes(), name);
         let Some(command) = commands.first() else { return Ok(false) };
         let (gap, parameters) = (if keyword == "install" { " " } else { "" }, parameters.trim_ascii_start());
-        if self.announce(&text!("{} {}{}{}", keyword, command, gap, parameters), cx)? {
+        if self.print_step(&text!("{} {}{}{}", keyword, command, gap, parameters), cx)? {
             let variables = [text!("CMDLINE_OPTS={}", parameters), text!("MODPROBE_MODULE={}", name)];
             let mut env: Vec<&[u8]> = cx.env.clone();
             env.extend(variables.iter().map(Vec::as_slice));
@@ -247,7 +251,7 @@ impl Job<'_> {
     }
 
     /// Returns whether the step is to be taken.
-    fn announce(&self, step: &[u8], cx: &mut Context) -> Result<bool> {
+    fn print_step(&self, step: &[u8], cx: &mut Context) -> Result<bool> {
         if self.opts.verbose || self.opts.show {
             cx.out.line(step, b'\n')?;
         }

@@ -95,6 +95,8 @@ fn udf_text(descriptor: &Area, at: u64) -> Vec<u8> {
         return from_big_utf16(&bytes);
     }
     let mut text = Vec::new();
-    bytes.iter().for_each(|&byte| text::charset::push_utf8(&mut text, byte.into()));
+    for &byte in bytes.iter() {
+        text::charset::push_utf8(&mut text, byte.into());
+    }
     text
 }

@@ -37,12 +37,18 @@ pub fn hibernation(disk: &Area, tags: &mut Tags) -> Option<()> {
 
 /// The three generations and their external journal share a mark, and differ in the features that they use.
 pub fn ext(wanted: &str, disk: &Area, tags: &mut Tags) -> Option<()> {
+    const HAS_JOURNAL: u64 = 0x4;
+    const NEEDS_RECOVERY: u64 = 0x4;
+    const IS_JOURNAL: u64 = 0x8;
+    const EXT3_INCOMPATIBLE: u64 = 0x16;
+    const EXT3_READ_ONLY: u64 = 0x7;
+
     let header = disk.marked(1024, 56, b"\x53\xEF").filter(|header| header.little(24, 4) <= 6)?;
     let [compatible, incompatible, read_only] = [92, 96, 100].map(|at| header.little(at, 4));
-    let (has_journal, needs_recovery) = (compatible & 4 != 0, incompatible & 4 != 0);
+    let (has_journal, needs_recovery) = (compatible & HAS_JOURNAL != 0, incompatible & NEEDS_RECOVERY != 0);
     let kind = match () {
-        _ if incompatible & 8 != 0 => "jbd",
-        _ if incompatible & !0x16 != 0 || read_only & !7 != 0 => "ext4",
+        _ if incompatible & IS_JOURNAL != 0 => "jbd",
+        _ if incompatible & !EXT3_INCOMPATIBLE != 0 || read_only & !EXT3_READ_ONLY != 0 => "ext4",
         _ if has_journal => "ext3",
         _ => "ext2",
     };
