@@ -10,7 +10,7 @@ use text::path::{join, trim_slashes};
 applet! {
     /// Copy files.
     cp "SOURCE... DESTINATION", like Coreutils {
-        recursive: bool = "a", "archive", "as -dR --preserve=all",
+        recursive: bool = "a", "archive", "copy whole trees, with their links and all attributes",
             and follow => Follow::Never, and attributes => Attributes::Keep(b"all");
         attributes_only: bool = "", "attributes-only", "copy no contents";
         backup: bool = "b", "", "back up each file that is replaced";

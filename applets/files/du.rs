@@ -34,7 +34,7 @@ applet! {
         threshold: Option<SignedSize> = "t", "threshold=SIZE", "omit what is smaller, or with -SIZE larger";
         time: Option<TimeKind> = "", "time[=WHICH]", "print the latest mtime, atime or ctime"
             => TimeKind::Modified, as Some::<TimeKind>;
-        time_style: Option<&'a [u8]> = "", "time-style=STYLE", "full-iso, long-iso, iso or +FORMAT";
+        time_style: Option<&'a [u8]> = "", "time-style=STYLE", "+FORMAT as for date, or iso, long-iso or full-iso";
         exclude: Vec<&'a [u8]> = "", "exclude=PATTERN", "skip the files that match";
         exclude_from: Vec<&'a [u8]> = "X", "exclude-from=FILE", "read such patterns from FILE";
         one_file_system: bool = "x", "one-file-system", "skip other file systems";

@@ -21,7 +21,7 @@ applet! {
         mode: Option<&'a [u8]> = "m", "mode=MODE", "set the permissions; 755 by default";
         owner: Option<&'a [u8]> = "o", "owner=USER", "set the owner";
         keep_times: bool = "p", "preserve-timestamps", "keep the times of each SOURCE";
-        strip: bool = "s", "strip", "strip symbol tables";
+        strip: bool = "s", "strip", "run strip on each copy";
         strip_program: Option<&'a [u8]> = "", "strip-program=PROGRAM", "strip with PROGRAM";
         suffix: Option<&'a [u8]> = "S", "suffix=TEXT", "end the names of backups in TEXT";
         directory: Option<&'a [u8]> = "t", "target-directory=DIR", "put everything in DIR";

@@ -19,7 +19,7 @@ applet! {
         no_dereference: bool = "n", "no-dereference", "a link to a directory is no DIRECTORY";
         follow = "P", "physical", "link to a symbolic TARGET itself" => false;
         relative: bool = "r", "relative", "with -s, make relative links";
-        symbolic: bool = "s", "symbolic", "make symbolic links";
+        symbolic: bool = "s", "symbolic", "link by name, not by inode";
         suffix: Option<&'a [u8]> = "S", "suffix=TEXT", "end the names of backups in TEXT";
         directory: Option<&'a [u8]> = "t", "target-directory=DIR", "put everything in DIR";
         as_file: bool = "T", "no-target-directory", "the last operand is no DIRECTORY";

@@ -17,7 +17,7 @@ applet! {
             and no_preserve_root => false;
         no_preserve_root: bool = "", "no-preserve-root", "allow removing /";
         recursive: bool = "rR", "recursive", "remove directories and all that is in them";
-        directories: bool = "d", "dir", "remove empty directories";
+        directories: bool = "d", "dir", "a directory may go if it is empty";
         verbose: bool = "v", "verbose", "report each removal";
     }
 }

@@ -14,7 +14,7 @@ applet! {
         no_dereference: bool = "h", "no-dereference", "change links themselves";
         modification: bool = "m", "", "set only the time of modification";
         reference: Option<&'a [u8]> = "r", "reference=FILE", "use the times of FILE";
-        stamp: Option<&'a [u8]> = "t", "=STAMP", "use [[CC]YY]MMDDhhmm[.ss]";
+        stamp: Option<&'a [u8]> = "t", "=STAMP", "the time, written as [[CC]YY]MMDDhhmm[.ss]";
         which: Option<Which> = "", "time=WHICH", "atime, as -a, or mtime, as -m";
     }
 }

@@ -13,7 +13,7 @@ applet! {
         kind: Kind = "s", "shared", "take a shared lock" => Kind::Shared;
         kind = "xe", "exclusive", "take an exclusive lock, the default" => Kind::Exclusive;
         kind = "u", "unlock", "drop the lock" => Kind::None;
-        no_wait: bool = "n", "nonblocking|nb", "fail rather than wait";
+        no_wait: bool = "n", "nonblocking|nb", "give up at once if it is locked";
         timeout: Option<&'a [u8]> = "w", "timeout|wait=SECONDS", "fail after waiting so long";
         conflict: Option<u32> = "E", "conflict-exit-code=N", "the status if the lock is taken, instead of 1";
         close: bool = "o", "close", "keep the descriptor from the command";

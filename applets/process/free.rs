@@ -16,7 +16,7 @@ applet! {
         units = "", "giga", "in GB" => Unit::Decimal(3);
         units = "", "tera", "in TB" => Unit::Decimal(4);
         human: bool = "h", "human", "in whichever unit fits";
-        si: bool = "", "si", "use powers of 1000";
+        si: bool = "", "si", "let a kilo be 1000, not 1024";
         wide: bool = "w", "wide", "show buffers and cache apart";
         low_high: bool = "l", "lohi", "add low and high memory";
         total: bool = "t", "total", "add the sum of memory and swap";

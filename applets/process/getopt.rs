@@ -5,14 +5,14 @@ applet! {
     /// Put a script's options into a standard order and form, for `eval set --`.
     /// An option is followed by : if it needs a value, and by :: if it may have one.
     getopt "[LETTERS] [--] ARG..." First, failure 2, like UtilLinux, prepare take_traditional_letters {
-        letters: Option<&'a [u8]> = "o", "options=LETTERS", "the short options";
-        long: Vec<&'a [u8]> = "l", "longoptions=NAMES", "the long options";
+        letters: Option<&'a [u8]> = "o", "options=LETTERS", "the letters to accept";
+        long: Vec<&'a [u8]> = "l", "longoptions=NAMES", "the long names to accept";
         alternative: bool = "a", "alternative", "long options may have one dash";
         name: Option<&'a [u8]> = "n", "name=NAME", "report errors under NAME";
         quiet: bool = "q", "quiet", "report no errors";
         no_output: bool = "Q", "quiet-output", "only check";
         shell: Option<&'a [u8]> = "s", "shell=SHELL", "quote for sh, bash, csh or tcsh";
-        unquoted: bool = "u", "unquoted", "do not quote";
+        unquoted: bool = "u", "unquoted", "print the words bare";
         test: bool = "T", "test", "exit with 4, which shows that long options work";
     }
 }

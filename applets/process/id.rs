@@ -6,8 +6,8 @@ use sys::process;
 applet! {
     /// Print the user and groups of each user, or of this process.
     id "[USER]...", like Coreutils {
-        user: bool = "u", "user", "only the effective user";
-        group: bool = "g", "group", "only the effective group";
+        user: bool = "u", "user", "just the user in effect";
+        group: bool = "g", "group", "just the group in effect";
         groups: bool = "G", "groups", "only all the groups";
         name: bool = "n", "name", "names, not numbers";
         real: bool = "r", "real", "the real id, not the effective one";

@@ -11,7 +11,7 @@ applet! {
         machine: bool = "m", "machine", "the machine's type";
         processor: bool = "p", "processor", "the processor's type: unknown";
         platform: bool = "i", "hardware-platform", "the platform: unknown";
-        system: bool = "o", "operating-system", "the operating system";
+        system: bool = "o", "operating-system", "the name of the whole system";
     }
 }
 

@@ -7,7 +7,7 @@ use text::options::Value;
 use text::show::{Left, Right};
 
 applet! {
-    /// Compare two files byte by byte.
+    /// Find the first byte at which two files differ.
     /// The status is 0 if they are the same, 1 if they differ, and 2 after an error.
     cmp "FILE1 [FILE2 [SKIP1 [SKIP2]]]", failure 2, like Diffutils {
         print_bytes: bool = "b", "print-bytes|print-chars", "print the bytes that differ";

@@ -7,7 +7,7 @@ use text::number::{Digits, parse_signed};
 use text::printf::Spec;
 
 applet! {
-    /// Print numbers from FIRST to LAST. FIRST and STEP default to 1.
+    /// Count from FIRST to LAST, a number on each line. FIRST and STEP default to 1.
     seq "[FIRST [STEP]] LAST" First, like Coreutils, prepare end_options_at_number {
         format: Option<&'a [u8]> = "f", "format=FORMAT", "print by a floating-point format, such as %.2f";
         separator: Option<&'a [u8]> = "s", "separator=TEXT", "put TEXT between the numbers, not a newline";

@@ -19,7 +19,7 @@ applet! {
         by: By = "", "follow[=HOW]", "as -f, by descriptor or by name" => By::Descriptor, as identity::<By>,
             and follow => true;
         by = "F", "", "the same as --follow=name --retry" => By::Name, and follow => true, and retry => true;
-        retry: bool = "", "retry", "keep trying to open a file";
+        retry: bool = "", "retry", "wait for a file that cannot be opened";
         pid: Option<i32> = "", "pid=PID", "with -f, stop when PID has ended";
         interval: Option<&'a [u8]> = "s", "sleep-interval=SECONDS", "with -f, poll this often, not every 0.1";
         _patience: Option<u64> = "", "max-unchanged-stats=N", "look for a new file within N polls; each poll does";

@@ -60,11 +60,11 @@ applet! {
         key: Option<Key> = "S", "", "sort by size, largest first" => Key::Size;
         key = "", "sort=WORD", "none, size, time, version, extension or width";
         time = "", "time=WHICH", "use mtime, atime, ctime or birth";
-        time_style: Option<&'a [u8]> = "", "time-style=STYLE", "full-iso, long-iso, iso, locale or +FORMAT";
-        key = "t", "", "sort by time, newest first" => Key::Time;
+        time_style: Option<&'a [u8]> = "", "time-style=STYLE", "+FORMAT as for date, or locale, iso, long-iso or full-iso";
+        key = "t", "", "put the latest files first" => Key::Time;
         tab_size: Option<usize> = "T", "tabsize=N", "tab stops are N columns apart";
         time = "u", "", "use the time of the last access" => TimeKind::Accessed;
-        key = "U", "", "do not sort" => Key::None;
+        key = "U", "", "keep the order of the directory" => Key::None;
         key = "v", "", "sort the numbers in names by value" => Key::Version;
         width: Option<usize> = "w", "width=N", "fill N columns; 0 is no limit";
         format = "x", "", "list in rows" => Format::Across;

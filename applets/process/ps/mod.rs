@@ -17,7 +17,7 @@ applet! {
     ps "[BSD-OPTIONS] [PID]..." Everywhere, like Procps, prepare rewrite_ambiguous {
         all: bool = "eA", "", "every process";
         with_terminal: bool = "a", "", "those with a terminal, except session leaders";
-        no_leaders: bool = "d", "", "all except session leaders";
+        no_leaders: bool = "d", "", "those that lead no session";
         negate: bool = "N", "deselect", "those that are not selected";
         ids: Vec<&'a [u8]> = "p", "pid=LIST", "these processes";
         ordered_ids: Vec<&'a [u8]> = "q", "quick-pid=LIST", "these processes, in this order";

@@ -59,7 +59,7 @@ applet! {
         ignore_tabs: bool = "E", "ignore-tab-expansion", "take a tab for the spaces it stands for";
         ignore_trailing: bool = "Z", "ignore-trailing-space", "ignore white space at the end of a line";
         ignore_amount: bool = "b", "ignore-space-change", "ignore the amount of white space";
-        ignore_space: bool = "w", "ignore-all-space", "ignore all white space";
+        ignore_space: bool = "w", "ignore-all-space", "compare as if there were no white space";
         ignore_blank: bool = "B", "ignore-blank-lines", "ignore changes of blank lines";
         ignored: Vec<&'a [u8]> = "I", "ignore-matching-lines=REGEX", "ignore changes of lines that match";
         strip_returns: bool = "", "strip-trailing-cr", "drop a CR at the end of a line";

@@ -14,12 +14,12 @@ applet! {
     /// Print the lines that match a pattern.
     /// The status is 0 if a line is selected, 1 if none is, and 2 after an error.
     grep "PATTERNS [FILE]...", failure 2, like Grep {
-        extended: bool = "E", "extended-regexp", "patterns are extended regular expressions";
+        extended: bool = "E", "extended-regexp", "read the patterns as extended regexes";
         fixed: bool = "F", "fixed-strings", "patterns are plain strings";
-        basic: bool = "G", "basic-regexp", "patterns are basic regular expressions";
-        perl: bool = "P", "perl-regexp", "patterns are Perl regular expressions";
+        basic: bool = "G", "basic-regexp", "read the patterns as basic regexes";
+        perl: bool = "P", "perl-regexp", "read the patterns as Perl's regexes";
         patterns: Vec<&'a [u8]> = "e", "regexp=PATTERNS", "match PATTERNS, one a line";
-        pattern_files: Vec<&'a [u8]> = "f", "file=FILE", "take patterns from FILE";
+        pattern_files: Vec<&'a [u8]> = "f", "file=FILE", "each line of FILE is a pattern";
         ignore_case: bool = "iy", "ignore-case", "ignore case";
         ignore_case = "", "no-ignore-case", "undo -i" => false;
         word: bool = "w", "word-regexp", "match whole words";
@@ -54,10 +54,10 @@ applet! {
         devices: Option<Devices> = "D", "devices=ACTION", "read or skip devices, FIFOs and sockets";
         recursive: bool = "r", "recursive", "search directories";
         dereference: bool = "R", "dereference-recursive", "search directories, following all links";
-        globs: Vec<Glob> = "", "include=GLOB", "search only files that match GLOB", as Glob::Include;
-        globs = "", "exclude=GLOB", "skip files that match GLOB", as Glob::Exclude;
+        globs: Vec<Glob> = "", "include=GLOB", "keep to the files named like GLOB", as Glob::Include;
+        globs = "", "exclude=GLOB", "pass over files named like GLOB", as Glob::Exclude;
         globs = "", "exclude-from=FILE", "skip files that match a glob in FILE", as Glob::ExcludeFrom;
-        exclude_directories: Vec<&'a [u8]> = "", "exclude-dir=GLOB", "skip directories that match GLOB";
+        exclude_directories: Vec<&'a [u8]> = "", "exclude-dir=GLOB", "pass over directories named like GLOB";
         line_buffered: bool = "", "line-buffered", "flush the output before each read";
         _binary: bool = "U", "binary", "always so: keep carriage returns";
     }

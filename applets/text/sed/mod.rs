@@ -18,7 +18,7 @@ applet! {
         quiet: bool = "n", "quiet|silent", "print only what the script says to";
         parts: Vec<Part> = "e", "expression=SCRIPT", "add SCRIPT to the script", as Part::Text;
         parts = "f", "file=FILE", "add the lines of FILE to the script", as Part::File;
-        extended: bool = "Er", "regexp-extended", "use extended regular expressions";
+        extended: bool = "Er", "regexp-extended", "read regexes as extended ones";
         in_place: Option<&'a [u8]> = "i", "in-place[=SUFFIX]", "edit the files, with backups if SUFFIX is given";
         follow: bool = "", "follow-symlinks", "with -i, edit what a link leads to";
         separate: bool = "s", "separate", "treat each file as a stream of its own";

@@ -20,7 +20,7 @@ applet! {
     /// In the old form, +START [-END], they count from 0.
     sort "[FILE]...", failure 2, like Coreutils, prepare modernize {
         /// The options that a key can have too, spelled as it would have them.
-        letters: Vec<u8> = "b", "ignore-leading-blanks", "ignore leading blanks" => b'b';
+        letters: Vec<u8> = "b", "ignore-leading-blanks", "start each key after its blanks" => b'b';
         letters = "d", "dictionary-order", "look only at blanks, letters and digits" => b'd';
         letters = "f", "ignore-case", "ignore case" => b'f';
         letters = "g", "general-numeric-sort", "compare floating-point numbers" => b'g';
@@ -71,7 +71,9 @@ fn modernize(_: &mut Options, cx: &mut Context) -> Result {
 }
 
 fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
-if opts.threads == Some(0) { return Err(fail!("number in parallel must be nonzero")); }
+    if opts.threads == Some(0) {
+        return Err(fail!("number in parallel must be nonzero"));
+    }
     let (order, end) = (Order::new(opts)?, line_end(opts.zero));
     if let Some(list) = opts.list {
         lists::take_operands_from(list, cx)?;

@@ -12,7 +12,7 @@ builtin! {
     CD "cd", "[DIRECTORY]" Builtin CdOptions, is [Capturable, AssignsThrough] {
         strict: bool = "e", "", "with -P, fail if the new directory's path cannot be told";
         physical: Option<bool> = "L", "", "keep symbolic links in the path, so that .. goes back through them" => false;
-        physical = "P", "", "resolve symbolic links" => true;
+        physical = "P", "", "take the path without its symbolic links" => true;
     } => cd;
 
     /// Print the path of the working directory.

@@ -13,7 +13,7 @@ builtin! {
         delimiter: Option<&'a [u8]> = "d", "=CHARACTER", "lines end at CHARACTER; empty means NUL";
         most: Option<&'a [u8]> = "n", "=COUNT", "read at most COUNT lines; 0 means all";
         origin: Option<&'a [u8]> = "O", "=INDEX", "start at INDEX, and keep the other elements";
-        skip: Option<&'a [u8]> = "s", "=COUNT", "discard the first COUNT lines";
+        skip: Option<&'a [u8]> = "s", "=COUNT", "start after COUNT lines";
         trim: bool = "t", "", "drop each line's delimiter";
         descriptor: Option<&'a [u8]> = "u", "=FD", "read from descriptor FD";
     } => mapfile;
