@@ -1,7 +1,7 @@
 # The work of tests/options. The first file holds the help texts, and the others the tests.
 
 NR == FNR && /^=== / { command = $2; commands[++command_count] = command; is_command[command] = 1; next }
-NR == FNR && /^(  |      )-/ { read_row(); next }
+NR == FNR && /^(  |      )-.*  / { read_row(); next }
 NR == FNR { next }
 
 FNR == 1 || /^### / { end_case(); in_answer = 0 }
@@ -18,7 +18,7 @@ END {
         command = commands[i]
         for (j = 1; j <= row_count[command] && !(table[command] in reported); j++) {
             total++
-            if (!((table[command], rows[command, j]) in covered)) {
+            if (!is_covered(command, j)) {
                 print "no test gives " command " the option " rows[command, j]
                 missing++
             }
@@ -27,6 +27,12 @@ END {
     }
     print "options: " total - missing " of " total " are tested"
     exit missing > 0
+}
+
+function is_covered(name, row,    spellings, i) {
+    split(spellings_of[name, row], spellings, " ")
+    for (i in spellings) if ((table[name], spellings[i]) in covered) return 1
+    return 0
 }
 
 function read_row(    row, spellings, count, i, spelling) {
@@ -41,7 +47,7 @@ function read_row(    row, spellings, count, i, spelling) {
         spelling = spellings[i]
         if (spelling ~ /^--/) sub(/[ =[].*/, "", spelling)
         else if (spelling != "-NUM") spelling = substr(spelling, 1, 2)
-        row_of[command, spelling] = row
+        spellings_of[command, row_count[command]] = spellings_of[command, row_count[command]] " " spelling
         takes_value[command, spelling] = row ~ /[=[]| [A-Z]/
     }
 }
@@ -112,6 +118,6 @@ function note_letters(name, letters, values_attach,    i, spelling) {
 }
 
 function note_spelling(name, spelling) {
-    if (!((name, spelling) in row_of)) return 0
-    return used[name, row_of[name, spelling]] = 1
+    if (!((name, spelling) in takes_value)) return 0
+    return used[name, spelling] = 1
 }
