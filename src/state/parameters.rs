@@ -43,7 +43,7 @@ impl Parameters {
     }
 
     /// `$0`, `$1` and on.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, position: u32) -> Option<&[u8]> {
         if position == 0 { Some(&self.zero) } else { self.positional.get(position as usize - 1) }
     }

@@ -25,11 +25,19 @@ impl Statuses {
     }
 
     /// Ends a command that counts as a pipeline of one.
-    #[inline]
+    #[inline(always)]
     pub fn end_command(&mut self, status: Status) {
         self.set(status);
+        match &mut self.pipeline[..] {
+            [only] => *only = status,
+            _ => self.shorten_pipeline(),
+        }
+    }
+
+    #[cold]
+    fn shorten_pipeline(&mut self) {
         self.pipeline.clear();
-        self.pipeline.push(status);
+        self.pipeline.push(self.last);
     }
 
     pub fn end_pipeline(&mut self, status: Status, stages: impl Iterator<Item = Status>) {

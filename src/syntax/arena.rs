@@ -120,7 +120,7 @@ macro_rules! pools {
 
                 #[inline(always)]
                 fn index(&self, id: Id<$node>) -> &$node {
-                    self.$pool.get(id.0 as usize).unwrap_or_else(|| foreign_node())
+                    if let Some(node) = self.$pool.get(id.0 as usize) { node } else { foreign_node() }
                 }
             }
 
@@ -129,7 +129,7 @@ macro_rules! pools {
 
                 #[inline(always)]
                 fn index(&self, run: Run<$node>) -> &[$node] {
-                    self.$pool.get(run.range()).unwrap_or_else(|| foreign_node())
+                    if let Some(nodes) = self.$pool.get(run.range()) { nodes } else { foreign_node() }
                 }
             }
         )*

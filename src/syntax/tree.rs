@@ -170,7 +170,7 @@ impl Comparison {
     }
 
     /// The verdict of a numeric comparison.
-    #[inline]
+    #[inline(always)]
     pub fn holds(self, left: i64, right: i64) -> bool {
         match self {
             Comparison::Equal => left == right,

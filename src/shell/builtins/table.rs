@@ -74,7 +74,7 @@ pub(super) fn find(name: &[u8]) -> Option<&'static Builtin> {
 
 impl Shell {
     /// The enabled builtin of that name.
-    #[inline]
+    #[inline(always)]
     pub fn builtin_for(&mut self, name: Name) -> Option<&'static Builtin> {
         match self.commands.builtin(name) {
             Lookup::At(index) => ALL.get(usize::from(index)),

@@ -43,7 +43,7 @@ impl Shell {
         result
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_body(&mut self, tree: &Code, body: Id<Command>, status: &mut Status) -> Result<bool> {
         self.run(tree, body, Position::Inner)?;
         *status = self.status.last();

@@ -215,7 +215,7 @@ impl Shell {
     }
 
     /// The value of a word that is plainly an integer and can be read without any effect.
-    #[inline]
+    #[inline(always)]
     pub(super) fn integer_word(&self, tree: &Tree, word: &Word) -> Option<i64> {
         match &tree[word.parts] {
             [only] => self.integer_part(tree, only),

@@ -120,7 +120,7 @@ impl Shell {
         result.map(|()| self.status.end_command(self.status.last()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_body_of(&mut self, function: &Function) -> Result {
         match self.run(&function.tree, function.body, Position::Inner) {
             Ok(()) if self.traps.has_hooks() => {

@@ -153,7 +153,7 @@ impl Shell {
     }
 
     /// Runs a command whose status is being tested.
-    #[inline]
+    #[inline(always)]
     fn holds(&mut self, tree: &Code, id: Id<Command>) -> Result<bool> {
         let ignored = std::mem::replace(&mut self.context.is_tested, true);
         let result = self.run(tree, id, Position::Inner);

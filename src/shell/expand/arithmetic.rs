@@ -18,9 +18,12 @@ struct Evaluation<'a> {
 
 impl Shell {
     /// `$(( ))`, and arithmetic within `${ }`.
-    #[inline]
+    #[inline(always)]
     pub fn expand_arithmetic(&mut self, tree: &Code, id: Id<Arithmetic>) -> Result<i64> {
-        self.arithmetic(tree, id).map_err(|unwind| self.escalate_arithmetic(unwind))
+        match self.arithmetic(tree, id) {
+            Ok(value) => Ok(value),
+            Err(unwind) => Err(self.escalate_arithmetic(unwind)),
+        }
     }
 
     pub fn arithmetic(&mut self, tree: &Code, id: Id<Arithmetic>) -> Result<i64> {

@@ -32,6 +32,7 @@ impl Shell {
         Ok(text)
     }
 
+    #[inline(always)]
     pub fn match_flags(&self) -> glob::Flags {
         let (extended, ignore_case) = (self.is(Opt::Extglob), self.is(Opt::Nocasematch));
         glob::Flags { charset: self.charset, extended, ignore_case, ..glob::Flags::default() }
@@ -39,7 +40,7 @@ impl Shell {
 
     /// Borrows the compiled form of a pattern from the tree, compiling it if its text or the flags have changed.
     /// Put it back in [`Pattern::compiled`] after use.
-    #[inline]
+    #[inline(always)]
     pub(super) fn compile(
         &mut self,
         tree: &Code,

@@ -91,7 +91,7 @@ impl Shell {
         result
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop_scope(&mut self) {
         let mut changed = self.vars.scopes.pop_scope();
         while let Some(name) = changed.pop() {

@@ -62,7 +62,9 @@ impl Scopes {
 
     #[cold]
     fn make_room(&mut self, name: Name) {
-        self.visible.reserve(128);
+        if self.visible.is_empty() {
+            self.visible.reserve(192);
+        }
         self.visible.resize_with((name.0 as usize + 1).next_multiple_of(16), || None);
     }
 
