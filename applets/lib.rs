@@ -55,12 +55,13 @@ pub mod prelude {
 
 include!(concat!(env!("OUT_DIR"), "/table.rs"));
 
-/// In line, because the shell asks too, and should not have to load this crate's segment for it.
+/// In line and without a closure, because the shell asks too, and should not have to load this crate's segment.
 #[inline(always)]
-#[expect(clippy::manual_find, reason = "a closure would be in that segment")]
 pub fn find(name: &[u8]) -> Option<&'static Applet> {
     for applet in ALL {
-        if applet.declaration.name.as_bytes() == name {
+        let own = applet.declaration.name.as_bytes();
+        // The first letter saves most calls to compare the rest.
+        if matches!((own, name), ([a, ..], [b, ..]) if a == b) && own == name {
             return Some(applet);
         }
     }

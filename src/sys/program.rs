@@ -159,7 +159,15 @@ pub fn spawn(path: &[u8], args: &Strings, env: &Strings, setup: &[Setup]) -> Res
 
 /// The value of `name` in a list of `NAME=VALUE` entries.
 pub fn variable<'a>(env: &[&'a [u8]], name: &str) -> Option<&'a [u8]> {
-    env.iter().find_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"="))
+    for entry in env {
+        // Every applet asks as it starts, and the place of the `=` rules out most entries.
+        if let Some((start, [b'=', value @ ..])) = entry.split_at_checked(name.len())
+            && start == name.as_bytes()
+        {
+            return Some(value);
+        }
+    }
+    None
 }
 
 /// The path that `name` would have in each directory of a `PATH`.
