@@ -13,4 +13,16 @@ fn main() {
         println!("cargo:rustc-link-arg-bins=-Wl,-Map={}/link.map", std::env::var("OUT_DIR").unwrap());
     }
     println!("cargo:rustc-link-arg-bins=-T{}/src/rt/layout.ld", env!("CARGO_MANIFEST_DIR"));
+    if std::env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "aarch64") {
+        provide_empty_libraries();
+    }
+}
+
+/// RustCrypto asks libc what the processor can do, and so links it. `src/rt` has the one function that it calls.
+fn provide_empty_libraries() {
+    let directory = std::env::var("OUT_DIR").unwrap();
+    for name in ["c", "m", "rt", "pthread", "dl", "util"] {
+        std::fs::write(format!("{directory}/lib{name}.a"), "!<arch>\n").unwrap();
+    }
+    println!("cargo:rustc-link-arg-bins=-L{directory}");
 }

@@ -45,13 +45,13 @@ fn main() {
     fs::write(Path::new(&env::var_os("OUT_DIR").unwrap()).join("table.rs"), source).unwrap();
 }
 
-/// Each feature is a group, and each `pub mod` in it an applet. A group with none is one applet itself.
+/// Each feature with a folder is a group, and each `pub mod` in it an applet. A group with none is one applet itself.
 fn declared_applets() -> Vec<Applet> {
     let mut applets = Vec::new();
     let manifest = read("Cargo.toml");
     let features = manifest.lines().skip_while(|&line| line != "[features]").skip(1);
     let features = features.take_while(|line| !line.starts_with('[')).filter_map(|line| line.split_once(" = "));
-    for (group, _) in features {
+    for (group, _) in features.filter(|(feature, _)| Path::new(feature).is_dir()) {
         // The crate `text` has that name.
         let parent = if group == "text" { "text_tools" } else { group };
         let source = read(&format!("{group}/mod.rs"));

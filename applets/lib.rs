@@ -27,6 +27,8 @@ mod archive;
 mod awk;
 #[cfg(feature = "files")]
 mod files;
+#[cfg(feature = "net")]
+mod net;
 #[cfg(feature = "process")]
 mod process;
 #[cfg(feature = "system")]

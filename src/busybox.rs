@@ -13,10 +13,11 @@ pub const OTHER_INIT: &str = "linuxrc";
 const DIRECTORIES: [&str; 5] = ["", "bin/", "sbin/", "usr/bin/", "usr/sbin/"];
 /// Scripts name these by their paths. The rest are in `usr/bin`.
 const IN_BIN: &str = "arch ash base64 bash cat chgrp chmod chown cp cpio cttyhack date dd df dmesg echo egrep false \
-    fgrep getopt grep gunzip gzip hostname kill link ln ls mkdir mknod mktemp mount mountpoint mv nice pidof printenv \
-    ps pwd rbash readlink resume rev rm rmdir sed setpriv sh sleep stat stty sync tar touch true umount uname zcat";
-const IN_SBIN: &str = "blkid findfs halt init insmod losetup lsmod modprobe pivot_root poweroff reboot rmmod run-init \
-    swapoff swapon switch_root sysctl";
+    fgrep getopt grep gunzip gzip hostname kill link ln ls mkdir mknod mktemp mount mountpoint mv netstat nice pidof ping \
+    ping6 printenv ps pwd rbash readlink resume rev rm rmdir sed setpriv sh sleep stat stty sync tar touch true umount \
+    uname zcat";
+const IN_SBIN: &str = "blkid findfs halt ifconfig ifdown ifup init insmod ip losetup lsmod modprobe pivot_root \
+    poweroff reboot rmmod route run-init swapoff swapon switch_root sysctl udhcpc";
 
 const USAGE: &str = "Usage: busybox COMMAND [ARG]...
        busybox --list | --list-full
@@ -27,7 +28,7 @@ This is pith, in BusyBox's place. --install makes hard links, or symbolic ones w
 fn directory_of(name: &str) -> &'static str {
     match name {
         OTHER_INIT => "",
-        "chroot" => "usr/sbin/",
+        "chroot" | "httpd" | "ntpd" => "usr/sbin/",
         _ if is_among(name.as_bytes(), IN_BIN) => "bin/",
         _ if is_among(name.as_bytes(), IN_SBIN) => "sbin/",
         _ => "usr/bin/",

@@ -1,5 +1,5 @@
 use crate::prelude::*;
-use sys::net::{self, Address};
+use sys::net::{self, Family, Host};
 use text::bytes::{split, split_once};
 
 applet! {
@@ -35,14 +35,17 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
         _ => {}
     }
 
-    let resolve = || net::resolve(&name).map_err(|error| fail!("{}", error));
+    let resolve = || Host::find(&name, Family::Any, &cx.env).map_err(|error| fail!("{}", error));
     let shown = match opts.fact {
         None => name,
         Some(Fact::Short) => split(&name, b'.').next().unwrap_or_default().to_vec(),
-        Some(Fact::Full) => resolve()?.0,
-        Some(Fact::Domain) => split_once(&resolve()?.0, b'.').ok_or(Error::Exit(0))?.1.to_vec(),
-        Some(Fact::Aliases) => net::aliases(&resolve()?.0),
-        Some(Fact::Addresses) => list(&resolve()?.1).trim_ascii_end().to_vec(),
+        Some(Fact::Full) => resolve()?.name,
+        Some(Fact::Domain) => split_once(&resolve()?.name, b'.').ok_or(Error::Exit(0))?.1.to_vec(),
+        Some(Fact::Aliases) => resolve()?.aliases.join(&b' '),
+        Some(Fact::Addresses) => {
+            let addresses: Vec<_> = resolve()?.addresses.iter().map(|address| address.ip()).collect();
+            list(&addresses).trim_ascii_end().to_vec()
+        }
         Some(Fact::Interfaces) => list(&net::own_addresses()?),
     };
     cx.out.line(&shown, b'\n').and(Ok(0))
@@ -50,7 +53,7 @@ fn run(opts: &Options, cx: &mut Context) -> Result<Status> {
 
 fn list(addresses: &[core::net::IpAddr]) -> Vec<u8> {
     let mut out = Vec::new();
-    addresses.iter().for_each(|&address| put!(&mut out, "{} ", Address(address)));
+    addresses.iter().for_each(|&address| put!(&mut out, "{} ", address));
     out
 }
 

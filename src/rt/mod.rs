@@ -71,6 +71,14 @@ unsafe fn strings(list: *mut *mut u8) -> Vec<Arg> {
     (0..count).map(|index| unsafe { CStr::from_ptr((*list.add(index)).cast()) }.to_bytes()).collect()
 }
 
+/// RustCrypto calls it to learn whether the processor has instructions for AES and SHA-2.
+#[cfg(all(feature = "tls", target_arch = "aarch64"))]
+#[unsafe(no_mangle)]
+extern "C" fn getauxval(key: usize) -> usize {
+    const CAPABILITIES: usize = 16;
+    if key == CAPABILITIES { sys::system::processor_capabilities() } else { 0 }
+}
+
 #[panic_handler]
 fn panic(info: &core::panic::PanicInfo) -> ! {
     if let Some(place) = info.location() {

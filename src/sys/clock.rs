@@ -43,3 +43,18 @@ pub(crate) fn timespec(duration: Duration) -> Timespec {
     // Even a 32-bit kernel without 64-bit time takes this many seconds, which is 68 years.
     Timespec { tv_sec: duration.as_secs().min(i32::MAX as u64) as i64, tv_nsec: duration.subsec_nanos() as _ }
 }
+
+/// Runs the clock a little fast or slow until it has gained this many microseconds.
+pub fn slew(microseconds: i32) -> Result<()> {
+    const ONCE: isize = 0x8001;
+    // A `timex`, which starts with the mode and the offset.
+    let mut request = [0isize; 32];
+    request[..2].copy_from_slice(&[ONCE, microseconds as isize]);
+    // SAFETY: rustix has no `adjtimex`. It uses one `timex`, which is at most 32 words long.
+    unsafe { raw::call(linux_raw_sys::general::__NR_adjtimex, [request.as_mut_ptr() as usize]) }.map(drop)
+}
+
+/// Fails if this process may not set the clock.
+pub fn check_settable() -> Result<()> {
+    slew(0)
+}

@@ -120,7 +120,7 @@ impl Fd {
         self.wait_for(PollFlags::IN, timeout)
     }
 
-    fn wait_for(self, event: PollFlags, timeout: Option<Duration>) -> Result<bool> {
+    pub(crate) fn wait_for(self, event: PollFlags, timeout: Option<Duration>) -> Result<bool> {
         let mut watched = [PollFd::from_borrowed_fd(self.borrow(), event)];
         let ready = rustix::event::poll(&mut watched, timeout.map(crate::clock::timespec).as_ref())?;
         if watched[0].revents().contains(PollFlags::NVAL) { Err(Errno::EBADF) } else { Ok(ready > 0) }

@@ -212,6 +212,19 @@ pub fn random() -> u64 {
     (crate::clock::monotonic().as_nanos() as u64 ^ id() as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15).swap_bytes()
 }
 
+/// Random bytes that are fit for keys. It waits until the kernel's generator is seeded, and has no last resort.
+pub fn fill_with_secret(mut bytes: &mut [u8]) -> Result<()> {
+    while !bytes.is_empty() {
+        let len = match rustix::rand::getrandom(&mut *bytes, rustix::rand::GetRandomFlags::empty()) {
+            Ok(len) => len,
+            Err(rustix::io::Errno::INTR) => 0,
+            Err(error) => read_random_device(bytes).filter(|&len| len > 0).ok_or(error)?,
+        };
+        bytes = &mut bytes[len..];
+    }
+    Ok(())
+}
+
 fn read_random_device(bytes: &mut [u8]) -> Option<usize> {
     let device = crate::fs::open(b"/dev/urandom").ok()?;
     // A plain file of that name would give the same bytes every time.

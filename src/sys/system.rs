@@ -34,6 +34,11 @@ pub fn usable_processors() -> u32 {
     set.iter().map(|word| word.count_ones()).sum::<u32>().max(1)
 }
 
+/// The kernel's `AT_HWCAP`.
+pub fn processor_capabilities() -> usize {
+    rustix::param::linux_hwcap().0
+}
+
 pub fn page_size() -> u64 {
     rustix::param::page_size() as u64
 }

@@ -12,6 +12,7 @@ pub mod glob;
 pub mod index;
 pub mod keyword;
 pub mod mode;
+pub mod net;
 pub mod number;
 pub mod options;
 pub mod origin;

@@ -5,6 +5,8 @@ use super::rescue::Occasion;
 use super::setup::{self, Part};
 use super::supervisor::Supervisor;
 use super::{claims, root};
+#[cfg(feature = "net")]
+use crate::net::at_boot::NetworkRequest;
 use crate::prelude::*;
 
 pub fn boot(supervisor: &mut Supervisor) -> ! {
@@ -35,8 +37,15 @@ pub fn boot(supervisor: &mut Supervisor) -> ! {
         setup::provide(&[Part::Loopback], owns_machine);
         root.enter(supervisor);
     }
+    #[cfg(feature = "net")]
+    let mut network = NetworkRequest::of_kernel(owns_machine);
     for action in [Action::SysInit, Action::Wait] {
         setup::provide(&claims::of(&pending), owns_machine);
+        // The driver may be a module that `sysinit` loads.
+        #[cfg(feature = "net")]
+        if let Some(request) = network.take_if(|request| action == Action::Wait || request.has_device()) {
+            supervisor.run_in_child(&|cx| request.carry_out(cx));
+        }
         supervisor.run_all(action);
         pending.retain(|entry| entry.action != action);
     }

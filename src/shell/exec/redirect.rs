@@ -4,6 +4,7 @@ use crate::prelude::*;
 use state::descriptors::FIRST_PRIVATE;
 use syntax::tree::{Command, Kind, Redirect, Redirection, Subject};
 use sys::fs::{self, OFlags};
+use sys::net::Transport;
 use sys::program::Setup;
 use text::number::parse_unsigned;
 
@@ -300,7 +301,10 @@ impl Shell {
 
     fn open(&mut self, path: &[u8], flags: OFlags) -> Result<File> {
         if let Some((host, service)) = network_address(path) {
-            return sys::net::connect(host, service, path.starts_with(b"/dev/udp/"))
+            let transport = if path.starts_with(b"/dev/udp/") { Transport::Udp } else { Transport::Tcp };
+            let env = self.environment(b"");
+            let env: Vec<_> = text::bytes::split(&env.0, 0).collect();
+            return sys::net::connect(host, service, transport, &env)
                 .or_else(|error| fail!(self, "{}: {}", path, error));
         }
         loop {

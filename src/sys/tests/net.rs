@@ -4,7 +4,7 @@
 
 use core::net::{IpAddr, Ipv4Addr, SocketAddrV4};
 use pith_sys::File;
-use pith_sys::net::{self, Address};
+use pith_sys::net::{self, Family, Host, Transport};
 use rustix::fd::OwnedFd;
 use rustix::net::{AddressFamily, SocketType};
 use std::prelude::v1::*;
@@ -22,7 +22,7 @@ fn reaches_a_listener_by_each_form_of_its_address() {
     let (listener, port) = bound(SocketType::STREAM);
     rustix::net::listen(&listener, 1).unwrap();
     for host in ["127.0.0.1", "127.1", "0x7f000001", "localhost"].map(str::as_bytes) {
-        net::connect(host, &port, false).ok().unwrap().write_all(host).unwrap();
+        net::connect(host, &port, Transport::Tcp, &[]).ok().unwrap().write_all(host).unwrap();
         let mut received = Vec::new();
         File::from(rustix::net::accept(&listener).unwrap()).read_to_end(&mut received).unwrap();
         assert_eq!(received, host);
@@ -32,16 +32,19 @@ fn reaches_a_listener_by_each_form_of_its_address() {
 #[test]
 fn sends_a_datagram() {
     let (socket, port) = bound(SocketType::DGRAM);
-    net::connect(b"127.0.0.1", &port, true).ok().unwrap().write_all(b"ping").unwrap();
+    net::connect(b"127.0.0.1", &port, Transport::Udp, &[]).ok().unwrap().write_all(b"ping").unwrap();
     assert_eq!(File::from(socket).read(&mut [0; 8]), Ok(4));
-    assert!(matches!(net::connect(b"127.0.0.1", b"no-such-service", true), Err(net::Error::UnknownService)));
+    assert!(matches!(
+        net::connect(b"127.0.0.1", b"no-such-service", Transport::Udp, &[]),
+        Err(net::Error::UnknownService)
+    ));
 }
 
 #[test]
 fn ipv6_literals_are_read_and_written() {
     for text in ["::", "::1", "1::", "2001:db8::1:0:0:1", "1:0:2:3:4:5:6:7", "1:0:0:2::3"] {
-        let address = net::resolve(text.as_bytes()).ok().unwrap().1[0];
+        let address = Host::find(text.as_bytes(), Family::Any, &[]).ok().unwrap().addresses[0].ip();
         assert_eq!(address, text.parse::<IpAddr>().unwrap());
-        assert_eq!(text::text!("{}", Address(address)), text.as_bytes());
+        assert_eq!(text::text!("{}", address), text.as_bytes());
     }
 }

@@ -1,0 +1,1 @@
+crate::alias!(ifdown = ifup);

@@ -1,0 +1,1 @@
+crate::alias!(ping6 = ping);
