@@ -6,8 +6,6 @@ use std::prelude::v1::*;
 #[derive(Clone, Copy)]
 pub struct Given<'a> {
     pub value: Option<&'a [u8]>,
-    /// Counts the options from 1.
-    pub position: u32,
     /// Whether it started with `+`.
     pub plus: bool,
 }
@@ -77,16 +75,6 @@ impl Assign<&'static str> for Option<&[u8]> {
     }
 }
 
-/// The position of an option's last occurrence, or 0. Of options that override each other, the greatest wins.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Last(pub u32);
-
-impl Last {
-    pub fn given(self) -> bool {
-        self.0 > 0
-    }
-}
-
 /// How many times an option was given.
 #[derive(Clone, Copy, Default)]
 pub struct Times(pub u32);
@@ -101,13 +89,6 @@ pub struct Signs {
 impl<'a> Field<'a> for bool {
     fn record(&mut self, _: &Given<'a>) -> bool {
         *self = true;
-        true
-    }
-}
-
-impl<'a> Field<'a> for Last {
-    fn record(&mut self, given: &Given<'a>) -> bool {
-        self.0 = given.position;
         true
     }
 }

@@ -4,7 +4,7 @@
 mod declare;
 mod field;
 
-pub use field::{Assign, Field, Fields, Given, Last, Signs, Times, Value};
+pub use field::{Assign, Field, Fields, Given, Signs, Times, Value};
 
 use crate::bytes::{span, split, split_once};
 use crate::show::Left;
@@ -135,7 +135,7 @@ impl Declaration {
         fields: &mut dyn Fields<'a>,
         operand: &mut dyn FnMut(&'a [u8]),
     ) -> Result<&'list [&'a [u8]], Stop> {
-        let mut parser = Parser { declaration: self, rest: args, fields, position: 0 };
+        let mut parser = Parser { declaration: self, rest: args, fields };
         let has_long = matches!(self.order, Order::Anywhere | Order::Everywhere | Order::First);
         while let [arg, rest @ ..] = parser.rest {
             let all = std::mem::replace(&mut parser.rest, rest);
@@ -185,13 +185,11 @@ struct Parser<'parse, 'list, 'a> {
     declaration: &'parse Declaration,
     rest: &'list [&'a [u8]],
     fields: &'parse mut dyn Fields<'a>,
-    position: u32,
 }
 
 impl<'a> Parser<'_, '_, 'a> {
     fn record(&mut self, index: usize, value: Option<&'a [u8]>, plus: bool, name: &[u8]) -> Result<(), Stop> {
-        self.position += 1;
-        let given = Given { value, position: self.position, plus };
+        let given = Given { value, plus };
         if self.fields.record(index, &given) {
             return Ok(());
         }
