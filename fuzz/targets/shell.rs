@@ -3,7 +3,7 @@
 #![no_main]
 
 use fuzz::{Choices, Script};
-use syntax::{Dialect, Parser, Progress, Tree, braces, print};
+use syntax::{Dialect, Level, Parser, Progress, Tree, braces, print};
 
 fuzz::target!(check);
 
@@ -16,7 +16,9 @@ fn check(source: &[u8], mut choices: Choices) {
         no_comments: choices.flag(),
         no_extquote: choices.flag(),
         keeps_translations: choices.flag(),
-        compatibility: choices.among(&[None, Some(31)]),
+        simple_functions: choices.flag(),
+        no_fast_paths: choices.flag(),
+        level: choices.among(&[None, Level::new(31)]).unwrap_or_default(),
     };
     let (mut tree, mut script, mut progress) = (Tree::default(), Script(source), Progress::default());
     while let Ok(Some(command)) = Parser::new(&mut tree, &mut script, &mut progress, dialect).complete_command() {
@@ -30,7 +32,7 @@ fn check(source: &[u8], mut choices: Choices) {
     parse(|parser| parser.program().is_ok());
     parse(|parser| parser.lone_word().is_ok());
     parse(|parser| parser.document().is_ok());
-    parse(|parser| parser.array_literal().is_ok());
+    parse(|parser| parser.array_items().is_ok());
 
     // A few braces can really stand for billions of words. Quotes that no word could leave open take cubic time.
     let mut words = 0..20;
