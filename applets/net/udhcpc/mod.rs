@@ -142,7 +142,7 @@ fn wait(socket: Option<Fd>, deadline: Duration) -> bool {
 
 impl Client<'_> {
     fn work(&mut self) -> Result<Status> {
-        self.announce(Event::Unconfigured, None)?;
+        self.notify(Event::Unconfigured, None)?;
         let mut may_give_up = self.opts.gives_up;
         while !is_told_to_end() {
             if Signal::USR2.take() {
@@ -156,7 +156,7 @@ impl Client<'_> {
                     break;
                 }
             } else if !is_signalled() {
-                self.announce(Event::Failed, None)?;
+                self.notify(Event::Failed, None)?;
                 if self.opts.background && !self.opts.foreground {
                     self.detach(b"no lease, forking to background")?;
                 } else if may_give_up {
@@ -229,7 +229,7 @@ impl Client<'_> {
             let (address, server) = (IpAddr::from(lease.reply.address()), IpAddr::from(lease.server()));
             self.log(&text!("lease of {} obtained from {}, lease time {}", address, server, lease.seconds));
             self.wish = Some(lease.reply.address().to_vec());
-            self.announce(event, Some(&lease.reply))?;
+            self.notify(event, Some(&lease.reply))?;
             if self.opts.quits {
                 break;
             }
@@ -247,7 +247,7 @@ impl Client<'_> {
                 None if Signal::USR2.is_pending() => return self.release(&lease).and(Ok(false)),
                 None => {
                     self.log(b"lease lost");
-                    self.announce(Event::Unconfigured, None)?;
+                    self.notify(Event::Unconfigured, None)?;
                     // A server that grants and then refuses must not make this spin.
                     wait(None, monotonic() + Duration::from_secs(1));
                     return Ok(false);
@@ -283,7 +283,7 @@ impl Client<'_> {
     fn refused(&mut self, reply: &Reply) -> Result {
         self.log(b"received DHCP NAK");
         self.wish = None;
-        self.announce(Event::Refused, Some(reply))
+        self.notify(Event::Refused, Some(reply))
     }
 
     fn release(&mut self, lease: &Lease) -> Result {
@@ -291,11 +291,11 @@ impl Client<'_> {
         if let Err(errno) = self.port.release(lease) {
             self.log(&text!("{}: {}", self.port.interface, errno));
         }
-        self.announce(Event::Unconfigured, None)
+        self.notify(Event::Unconfigured, None)
     }
 
     /// In the background nobody would see the client end, so there it carries on.
-    fn announce(&mut self, event: Event, reply: Option<&Reply>) -> Result {
+    fn notify(&mut self, event: Event, reply: Option<&Reply>) -> Result {
         match self.applier.apply(event, reply, self.cx) {
             Err(error) if self.is_detached => self.log(&text!("{}", error)),
             result => result?,
