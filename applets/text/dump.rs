@@ -110,7 +110,12 @@ pub fn sign_extended(value: u64, size: usize) -> i64 {
 }
 
 pub fn float(bits: u64, size: usize) -> f64 {
-    if size == 4 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) }
+    if size != 4 {
+        return f64::from_bits(bits);
+    }
+    // RISC-V drops the sign of a NaN when it widens one.
+    let magnitude = f64::from(f32::from_bits(bits as u32)).to_bits() & (u64::MAX >> 1);
+    f64::from_bits(magnitude | bits >> 31 << 63)
 }
 
 pub fn printable(byte: u8) -> u8 {
